@@ -1,0 +1,1 @@
+"""What happens: finite sums, methods and counted runs."""

@@ -1,0 +1,1 @@
+"""Holds the proofs against the runs, and reports the result."""

@@ -1,0 +1,1 @@
+"""One module per notebook: its `Parameters`, and the tables and figures that it shows."""

@@ -1,0 +1,1 @@
+"""What must hold: exact statements and their proofs."""
