@@ -1,0 +1,32 @@
+"""The `svrg` command. Each subcommand imports what it needs when it runs, so that help is instant."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+COMMANDS = ("reproduce", "report", "verify", "validate", "bound", "constants", "plan", "run", "data")
+
+app = typer.Typer(
+    help="Does Reddi et al. 2016, Stochastic Variance Reduction for Nonconvex Optimization, hold?",
+    epilog="Exit status: 0 fine; 1 a claim fails, no guarantee exists or a run diverges; 2 bad input.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for name in COMMANDS:
+    if find_spec(f"{__name__}.{name}"):
+        app.command(name)(getattr(import_module(f"{__name__}.{name}"), name))
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. Bad input ends in one line and status 2."""
+    try:
+        app(arguments, prog_name="svrg")
+    except (ValueError, OSError, MemoryError) as error:
+        print(f"Error: {str(error) or 'out of memory'}", file=sys.stderr)
+        sys.exit(2)
