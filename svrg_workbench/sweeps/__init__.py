@@ -1,0 +1,1 @@
+"""Many runs at once: tuned on a grid, spread over cores or a cluster, and stored so that none is repeated."""
