@@ -20,7 +20,8 @@ app = typer.Typer(
 )
 for name in COMMANDS:
     if find_spec(f"{__name__}.{name}"):
-        app.command(name)(getattr(import_module(f"{__name__}.{name}"), name))
+        module = import_module(f"{__name__}.{name}")
+        app.command(name, cls=getattr(module, "Command", None))(getattr(module, name))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -29,6 +29,7 @@ COLOURS = {
 _STYLE: Any = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
+    "text.hinting": "none",
     "font.size": 11,
     "axes.titlesize": 11,
     "axes.spines.top": False,
@@ -58,5 +59,5 @@ def figure(canvas: Figure, caption: str) -> None:
     display(shown, raw=True, metadata={"image/png": {"width": 760}})
     caller = inspect.stack(context=0)[1]
     module = caller.frame.f_globals["__name__"].removeprefix("svrg_workbench.")
-    maker = "the cell above" if module == "__main__" else f"`{module}.{caller.function}`"
+    maker = "this notebook" if module == "__main__" else f"`{module}.{caller.function}`"
     say(f"{caption} Drawn by {maker}.", role="figure-caption")

@@ -1,0 +1,1 @@
+"""From notebooks to a report: run them, gather their numbers, and write pages that need no network."""

@@ -1,0 +1,105 @@
+"""Runs notebooks under papermill, in private kernels of this very interpreter."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+
+CELL_SECONDS = 12 * 3600  # The paper profile on one slow core fits; a hung cell still ends.
+
+# A failure is reported once, as NotebookFailed.
+logging.getLogger("papermill").setLevel(logging.CRITICAL)
+
+
+class NotebookFailed(Exception):
+    """A notebook did not run to its end."""
+
+
+class Kernels:
+    """Executes notebooks, from several threads if wanted, and stops them all on request."""
+
+    def __init__(self) -> None:
+        self._managers: list[AsyncKernelManager] = []
+        self._stopped = False
+
+    def execute(self, name: str, notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
+        """The executed notebook. A ValueError or OSError in a cell is bad input, and is raised as such."""
+        with TemporaryDirectory(prefix="svrg-") as folder:
+            nbformat.write(notebook, source := Path(folder, "notebook.ipynb"))
+            try:
+                executed: NotebookNode = papermill.execute_notebook(
+                    str(source).replace("{", "{{").replace("}", "}}"),  # papermill formats its paths.
+                    None,
+                    parameters=dict(parameters),
+                    progress_bar=False,
+                    start_timeout=300,
+                    execution_timeout=CELL_SECONDS,
+                    kernel_manager_class=self._manager_class(Path(folder)),
+                    on_cell_start=self._refuse_if_stopped,
+                )
+            except papermill.PapermillExecutionError as error:
+                if error.ename in _BAD_INPUT:
+                    raise ValueError(f"report {name}: {error.evalue}") from None
+                cause = f"{error.ename}: {error.evalue}"
+                raise NotebookFailed(f"report {name} failed in cell {error.exec_count}: {cause}") from None
+            except (CellTimeoutError, DeadKernelError) as error:
+                raise NotebookFailed(f"report {name} failed: {str(error).splitlines()[0]}") from None
+        # papermill takes sys.exit(0) for success.
+        if any(out.output_type == "error" for cell in executed.cells for out in cell.get("outputs", ())):
+            raise NotebookFailed(f"report {name} failed: a cell exited before the notebook's end")
+        executed.metadata.papermill.input_path = f"{name}.ipynb"
+        return executed
+
+    def stop(self) -> None:
+        """Interrupt every running cell. Kernels have their own process group, which Ctrl-C does not reach."""
+        self._stopped = True
+        for manager in self._managers:
+            if manager.has_kernel and (pid := getattr(manager.provisioner, "pid", None)):
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGINT)
+
+    def _refuse_if_stopped(self, **_: object) -> None:
+        if self._stopped:
+            raise NotebookFailed("stopped")
+
+    def _manager_class(self, folder: Path) -> type[AsyncKernelManager]:
+        managers = self._managers
+        spec = KernelSpec(
+            argv=[
+                *(sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"),
+                "--InteractiveShellApp.ignore_cwd=True",  # The working folder may hold a solvers.py.
+                "--IPKernelApp.capture_fd_output=False",  # Progress bars reach the terminal.
+                "--HistoryManager.enabled=False",
+                "--log-level=ERROR",
+            ],
+            language="python",
+            env={"PYTHONSAFEPATH": "1", "IPYTHONDIR": str(folder), **_ONE_THREAD},
+        )
+
+        class Manager(AsyncKernelManager):
+            kernel_spec = spec
+
+            def __init__(self, **options: Any) -> None:
+                if os.name == "posix":  # Sockets in a private folder: no race for ports.
+                    options |= {"transport": "ipc", "ip": str(folder / "k")}
+                super().__init__(**options)
+                managers.append(self)
+
+        return Manager
+
+
+_BAD_INPUT = {"ValueError", "OSError", "FileNotFoundError", "IsADirectoryError", "PermissionError"}
+# Notebooks run side by side, and sums must not depend on the number of cores.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
