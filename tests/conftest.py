@@ -9,6 +9,8 @@ from svrg_workbench.cli import main
 
 # Tests run side by side, so BLAS threads would only compete.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# No test, example or subprocess may download from anywhere but loopback.
+os.environ["SVRG_OFFLINE"] = "1"
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]

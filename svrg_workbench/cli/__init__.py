@@ -7,6 +7,8 @@ from importlib.util import find_spec
 
 import typer
 
+from svrg_workbench.render import NotebookFailed
+
 COMMANDS = ("reproduce", "report", "verify", "validate", "bound", "constants", "plan", "run", "data")
 
 app = typer.Typer(
@@ -31,3 +33,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except (ValueError, OSError, MemoryError) as error:
         print(f"Error: {str(error) or 'out of memory'}", file=sys.stderr)
         sys.exit(2)
+    except NotebookFailed as error:
+        print(f"Error: {error}. The last good report is unchanged.", file=sys.stderr)
+        sys.exit(1)

@@ -17,14 +17,12 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
+from svrg_workbench.render import NotebookFailed
+
 CELL_SECONDS = 12 * 3600  # The paper profile on one slow core fits; a hung cell still ends.
 
 # A failure is reported once, as NotebookFailed.
 logging.getLogger("papermill").setLevel(logging.CRITICAL)
-
-
-class NotebookFailed(Exception):
-    """A notebook did not run to its end."""
 
 
 class Kernels:

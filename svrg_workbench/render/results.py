@@ -10,8 +10,8 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from svrg_workbench.notebook.outputs import RECORD_TYPE
 from svrg_workbench.commit import describe_checkout
+from svrg_workbench.notebook.outputs import RECORD_TYPE
 from svrg_workbench.resources import INSTALLED, PACKAGE
 
 FORMAT = 1
