@@ -4,13 +4,17 @@ import hashlib
 import inspect
 import json
 import os
+import sys
 import uuid
 from collections.abc import Callable
-from importlib import metadata, resources
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import platformdirs
+
+import solvers
 
 FORMAT = 1
 
@@ -22,12 +26,20 @@ def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
+def _solver_sources() -> str:
+    files = sorted(Path(solvers.__file__).parent.rglob("*.py"))
+    return digest([file.read_text(encoding="utf-8") for file in files])
+
+
+# Read on import: a kernel or a worker keeps running the code that it loaded, whatever is edited later.
+_SOLVERS = _solver_sources()
+
+
+@cache
 def code_digest(function: Callable[..., object]) -> str:
     """Identifies the code behind a run: the module of `function`, all of `solvers`, NumPy and Numba."""
-    package = Path(str(resources.files("solvers")))
-    files = [Path(inspect.getfile(function)), *sorted(package.rglob("*.py"))]
-    sources = [file.read_text(encoding="utf-8") for file in files]
-    return digest([function.__qualname__, sources, metadata.version("numpy"), metadata.version("numba")])
+    module = inspect.getsource(sys.modules[function.__module__])
+    return digest([function.__qualname__, module, _SOLVERS, *map(metadata.version, ("numpy", "numba"))])
 
 
 class Store:

@@ -1,0 +1,1 @@
+"""The paper's experiment: SVRG against SGD on a network with one hidden layer."""

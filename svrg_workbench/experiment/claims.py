@@ -1,0 +1,59 @@
+"""The paper's empirical claims, and the rule that judges them.
+
+SVRG is compared at the last pass with the better-tuned SGD, seed by seed, and a claim is decided only
+if the whole confidence interval of the mean difference lies on one side of it.
+"""
+
+import math
+import statistics
+from dataclasses import dataclass
+from typing import Literal
+
+from scipy import stats
+
+from svrg_workbench.experiment.results import Measure, Result
+
+Outcome = Literal["reproduced", "not reproduced", "inconclusive"]
+
+CONFIDENCE = 0.95
+# The paper does not say what a "substantial difference" in test error is.
+SUBSTANTIAL = 0.01
+
+CLAIMS: dict[Measure, str] = {
+    "grad_norm_sq": "SVRG ends with a smaller gradient than SGD",
+    "loss": "SVRG ends with a lower training loss than SGD",
+    "test_error": "SVRG's test error is lower on CIFAR-10, and about the same elsewhere",
+}
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """`difference` is SVRG minus SGD, of the base-10 logarithms for the gradient; None after divergence."""
+
+    outcome: Outcome
+    difference: float | None = None
+    interval: tuple[float, float] | None = None
+
+
+def judge(result: Result, measure: Measure) -> Judgement:
+    ours, theirs = (result.methods[method].finals(measure) for method in ("svrg", result.rival))
+    if math.inf in theirs:
+        return Judgement("inconclusive")
+    if math.inf in ours:
+        return Judgement("not reproduced")
+    scale = math.log10 if measure == "grad_norm_sq" else float
+    differences = [scale(a) - scale(b) for a, b in zip(ours, theirs, strict=True)]
+    mean, seeds = statistics.fmean(differences), len(differences)
+    if seeds < 2:
+        return Judgement("inconclusive", mean)
+    quantile = float(stats.t.ppf((1 + CONFIDENCE) / 2, seeds - 1))
+    reach = quantile * statistics.stdev(differences) / math.sqrt(seeds)
+    low, high = mean - reach, mean + reach
+    least, most = (-SUBSTANTIAL, SUBSTANTIAL) if claims_a_tie(result.name, measure) else (-math.inf, 0.0)
+    if least < low and high < most:
+        return Judgement("reproduced", mean, (low, high))
+    return Judgement("not reproduced" if high <= least or low >= most else "inconclusive", mean, (low, high))
+
+
+def claims_a_tie(name: str, measure: Measure) -> bool:
+    return measure == "test_error" and name != "cifar-10"

@@ -1,0 +1,99 @@
+"""Where runs are computed: on this machine's cores, or on a Dask cluster."""
+
+from collections.abc import Callable, Generator, Mapping
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import ExitStack
+from pickle import PicklingError
+from typing import Any
+
+import joblib
+from threadpoolctl import threadpool_limits
+
+from svrg_workbench.sweeps.store import Record
+
+Job = Callable[[Any], Record]
+Finished = Generator[tuple[int, Record], None, None]
+
+RESUME = "the finished runs are stored, and the same command will resume"
+CONNECT_SECONDS = 10
+
+
+def _numbered(number: int, job: Job, data: object) -> tuple[int, Record]:
+    return number, job(data)
+
+
+class Cores:
+    """Worker processes that map one read-only copy of the data's arrays into memory."""
+
+    def __init__(self, jobs: int | None, cleanup: ExitStack) -> None:
+        # One job runs in this process, whose own number of BLAS threads is put back afterwards.
+        cleanup.enter_context(threadpool_limits(1))
+        self._parallel = cleanup.enter_context(
+            joblib.Parallel(jobs or -1, return_as="generator_unordered", batch_size=1, mmap_mode="r")
+        )
+
+    def compute(self, jobs: Mapping[int, Job], data: object) -> Finished:
+        """Each job's number and record, as it finishes."""
+        try:
+            yield from self._parallel(joblib.delayed(_numbered)(*job, data) for job in jobs.items())
+        except BrokenExecutor as error:
+            raise OSError(f"A worker was killed, perhaps for memory (try fewer jobs); {RESUME}.") from error
+        except PicklingError as error:
+            raise OSError(
+                f"The data could not be shared with the workers (is JOBLIB_TEMP_FOLDER full?); {RESUME}."
+            ) from error
+
+
+class Cluster:
+    """Dask workers. The data goes to them and the records come back over the network, so no disk is shared."""
+
+    def __init__(self, address: str, cleanup: ExitStack) -> None:
+        try:
+            from distributed import Client
+        except ImportError as error:
+            raise ValueError("A scheduler needs Dask: install svrg-workbench[dask].") from error
+        self._address = address
+        self._sent: tuple[object, Any] | None = None
+        try:
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise OSError(
+                f"No Dask scheduler answers at {address}; start one with `dask scheduler` or check the address."
+            ) from error
+        self._client = cleanup.enter_context(client)
+
+    def compute(self, jobs: Mapping[int, Job], data: object) -> Finished:
+        """Each job's number and record, as it finishes.
+
+        Dask repeats the jobs of a lost worker by itself, but cancels them if the last copy of the data
+        went with it. The data is then sent again.
+        """
+        from distributed import KilledWorker, as_completed
+
+        left = dict(jobs)
+        for _attempt in range(3):
+            shared = self._send(data)
+            futures = [self._client.submit(_numbered, *job, shared, pure=False) for job in left.items()]
+            for future in as_completed(futures, loop=self._client.loop):
+                try:
+                    number, record = future.result()
+                except (CancelledError, KilledWorker):
+                    continue
+                del left[number]
+                yield number, record
+            if not left:
+                return
+            self._sent = None
+        raise OSError(f"The Dask cluster at {self._address} keeps losing its workers; {RESUME}.")
+
+    def _send(self, data: object) -> Any:
+        if self._sent is None or self._sent[0] is not data:
+            try:
+                [shared] = self._client.scatter([data], broadcast=True, hash=False, timeout=CONNECT_SECONDS)
+            except (OSError, RuntimeError, CancelledError) as error:
+                raise OSError(
+                    f"No worker of the Dask scheduler at {self._address} took the data (start one with "
+                    f"`dask worker`); {RESUME}."
+                ) from error
+            self._sent = data, shared
+        return self._sent[1]
