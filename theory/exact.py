@@ -1,0 +1,209 @@
+"""Exact evaluation of a scalar expression at a point: its sign, its floor, or any number of its digits.
+
+A value stays a fraction while that is short. After that it is an interval, rounded outwards, whose
+precision rises until the question is settled. So (1 + theta)^m is at hand for m = 10^18.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from functools import cache, lru_cache, reduce
+from typing import Any, TypeAlias
+
+import sympy
+from mpmath import MPContext, MPIntervalContext
+from sympy import Expr, Symbol
+
+Values: TypeAlias = Mapping[Symbol, Any]  # Each is an int, a Fraction or an expression in the others.
+Interval: TypeAlias = Any  # Of mpmath.
+
+_PRECISIONS = (128, 512, 2048, 8192)
+_GUARD_BITS = 32  # mpmath's exp and log are trusted to within 2^32 units in the last place.
+_LONGEST_BITS = 2**20  # Of an end of an interval that is returned as a fraction.
+
+
+class Unsettled(ArithmeticError):
+    """No precision that was tried settles the question."""
+
+
+def sign(expression: Expr, values: Values | None = None) -> int:
+    """-1, 0 or 1. Raises ZeroDivisionError or ValueError where the expression is not a real number.
+
+    >>> sign(sympy.exp(sympy.Rational(1, 3)) - sympy.Rational(7, 5))
+    -1
+    """
+    for value in _refinements(expression, values):
+        if value > 0 or value < 0:
+            return 1 if value > 0 else -1
+        if isinstance(value, Fraction):
+            return 0
+    if (tie := _cancel(expression, values or {})) is None:
+        raise Unsettled(f"the sign of {expression} is not settled")
+    return (tie > 0) - (tie < 0)
+
+
+def holds(relation: Any, values: Values | None = None) -> bool:
+    """Whether an inequality or an equation is true at the point."""
+    if relation in (sympy.true, sympy.false):
+        return bool(relation)
+    signs = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
+    return sign(relation.lhs - relation.rhs, values) in signs[relation.rel_op]
+
+
+def enclose(expression: Expr, values: Values | None = None, digits: int = 20) -> tuple[Fraction, Fraction]:
+    """Fractions below and above the value that agree to so many digits. They are equal if it is short."""
+    for value in _refinements(expression, values):
+        if isinstance(value, Fraction):
+            return value, value
+        if (value > 0 or value < 0) and value.delta * 10**digits < abs(value):
+            low, high = map(_fraction, value._mpi_)
+            return low, high
+    if (tie := _cancel(expression, values or {})) is None:
+        raise Unsettled(f"the digits of {expression} are not settled")
+    return tie, tie
+
+
+def evaluate(expression: Expr, values: Values | None = None, /, **named: Any) -> Any:
+    """The value as an int if it is whole, else as the nearest float. Symbols may be given by name.
+
+    A float is taken for the fraction that it is.
+
+    >>> n = Symbol("n")
+    >>> evaluate(sympy.floor(n ** sympy.Rational(2, 3)), n=1000), evaluate((1 + 1 / n) ** n, n=10**18)
+    (100, 2.718281828459045)
+    """
+    given = {**(values or {}), **{Symbol(name): value for name, value in named.items()}}
+    given = {key: Fraction(value) if isinstance(value, float) else value for key, value in given.items()}
+    low, high = enclose(expression, given)
+    return low.numerator if low == high and low.denominator == 1 else float(low)
+
+
+def _refinements(expression: Expr, values: Values | None) -> Iterator[Fraction | Interval]:
+    by_name = {symbol.name: value for symbol, value in (values or {}).items()}
+    for bits in _PRECISIONS:
+        try:
+            yield _Evaluation(by_name, bits).value(expression)
+        except Unsettled:
+            continue
+
+
+def _cancel(expression: Expr, values: Values) -> Fraction | None:
+    """The value, if it is rational because roots cancel. Intervals can never show that."""
+    exact = {symbol.name: sympy.sympify(value, strict=True) for symbol, value in values.items()}
+    if any(abs(evaluate(power.exp, values)) > 1000 for power in expression.atoms(sympy.Pow)):
+        return None
+    while expression.free_symbols:
+        expression = expression.xreplace({symbol: exact[symbol.name] for symbol in expression.free_symbols})
+    if expression.has(sympy.floor, sympy.ceiling, sympy.Max, sympy.Min):
+        return None
+    expression = sympy.expand(sympy.radsimp(expression))
+    return Fraction(expression.p, expression.q) if expression.is_Rational else None
+
+
+def _fraction(end: tuple[int, int, int, int]) -> Fraction:
+    negative, mantissa, exponent, _ = end
+    if abs(exponent) > _LONGEST_BITS:
+        raise OverflowError("the value is too large or too small to be written as a fraction")
+    return int(-mantissa if negative else mantissa) * Fraction(2) ** exponent
+
+
+@cache
+def _intervals(bits: int) -> Any:
+    context = MPIntervalContext()
+    context.prec, context._mp = bits, MPContext()
+    return context
+
+
+class _Evaluation:
+    """The values of expressions at one point and one precision."""
+
+    def __init__(self, values: Mapping[str, Any], bits: int) -> None:
+        self.values, self.bits, self.iv = values, bits, _intervals(bits)
+        self.value = lru_cache(maxsize=None, typed=True)(self._value)
+
+    def _value(self, node: Any) -> Fraction | Interval:
+        if isinstance(node, int | Fraction | sympy.Rational):
+            return Fraction(int(node.numerator), int(node.denominator))
+        if isinstance(node, Symbol):
+            if node.name not in self.values:
+                raise ValueError(f"{node} has no value")
+            return self.value(self.values[node.name])
+        if node is sympy.E:
+            return self.exp(Fraction(1))
+        rules: dict[type, Callable[..., Fraction | Interval]] = {
+            sympy.Add: lambda *terms: self.fold(operator.add, terms),
+            sympy.Mul: lambda *factors: self.fold(operator.mul, factors),
+            sympy.Max: lambda *options: self.extreme(max, options),
+            sympy.Min: lambda *options: self.extreme(min, options),
+            sympy.floor: lambda value: self.round(math.floor, value, node),
+            sympy.ceiling: lambda value: self.round(math.ceil, value, node),
+            sympy.Pow: self.power,
+            sympy.exp: self.exp,
+            sympy.log: self.log,
+        }
+        if type(node) not in rules:
+            raise TypeError(f"{node!r} is not an exact scalar; write a float as a fraction")
+        return rules[type(node)](*map(self.value, node.args))
+
+    def interval(self, value: Fraction | Interval) -> Interval:
+        return self.iv.mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else value
+
+    def fold(self, operation: Callable[[Any, Any], Any], values: tuple[Any, ...]) -> Fraction | Interval:
+        if all(isinstance(value, Fraction) for value in values):
+            return reduce(operation, values)
+        if operation is operator.mul and any(isinstance(value, Fraction) and not value for value in values):
+            return Fraction(0)
+        return reduce(operation, map(self.interval, values))
+
+    def extreme(self, choose: Callable[..., Any], values: tuple[Any, ...]) -> Fraction | Interval:
+        if all(isinstance(value, Fraction) for value in values):
+            return choose(values)
+        boxes = [self.interval(value) for value in values]
+        ends = [choose(box.a for box in boxes), choose(box.b for box in boxes)]
+        # A fraction that wins clearly stays exact.
+        reaching = [v for v, box in zip(values, boxes, strict=True) if box.b >= ends[0] and box.a <= ends[1]]
+        return reaching[0] if len(reaching) == 1 else self.iv.mpf(ends)
+
+    def round(self, to_whole: Callable[[Fraction], int], value: Fraction | Interval, node: Expr) -> Fraction:
+        ends = (value,) if isinstance(value, Fraction) else map(_fraction, value._mpi_)
+        wholes = set(map(to_whole, ends))
+        if len(wholes) > 1 and self.bits == _PRECISIONS[-1]:
+            tie = _cancel(node.args[0], {Symbol(name): value for name, value in self.values.items()})
+            wholes = wholes if tie is None else {to_whole(tie)}
+        if len(wholes) > 1:
+            raise Unsettled
+        return Fraction(wholes.pop())
+
+    def power(self, base: Fraction | Interval, exponent: Fraction | Interval) -> Fraction | Interval:
+        if isinstance(base, Fraction) and base == 1:
+            return base
+        if isinstance(exponent, Fraction) and isinstance(base, Fraction):
+            size = (base.numerator * base.denominator).bit_length()
+            if (base >= 0 and 1 < exponent.denominator <= max(size, 2)) or base == 0:
+                top, bottom = (
+                    sympy.integer_nthroot(k, exponent.denominator) for k in base.as_integer_ratio()
+                )
+                if top[1] and bottom[1]:
+                    base, exponent = Fraction(top[0], bottom[0]), Fraction(exponent.numerator)
+            if exponent.denominator == 1 and size * abs(exponent) <= 16 * self.bits + size:
+                return base**exponent.numerator
+        if isinstance(exponent, Fraction) and exponent.denominator == 1:
+            if exponent < 0 and 0 in self.interval(base):
+                raise Unsettled
+            return self.interval(base) ** exponent.numerator if exponent else Fraction(1)
+        return self.exp(self.interval(exponent) * self.log(base))
+
+    def exp(self, value: Fraction | Interval) -> Fraction | Interval:
+        return Fraction(1) if isinstance(value, Fraction) and not value else self.widen(self.iv.exp, value)
+
+    def log(self, value: Fraction | Interval) -> Fraction | Interval:
+        if value <= 0:
+            raise ValueError("a root or a logarithm needs a positive number")
+        if not value > 0:
+            raise Unsettled
+        return Fraction(0) if isinstance(value, Fraction) and value == 1 else self.widen(self.iv.log, value)
+
+    def widen(self, function: Callable[[Interval], Interval], value: Fraction | Interval) -> Interval:
+        margin = self.iv.mpf([-1, 1]) / 2 ** (self.bits - _GUARD_BITS)
+        return function(self.interval(value)) * (1 + margin)
