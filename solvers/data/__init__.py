@@ -1,0 +1,9 @@
+"""Data sets: the paper's by name, and users' own files."""
+
+from solvers.data.catalog import NAMES
+from solvers.data.dataset import Dataset, Split
+from solvers.data.download import fetch
+from solvers.data.loading import load
+from solvers.data.named import MissingData, fetch_command, find
+
+__all__ = ["NAMES", "Dataset", "MissingData", "Split", "fetch", "fetch_command", "find", "load"]

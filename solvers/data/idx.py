@@ -1,0 +1,79 @@
+"""IDX, the format of MNIST and of the data sets that imitate it."""
+
+import math
+import struct
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.data.dataset import Split
+from solvers.data.files import (
+    CHUNK,
+    COMPRESSED_SUFFIXES,
+    opened,
+    require_memory,
+    require_modest_expansion,
+)
+
+FILES = (
+    "train-images-idx3-ubyte",
+    "train-labels-idx1-ubyte",
+    "t10k-images-idx3-ubyte",
+    "t10k-labels-idx1-ubyte",
+)
+
+
+def locate(folder: Path, name: str) -> Path | None:
+    """The file `name`, also compressed, spelled `images.idx3-ubyte`, or in a folder named like it."""
+    spellings = [
+        stem + suffix
+        for stem in (name, name.replace("-idx", ".idx"))
+        for suffix in ("", *COMPRESSED_SUFFIXES)
+    ]
+    places = [folder, *(folder / spelling for spelling in spellings if (folder / spelling).is_dir())]
+    return next((path for place in places for one in spellings if (path := place / one).is_file()), None)
+
+
+def read_split(images: Path, labels: Path) -> Split:
+    """Pixels scaled to [0, 1], and labels as they stand in the file."""
+    split = Split(_read(images, np.float32), _read(labels, np.int64))
+    if split.labels.shape[1] != 1:
+        raise ValueError(f"{labels} holds images where labels belong; check the names of the files.")
+    if len(split.features) != len(split.labels):
+        raise ValueError(
+            f"{images} holds {len(split.features):,} images but {labels} holds {len(split.labels):,} labels; "
+            "use files of one data set."
+        )
+    np.divide(split.features, 255, out=split.features)
+    return Split(split.features, split.labels[:, 0])
+
+
+def _read(path: Path, dtype: type[np.generic]) -> NDArray[np.generic]:
+    """One row a record, converted as it is read so that the bytes are never held whole."""
+    with opened(path) as stream:
+        shape = _shape(path, stream)
+        size = math.prod(shape)
+        header = f"The header of {path} ({' x '.join(map(str, shape))})"
+        require_memory(size * np.dtype(dtype).itemsize, header)
+        values = np.empty(size, dtype)
+        for start in range(0, size, CHUNK):
+            wanted = min(CHUNK, size - start)
+            if len(chunk := stream.read(wanted)) < wanted:
+                raise ValueError(f"{header} promises more than the file holds: it is cut; get a fresh copy.")
+            require_modest_expansion(path, start + wanted)
+            values[start : start + wanted] = np.frombuffer(chunk, np.uint8)
+        if stream.read(1):
+            raise ValueError(f"{header} accounts for only a part of the file; get a fresh copy.")
+    return values.reshape(shape[0], -1)
+
+
+def _shape(path: Path, stream: IO[bytes]) -> tuple[int, ...]:
+    magic = stream.read(4)
+    if len(magic) < 4 or magic[:3] != b"\x00\x00\x08" or not 1 <= magic[3] <= 4:
+        raise ValueError(f"{path} is not an IDX file of unsigned bytes; get a fresh copy.")
+    sizes = stream.read(4 * magic[3])
+    if len(sizes) < 4 * magic[3] or 0 in (shape := struct.unpack(f">{magic[3]}I", sizes)):
+        raise ValueError(f"{path} holds no data; get a fresh copy.")
+    return shape
