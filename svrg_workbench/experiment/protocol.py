@@ -88,7 +88,7 @@ def protocol_for(name: str, size: Size, activation: Activation = "sigmoid") -> P
     def at_epoch_end(parameter: str, passes: int) -> int:
         if passes <= setting.warm_start:
             raise ValueError(
-                f"{parameter} must exceed the warm start of {name}, {setting.warm_start} passes, not be {passes}."
+                f"{parameter} is {passes}, but must exceed the {setting.warm_start} of {name}'s warm start."
             )
         epochs = math.ceil((passes - setting.warm_start) / PASSES_PER_EPOCH)
         return setting.warm_start + epochs * PASSES_PER_EPOCH

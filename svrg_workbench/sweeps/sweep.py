@@ -61,7 +61,7 @@ class Sweep:
         self._cleanup.close()
 
     def expect(self, cost: float) -> None:
-        """Count work that later calls of `run` will ask for in the time left; a negative cost withdraws it."""
+        """Add the cost of later calls of `run` to the time left; a negative cost withdraws it."""
         self._expected += cost
 
     def run(

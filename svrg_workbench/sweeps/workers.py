@@ -45,7 +45,7 @@ class Cores:
 
 
 class Cluster:
-    """Dask workers. The data goes to them and the records come back over the network, so no disk is shared."""
+    """Dask workers. Data and records travel over the network, so no disk need be shared."""
 
     def __init__(self, address: str, cleanup: ExitStack) -> None:
         try:
@@ -58,7 +58,7 @@ class Cluster:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise OSError(
-                f"No Dask scheduler answers at {address}; start one with `dask scheduler` or check the address."
+                f"No Dask scheduler answers at {address}; check the address, or run `dask scheduler`."
             ) from error
         self._client = cleanup.enter_context(client)
 
