@@ -1,0 +1,37 @@
+"""Numbers on their way in, checked by name, and on their way out, rounded in a chosen direction."""
+
+import math
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import TypeAlias
+
+Number: TypeAlias = int | float | Fraction
+
+
+def positive(name: str, value: Number) -> Fraction:
+    """The value as a fraction. A float stands for the decimal that it prints as."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+    if not 0 < value < math.inf:
+        raise ValueError(f"{name} must be positive and finite, not {value}")
+    if isinstance(value, Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    return Fraction(repr(float(value)))
+
+
+def count(name: str, value: Number) -> int:
+    """The value as a positive int."""
+    if (number := positive(name, value)).denominator != 1:
+        raise ValueError(f"{name} must be a whole number, not {value}")
+    return number.numerator
+
+
+def rounded(value: Number, digits: int, direction: str = ROUND_HALF_EVEN) -> Decimal:
+    """The value to so many significant digits, in one of the directions of `decimal`.
+
+    >>> str(rounded(Fraction(2, 3), 4, "ROUND_FLOOR"))
+    '0.6666'
+    """
+    context = Context(prec=digits, rounding=direction, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    return context.divide(*map(Decimal, value.as_integer_ratio()))
