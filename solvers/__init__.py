@@ -1,1 +1,26 @@
 """What happens: finite sums, methods and counted runs."""
+
+from solvers.driver import Result, WarmStart, minimize
+from solvers.finite_sum import FiniteSum
+from solvers.methods import GD, GDSVRG, MSVRG, PAGE, SAGA, SARAH, SGD, SVRG, LooplessSVRG, Method
+from solvers.run import Run
+from solvers.trace import State
+
+__all__ = [
+    "GD",
+    "GDSVRG",
+    "MSVRG",
+    "PAGE",
+    "SAGA",
+    "SARAH",
+    "SGD",
+    "SVRG",
+    "FiniteSum",
+    "LooplessSVRG",
+    "Method",
+    "Result",
+    "Run",
+    "State",
+    "WarmStart",
+    "minimize",
+]
