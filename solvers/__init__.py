@@ -2,7 +2,9 @@
 
 from solvers.driver import Result, WarmStart, minimize
 from solvers.finite_sum import FiniteSum
+from solvers.gradient_check import check_gradient
 from solvers.methods import GD, GDSVRG, MSVRG, PAGE, SAGA, SARAH, SGD, SVRG, LooplessSVRG, Method
+from solvers.problems.network import Network
 from solvers.run import Run
 from solvers.trace import State
 
@@ -18,9 +20,11 @@ __all__ = [
     "FiniteSum",
     "LooplessSVRG",
     "Method",
+    "Network",
     "Result",
     "Run",
     "State",
     "WarmStart",
+    "check_gradient",
     "minimize",
 ]

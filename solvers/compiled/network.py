@@ -1,0 +1,84 @@
+"""The bridge from the network's parameters to the padded matrices that its compiled loops work on."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from solvers.checks import Array
+from solvers.compiled.network_loops import FULL_PASS_BLOCK, Layers, full_pass, take_steps
+from solvers.compiled.output_layer import ACTIVATIONS
+from solvers.compiled.tiles import LINE, ROWS, round_up, zeros
+
+CACHE_BYTES = 4_000_000  # a first layer above this size comes from memory at every sweep
+SHARED_ROWS = 60  # so this many samples share one
+
+
+class Origin(NamedTuple):
+    """The point from which a run of steps measures its offset: SVRG's snapshot, or zero for SGD."""
+
+    layers: Layers
+    gradient: Layers
+    preactivations: Array
+
+
+class CompiledNetwork:
+    """Parameters come and go as the pair of matrices that `Network.layers` gives."""
+
+    def __init__(
+        self, features: Any, labels: Array, hidden: int, classes: int, activation: str, l2: float
+    ) -> None:
+        self.is_sparse = sparse.issparse(features)
+        if self.is_sparse:
+            parts = features.data, features.indices, features.indptr
+            self.features: Any = (*map(_read_only, parts), features.shape[1])
+        else:
+            self.features = _read_only(features)
+        self.labels, self.l2, self.inputs = labels, l2, features.shape[1]
+        self.shape = hidden, classes, ACTIVATIONS.index(activation)
+        self.width = round_up(hidden + 1, LINE)
+
+    def full_pass(self, x: Layers, gradient: Layers) -> tuple[float, Origin]:
+        """The mean loss without l2, and what SVRG's steps reuse. Fills in the gradient, l2 included."""
+        n = len(self.labels)
+        origin = Origin(self._padded(x), self._zeros(), zeros(round_up(n, FULL_PASS_BLOCK), self.width))
+        loss = full_pass(self.features, self.labels, self.shape, self.l2, *origin)
+        for target, source in zip(gradient, self._unpadded(origin.gradient), strict=True):
+            target[:] = source
+        return loss / n, origin
+
+    def can_take(self, steps: Array) -> bool:
+        """The loops divide by the decay 1 - step * l2, which only absurd steps bring near zero."""
+        return bool(steps.max() * self.l2 <= 0.5)
+
+    def move(self, x: Layers, snapshot: Origin | None, indices: Array, steps: Array) -> None:
+        """SVRG's steps in place, or SGD's if there is no snapshot."""
+        origin = snapshot or Origin(self._zeros(), self._zeros(), zeros(0, self.width))
+        moved = self._padded(x)
+        share = moved[0].nbytes > CACHE_BYTES and not self.is_sparse
+        together = max(SHARED_ROWS // round_up(indices.shape[1], ROWS), 1) if share else 1
+        take_steps(self.features, self.labels, self.shape, self.l2, moved, *origin, indices, steps, together)
+        for target, source in zip(x, self._unpadded(moved), strict=True):
+            target[:] = source
+
+    def _zeros(self) -> Layers:
+        return zeros(round_up(self.inputs + 1, ROWS), self.width), zeros(
+            round_up(self.shape[1], ROWS), self.width
+        )
+
+    def _unpadded(self, layers: Layers) -> Layers:
+        hidden, classes, _ = self.shape
+        return layers[0][: self.inputs + 1, :hidden], layers[1][:classes, : hidden + 1].T
+
+    def _padded(self, x: Layers) -> Layers:
+        layers = self._zeros()
+        for target, source in zip(self._unpadded(layers), x, strict=True):
+            target[:] = source
+        return layers
+
+
+def _read_only(array: Array) -> Array:
+    """Numba compiles anew for writable and for read-only arrays, so it is only shown one kind."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
