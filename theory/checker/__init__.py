@@ -1,0 +1,1 @@
+"""The trusted core. Read it in this order: terms, syntax, algebra, draws, axioms, rules."""

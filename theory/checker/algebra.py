@@ -1,0 +1,156 @@
+"""Identities, decided by expanding into monomials with rational coefficients.
+
+Inner products expand into Gram atoms, and E, Mean, Batch and Sum are linear. The expansion of a term
+equals the term wherever its `conditions` hold.
+"""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import cache, reduce
+from math import floor
+
+import sympy
+from sympy import Add, Expr, Mul, Pow, Rational, S, exp, factorrat, log
+
+from theory.checker.syntax import binds, depends, sort
+from theory.checker.terms import Batch, Claim, Coin, E, Hit, Mean, Sum, below, dot, f, f_i, forall
+from theory.checker.terms import grad, grad_i, le, lt
+
+Number = int | Fraction
+Atom = tuple[Expr, Expr]  # (n, alpha) is n^alpha, and (n, 1) is n
+Monomial = frozenset[tuple[Atom, Number]]  # atoms with their exponents
+Polynomial = dict[Monomial, Number]
+UNIT: Monomial = frozenset()
+
+
+def tidy(q: Number) -> Number:
+    return q.numerator if q.denominator == 1 else q
+
+
+@cache
+def merge(left: Monomial, right: Monomial) -> Monomial:
+    powers = dict(left)
+    for atom, power in right:
+        powers[atom] = tidy(powers.get(atom, 0) + power)
+    return frozenset(item for item in powers.items() if item[1])
+
+
+def add(terms: Iterable[tuple[Monomial, Number]]) -> Polynomial:
+    total: Polynomial = {}
+    for monomial, q in terms:
+        total[monomial] = total.get(monomial, 0) + q
+    return {monomial: tidy(q) for monomial, q in total.items() if q}
+
+
+def times(left: Polynomial, right: Polynomial) -> Polynomial:
+    return add((merge(u, w), p * q) for u, p in left.items() for w, q in right.items())
+
+
+@cache
+def term(monomial: Monomial) -> Expr:
+    return Mul(*(base ** (tag * Rational(power)) for (base, tag), power in monomial))
+
+
+def _atom(e: Expr) -> Polynomial:
+    return {frozenset({((e, S.One), 1)}): 1}
+
+
+def _factors(base: Expr, power: Expr) -> Iterator[tuple[Expr, Expr]]:
+    """base^power as a product of powers, which is valid when each of their bases is positive."""
+    if isinstance(base, Mul):
+        for factor in base.args:
+            yield from _factors(factor, power)
+    elif isinstance(base, Pow | exp):
+        yield from _factors(base.base, base.exp * power)
+    elif base.is_Rational and base > 0:
+        yield from ((Rational(prime), count * power) for prime, count in factorrat(base, limit=999).items())
+    else:
+        yield base, power
+
+
+@cache
+def conditions(e: Expr) -> frozenset[Claim]:
+    """What must hold for e to be defined and for its expansion to be valid."""
+    found = frozenset[Claim]().union(*map(conditions, e.args))
+    if isinstance(e, Pow) and not (e.exp.is_Integer and e.exp > 0):
+        bases = _factors(e.base, e.exp)
+        return found | {(le if p.is_Rational and p > 0 else lt)(0, a) for a, p in bases if a is not sympy.E}
+    if isinstance(e, Sum):
+        body, t, m = e.args
+        inner = {forall([t], below(t, m), c) if t in depends(c) else c for c in conditions(body)}
+        return conditions(m) | inner | {le(0, m)}
+    if isinstance(e, Coin):
+        return found | {le(0, e.args[0]), le(e.args[0], 1)}
+    if isinstance(e, log | Hit | Batch):
+        return found | {lt(0, e.args[1 if isinstance(e, Batch) else 0])}
+    return found
+
+
+@cache
+def expand(e: Expr) -> Polynomial:
+    if isinstance(e, Rational):
+        return add([(UNIT, Fraction(e.p, e.q))])
+    if isinstance(e, Add):
+        return add(item for arg in e.args for item in expand(arg).items())
+    if isinstance(e, Mul):
+        return reduce(times, map(expand, e.args))
+    if isinstance(e, Pow) and e.exp.is_Integer and e.exp > 0:
+        return reduce(times, [expand(e.base)] * int(e.exp))
+    if isinstance(e, Pow | exp):
+        powers = ((a, tag, q) for a, p in _factors(e.base, e.exp) for tag, q in expand(p).items())
+        return {reduce(merge, (frozenset({((a, term(tag)), q)}) for a, tag, q in powers), UNIT): 1}
+    if isinstance(e, dot):
+        left, right = (expand(arg).items() for arg in e.args)
+        return add((_gram(u, w), p * q) for u, p in left for w, q in right)
+    if isinstance(e, E | Mean | Batch | Sum):
+        return add((u, p * q) for w, p in expand(e.args[0]).items() for u, q in _through(e, w).items())
+    return _atom(e)
+
+
+def _gram(left: Monomial, right: Monomial) -> Monomial:
+    (u,), (w,) = ([item for item in side if sort(item[0][0]) == "v"] for side in (left, right))
+    pair = sorted([u[0][0], w[0][0]], key=sympy.default_sort_key)
+    return merge(merge(left - {u}, right - {w}), *_atom(dot(*pair)))
+
+
+def _through(operator: Expr, monomial: Monomial) -> Polynomial:
+    """A linear operator on one monomial: what does not depend on its variable comes out."""
+    (bound,) = binds(operator, 0)
+    inside = frozenset(item for item in monomial if any(bound in depends(part) for part in item[0]))
+    body = term(inside)
+
+    def applied(e: Expr) -> Expr:
+        return operator.func(e, *operator.args[1:])
+
+    if not inside:
+        result = expand(operator.args[2] if isinstance(operator, Sum) else S.One)
+    elif isinstance(body, dot) and any(bound not in depends(arg) for arg in body.args):
+        result = expand(dot(*(applied(arg) if bound in depends(arg) else arg for arg in body.args)))
+    elif isinstance(operator, Mean) and isinstance(body, f_i | grad_i) and bound not in depends(*body.args):
+        result = _atom((f if isinstance(body, f_i) else grad)(*body.args))
+    elif isinstance(operator, E) and isinstance(body, Sum):
+        result = expand(Sum(E(body.args[0]), *body.args[1:]))
+    else:
+        result = _atom(applied(body))
+    return times({monomial - inside: 1}, result)
+
+
+def clear(polynomial: Polynomial) -> tuple[Polynomial, Expr]:
+    """Multiply out whole powers of sums: the result, and the positive factor that cleared denominators."""
+    factor = S.One
+    while bases := {
+        base
+        for monomial in polynomial
+        for (base, tag), power in monomial
+        if tag is S.One and not 0 < power < 1 and expand(base) != _atom(base)
+    }:
+        base = max(bases, key=sympy.default_sort_key)
+        wholes = {monomial: floor(dict(monomial).get((base, S.One), 0)) for monomial in polynomial}
+        shift = max(0, -min(wholes.values()))
+        factor *= base**shift
+        polynomial = add(
+            (merge(merge(monomial, frozenset({((base, S.One), -whole)})), u), q * polynomial[monomial])
+            for monomial, whole in wholes.items()
+            for u, q in reduce(times, [expand(base)] * (whole + shift), {UNIT: 1}).items()
+        )
+    return polynomial, factor

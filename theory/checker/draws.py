@@ -1,0 +1,71 @@
+"""Averaging over the draws of one time, given everything before it."""
+
+from sympy import Add, Expr, Mul, Rational, S
+
+from theory.checker.algebra import expand, term
+from theory.checker.syntax import HIDDEN, depends
+from theory.checker.terms import Batch, Coin, E, Hit, Iterate, Mean, Sum, dot
+from theory.symbols import n
+
+Time = tuple[Expr, ...]
+
+
+def time_of(e: Expr) -> Time:
+    return tuple(e.args[2 if isinstance(e, Batch) else 1 :])
+
+
+def precedes(first: Time, second: Time) -> bool:
+    """Whether the first time is no later than the second, whatever the symbols' values."""
+    for a, c in zip(first, second, strict=False):
+        if a != c:
+            return bool((c - a).is_Integer and c - a > 0)
+    return len(first) <= len(second)
+
+
+def fresh(e: Expr, time: Time) -> set[Expr]:
+    return {draw for draw in e.atoms(Batch, Hit, Coin) if time_of(draw) == time}
+
+
+def average(e: Expr, time: Time) -> Expr:
+    """A term a with E[w a] = E[w e] for each w known at that time. What no case fits stays as it is."""
+    parts = []
+    for monomial, q in expand(e).items():
+        factors = Mul.make_args(term(monomial))
+        varying = Mul(*(factor for factor in factors if depends(factor) & HIDDEN))
+        constant = Mul(*(factor for factor in factors if not depends(factor) & HIDDEN))
+        parts.append(Rational(q) * constant * _product(varying, time))
+    return Add(*parts)
+
+
+def _product(e: Expr, time: Time) -> Expr:
+    if e.has(E, Sum) or not all(precedes(time_of(a), time) for a in e.atoms(Iterate, Batch, Hit, Coin)):
+        return e
+    coins = [draw for draw in fresh(e, time) if isinstance(draw, Coin)]
+    if len(coins) == 1:
+        heads, tails = (average(e.xreplace({coins[0]: side}), time) for side in (S.One, S.Zero))
+        return coins[0].args[0] * heads + (1 - coins[0].args[0]) * tails
+    if sum(bool(fresh(factor, time)) for factor in Mul.make_args(e)) != 1:
+        return e
+    return Mul(*(_factor(factor, time) if fresh(factor, time) else factor for factor in Mul.make_args(e)))
+
+
+def _factor(e: Expr, time: Time) -> Expr:
+    def sampled(a: Expr) -> bool:
+        return isinstance(a, Batch) and not fresh(a.args[0], time)
+
+    base, power = e.as_base_exp()
+    if isinstance(base, Hit) and power.is_Integer and power > 0:
+        return 1 - (1 - 1 / n) ** base.args[0]
+    if sampled(e):
+        return Mean(e.args[0])
+    if isinstance(e, Mean):
+        return Mean(average(e.args[0], time))
+    if isinstance(e, dot):
+        u, w = e.args
+        if not fresh(u, time) or not fresh(w, time):
+            return dot(average(u, time), average(w, time))
+        if sampled(u) and sampled(w) and u.args[1] == w.args[1]:
+            # Of the b^2 pairs of draws, b pair an index with itself. The others are independent.
+            means = dot(Mean(u.args[0]), Mean(w.args[0]))
+            return means + (Mean(dot(u.args[0], w.args[0])) - means) / u.args[1]
+    return e

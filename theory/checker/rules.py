@@ -1,0 +1,203 @@
+"""Facts, and the only rules that make them.
+
+A rule never checks a side condition itself. It adds the condition to the fact's hypotheses, where it
+stays until a proof of it is passed to `discharge`.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import final
+
+from sympy import Expr, S, Symbol, Tuple
+
+from theory.checker import syntax
+from theory.checker.algebra import add, clear, conditions, expand, term, times
+from theory.checker.axioms import axioms
+from theory.checker.draws import Time, average
+from theory.checker.syntax import HIDDEN, OUTCOME, depends, fits, is_integer, sort, substitute
+from theory.checker.terms import Claim, E, Forall, Mean, Refused, Relation, Sum, Uniform, below, eq, forall
+from theory.checker.terms import le, lt
+
+
+@final
+@dataclass(frozen=True, slots=True, init=False)
+class Fact:
+    """Wherever all the hypotheses hold, so does the claim."""
+
+    claim: Claim
+    hypotheses: frozenset[Claim]
+    axioms: frozenset[str]
+    statements: frozenset[str]
+
+    def __init__(self, *_: object, **__: object) -> None:
+        raise Refused("Only the checker's rules make a Fact.")
+
+
+def _fact(claim: Claim, needs: Iterable[Claim], sources: Sequence[Fact] = (), axiom: str = "") -> Fact:
+    hypotheses = frozenset(needs)
+    _require(all(sort(part) == "c" for part in (claim, *hypotheses)), "A fact is made of claims.")
+    used = frozenset({axiom} - {""}).union(*(source.axioms for source in sources))
+    cited = frozenset[str]().union(*(source.statements for source in sources))
+    fact = object.__new__(Fact)
+    for field, value in zip(Fact.__slots__, (claim, hypotheses, used, cited), strict=True):  # type: ignore[attr-defined]
+        object.__setattr__(fact, field, value)
+    return fact
+
+
+def _require(condition: object, message: str, *details: object) -> None:
+    if not condition:
+        raise Refused(message.format(*details))
+
+
+def _defined(*terms: Expr) -> frozenset[Claim]:
+    _require(all(fits(e, "a") for e in terms), "Expected scalars or vectors.")
+    return frozenset[Claim]().union(*map(conditions, terms))
+
+
+def assume(claim: Claim) -> Fact:
+    return _fact(claim, [claim])
+
+
+def axiom(name: str, order: int = 3) -> Fact:
+    _require(type(order) is int and order >= 0 and name in axioms(order), "There is no axiom {}.", name)
+    return _fact(axioms(order)[name], [], axiom=name)
+
+
+def cite(fact: Fact, statement: str) -> Fact:
+    """The same fact, recorded as a use of that statement."""
+    cited = _fact(fact.claim, fact.hypotheses, [fact])
+    object.__setattr__(cited, "statements", frozenset({statement}))
+    return cited
+
+
+def discharge(fact: Fact, proofs: Sequence[Fact]) -> Fact:
+    """Replace hypotheses by what their proofs assume."""
+    left = fact.hypotheses - {proof.claim for proof in proofs}
+    return _fact(fact.claim, left.union(*(proof.hypotheses for proof in proofs)), [fact, *proofs])
+
+
+def generalise(fact: Fact, variables: Sequence[Symbol], premises: Sequence[Claim]) -> Fact:
+    """What follows from the premises, and nothing else about the variables, holds for all their values."""
+    left = fact.hypotheses - set(premises)
+    tied = [hypothesis for hypothesis in left if depends(hypothesis) & set(variables)]
+    _require(not tied, "Cannot generalise over {}: {} is still assumed.", variables, tied)
+    return _fact(forall(variables, premises, fact.claim), left, [fact])
+
+
+def specialise(fact: Fact, values: Mapping[Symbol, Expr]) -> Fact:
+    """An instance of a universal claim. A variable that is given no value keeps its name."""
+    _require(isinstance(fact.claim, Forall), "Only a universal claim has instances.")
+    variables, premises, body = fact.claim.args
+    for variable, value in values.items():
+        typed = fits(value, sort(variable)) and (is_integer(value) or not is_integer(variable))
+        _require(variable in variables and typed, "{} cannot be given the value {}.", variable, value)
+    _, premises, body = substitute(Forall(Tuple(), premises, body), values).args
+    return _fact(body, fact.hypotheses | set(premises) | _defined(*values.values()), [fact])
+
+
+def combine(claim: Relation, terms: Sequence[tuple[Expr, Fact]]) -> Fact:
+    """claim = sum(multiplier * fact), as an identity. A strict claim rests on the first term."""
+    kinds = [type(fact.claim) for _, fact in terms]
+    _require({type(claim), *kinds} <= {le, lt, eq} and sort(claim), "Only relations can be combined.")
+    _require(type(claim) is not eq or set(kinds) <= {eq}, "An equation follows only from equations.")
+    _require(type(claim) is not lt or kinds[:1] == [lt], "A strict claim needs a strict first term.")
+    needs, parts = set(_defined(*claim.args)), [expand(claim.slack)]
+    for position, (multiplier, fact) in enumerate(terms):
+        _require(fits(multiplier, "s"), "The multiplier {} is not a scalar.", multiplier)
+        needs |= fact.hypotheses | _defined(multiplier, *fact.claim.args)
+        strict = type(claim) is lt and position == 0
+        if type(fact.claim) is not eq and not (multiplier.is_Rational and multiplier > 0):
+            needs.add((lt if strict else le)(0, multiplier))
+        parts.append(times(expand(-multiplier), expand(fact.claim.slack)))
+    if leftover := clear(add(item for part in parts for item in part.items()))[0]:
+        raise Refused(f"Not an identity; left over: {sum(q * term(u) for u, q in leftover.items())}.")
+    return _fact(claim, needs, [fact for _, fact in terms])
+
+
+def cases(condition: le, if_true: Fact, if_false: Fact) -> Fact:
+    """A deterministic a <= c either holds or gives way to c < a."""
+    _require(type(condition) is le and sort(condition), "Split on a claim a <= c.")
+    _require(not depends(condition) & HIDDEN, "A split must not depend on the draws or on i.")
+    _require(if_true.claim == if_false.claim, "The two cases end in different claims.")
+    a, c = condition.args
+    needs = (if_true.hypotheses - {condition}) | (if_false.hypotheses - {lt(c, a)}) | _defined(a, c)
+    return _fact(if_true.claim, needs, [if_true, if_false])
+
+
+def rewrite(e: Expr, equation: Fact) -> Fact:
+    """e equals e with the equation's left side replaced by its right side."""
+    _require(type(equation.claim) is eq, "Only an equation rewrites.")
+    old, new = equation.claim.args
+    _require(sort(old) == sort(new) or new is S.Zero, "The two sides are of different sorts.")
+    return _fact(eq(e, syntax.replace(e, old, new)), equation.hypotheses | _defined(e), [equation])
+
+
+def _monotone(claim: Claim, operator: type[Expr], *rest: Expr) -> Relation:
+    _require(type(claim) in (le, lt, eq), "Only a relation can be averaged or summed.")
+    return (eq if type(claim) is eq else le)(*(operator(side, *rest) for side in claim.args))
+
+
+def expected(fact: Fact) -> Fact:
+    return _fact(_monotone(fact.claim, E), fact.hypotheses, [fact], "monotone-mean")
+
+
+def mean(fact: Fact) -> Fact:
+    return _fact(_monotone(fact.claim, Mean), fact.hypotheses, [fact], "monotone-mean")
+
+
+def summed(claim: Relation, t: Symbol, m: Expr) -> Fact:
+    """A relation that holds for t = 0, ..., m - 1 holds for the sums."""
+    _require(t not in depends(m), "A range must not depend on its own index.")
+    needs = {forall([t], below(t, m), claim), le(0, m)} | _defined(m)
+    return _fact(_monotone(claim, Sum, t, m), needs, axiom="monotone-mean")
+
+
+def telescoping(a: Expr, t: Symbol, m: Expr) -> Fact:
+    """The sum of a(t + 1) - a(t) over t = 0, ..., m - 1 is a(m) - a(0)."""
+    _require(t not in depends(m), "A range must not depend on its own index.")
+    first, following, last = (substitute(a, {t: value}) for value in (S.Zero, t + 1, m))
+    needs = _defined(Sum(a, t, m + 1)) | {le(0, m)}
+    return _fact(eq(Sum(following - a, t, m), last - first), needs, axiom="telescoping")
+
+
+def induction(claim: Claim, t: Symbol, m: Expr) -> Fact:
+    """A claim that holds at 0, and passes from t to t + 1 below m, holds for t = 0, ..., m."""
+    _require(is_integer(t) and fits(m, "z") and t not in depends(m), "Induct on an integer, up to another.")
+    step = forall([t], [*below(t, m), claim], substitute(claim, {t: t + 1}))
+    needs = {substitute(claim, {t: S.Zero}), step} | _defined(m)
+    return _fact(forall([t], below(t, m + 1), claim), needs, axiom="induction")
+
+
+def tower(e: Expr, time: Time) -> Fact:
+    """Under E, the draws of one time may be averaged first."""
+    needs = _defined(e)
+    averaged = average(e, time)
+    return _fact(eq(E(e), E(averaged)), needs | _defined(averaged), axiom="tower")
+
+
+def output(choice: Fact, u: Symbol, quantity: Expr) -> Fact:
+    """The expectation of a fixed function of u, at the random output, is its mean over the iterates."""
+    _require(type(choice.claim) is Uniform and fits(u, "x") and sort(u) == "v", "Expected a uniform output.")
+    _require(fits(quantity, "s") and OUTCOME not in depends(quantity), "The quantity must not be random.")
+    chosen, iterate = choice.claim.args
+    ranges = []
+    while isinstance(iterate, Sum):
+        iterate, t, m = iterate.args
+        ranges.append((t, m))
+    free = depends(quantity).union(*(depends(m) for _, m in ranges))
+    _require(not free & {t for t, _ in ranges}, "The quantity and the counts must not use the indices.")
+    total = E(substitute(quantity, {u: iterate}))
+    for t, m in reversed(ranges):
+        total = Sum(total, t, m) / m
+    claim = eq(E(substitute(quantity, {u: chosen})), total)
+    needs = choice.hypotheses | _defined(*claim.args) | {lt(0, m) for _, m in ranges}
+    return _fact(claim, needs, [choice], "uniform-output")
+
+
+def establish(fact: Fact, stated: Forall) -> Fact:
+    """The closed theorem, if the fact is the stated conclusion and assumes only what is stated."""
+    variables, premises, conclusion = stated.args
+    _require(type(fact) is Fact and fact.claim == conclusion, "The proof ends in another claim.")
+    extra = fact.hypotheses - set(premises)
+    _require(not extra, "The proof assumes what the statement does not: {}.", set(extra))
+    return generalise(fact, variables, premises)

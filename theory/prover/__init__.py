@@ -1,0 +1,1 @@
+"""The search for certificates. Nothing here is trusted: every step is handed to the checker."""

@@ -1,0 +1,367 @@
+"""The steps that a proof is written in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from sympy import Expr, Symbol, default_sort_key, exp, sympify
+
+from theory.checker import rules
+from theory.checker.algebra import expand
+from theory.checker.axioms import u as any_vector
+from theory.checker.draws import time_of
+from theory.checker.rules import Fact
+from theory.checker.syntax import depends, sort, substitute
+from theory.checker.terms import Batch, Claim, Coin, E, Forall, Hit, Iterate, Refused, Relation, Sum, Uniform
+from theory.checker.terms import below, claim, dot, eq, f, grad, le, lt, sq
+from theory.problem import Named
+from theory.prover.certificate import expression
+from theory.prover.scope import Scope, instance, is_zero
+from theory.prover.squares import coefficients, match, squares_in
+from theory.symbols import L
+
+if TYPE_CHECKING:
+    from theory.statement import Statement
+
+
+class Unproved(ValueError):
+    """No certificate was found. `leftover` maps each term that remained to its coefficient."""
+
+    def __init__(
+        self, message: str, subject: object = "", leftover: Mapping[Expr, Expr] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.subject, self.leftover = subject, dict(leftover or {})
+
+    def __str__(self) -> str:
+        terms = "".join(f"\n  ({factor}) * {term}" for term, factor in self.leftover.items())
+        return f"{self.args[0].format(self.subject)}{' Left over:' if terms else ''}{terms}"
+
+
+@dataclass(frozen=True)
+class Known:
+    """A fact within a proof. Facts add, and scale by multipliers whose sign is proved at once."""
+
+    fact: Fact
+    proof: Proof
+
+    @property
+    def lhs(self) -> Expr:
+        return self.fact.claim.args[0]
+
+    @property
+    def rhs(self) -> Expr:
+        return self.fact.claim.args[1]
+
+    def __add__(self, other: Known) -> Known:
+        proof = max(self.proof, other.proof, key=lambda p: len(p.scope.assumed))
+        first, second = sorted((self, other), key=lambda known: [lt, le, eq].index(_kind(known)))
+        total = _kind(first)(self.lhs + other.lhs, self.rhs + other.rhs)
+        return proof.combine(total, [(1, first), (1, second)])
+
+    def __mul__(self, multiplier: Expr | int) -> Known:
+        scale, kind = self.proof.read(multiplier), _kind(self)
+        if kind is lt and not self.proof.scope.prove(lt(0, scale)):
+            kind = le
+        return self.proof.combine(kind(scale * self.lhs, scale * self.rhs), [(scale, self)])
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Expr | int) -> Known:
+        return self * (1 / self.proof.read(divisor))
+
+    def __neg__(self) -> Known:
+        return self * -1
+
+    def __sub__(self, equation: Known) -> Known:
+        return self + -equation
+
+    def expected(self) -> Known:
+        return Known(rules.expected(self.fact), self.proof)
+
+    def mean(self) -> Known:
+        """The mean over the components i."""
+        return Known(rules.mean(self.fact), self.proof)
+
+    def at(self, values: Mapping[Symbol, Any] | None = None, /, **by_name: Any) -> Known:
+        """An instance of a universal fact, with its premises proved."""
+        if not isinstance(self.fact.claim, Forall):
+            raise Refused("Only a universal claim has instances.")
+        variables = {variable.name: variable for variable in self.fact.claim.args[0]}
+        if unknown := by_name.keys() - variables.keys():
+            raise Refused(f"There is no variable {min(unknown)}; the variables are {', '.join(variables)}.")
+        given = {v: v for v in variables.values()} | dict(values or {})
+        given |= {variables[name]: value for name, value in by_name.items()}
+        read = {variable: self.proof.read(value) for variable, value in given.items()}
+        return self.proof.accept(rules.specialise(self.fact, {v: a for v, a in read.items() if v != a}))
+
+
+def _kind(known: Known) -> type[Relation]:
+    if not isinstance(known.fact.claim, Relation):
+        raise Refused("Only equations and inequalities add and scale: take an instance with .at(...) first.")
+    return type(known.fact.claim)
+
+
+class Proof:
+    """Hypotheses in scope, the statement's goals, and the steps that lead from one to the other."""
+
+    def __init__(
+        self, scope: Scope, goals: Sequence[Claim] = (), where: Mapping[Symbol, Expr] | None = None
+    ) -> None:
+        self.scope, self.goals, self.where = scope, tuple(goals), dict(where or {})
+        self.premises: tuple[Claim, ...] = ()
+        self.range: tuple[Symbol, Expr] | None = None
+        self.outer = self
+
+    @property
+    def goal(self) -> Claim:
+        return self.goals[-1]
+
+    def read(self, e: Any) -> Any:
+        """A term or a claim, with the statement's prescribed parameters written out."""
+        e = sympify(e, strict=True)
+        e = e if isinstance(e, Expr) else claim(e)
+        sort(e)
+        return substitute(e, self.where)
+
+    def accept(self, fact: Fact) -> Known:
+        """A fact from one of the checker's rules, once its side conditions are proved."""
+        if settled := self.scope.settle(fact):
+            return Known(settled, self)
+        unmet = (c for c in fact.hypotheses - self.scope.assumed if not self.scope.prove(c))
+        raise Unproved("The side condition {} is not shown.", min(unmet, key=default_sort_key, default=""))
+
+    def fact(self, hypothesis: Claim | Named) -> Known:
+        """A hypothesis, or whatever follows from the hypotheses without help."""
+        wanted = self.read(hypothesis.claims[-1] if isinstance(hypothesis, Named) else hypothesis)
+        if fact := self.scope.prove(wanted):
+            return Known(fact, self)
+        raise Unproved("{} does not follow from the hypotheses.", wanted)
+
+    def axiom(self, name: str, order: int = 3, /, **values: Any) -> Known:
+        return Known(rules.axiom(name, order), self).at(**values)
+
+    def use(
+        self,
+        statement: Statement,
+        values: Mapping[Symbol, Any] | None = None,
+        /,
+        part: int = -1,
+        **by_name: Any,
+    ) -> Known:
+        """A conclusion of a proved statement at these values, with all its hypotheses discharged."""
+        return Known(rules.cite(statement.theorems[part], statement.id), self).at(values, **by_name)
+
+    def combine(self, goal: Claim, terms: Iterable[tuple[Expr | int, Known]]) -> Known:
+        """goal = sum(multiplier * known), exactly as given."""
+        return self.accept(rules.combine(self.read(goal), [(self.read(q), known.fact) for q, known in terms]))
+
+    def have(
+        self,
+        goal: Claim | Known,
+        by: Known | None = None,
+        using: Sequence[Known] = (),
+        unfold: Sequence[Expr] = (),
+    ) -> Known:
+        """Like `show`, and later searches in this scope may use the result."""
+        known = self.accept(goal.fact) if isinstance(goal, Known) else self.show(goal, by, using, unfold)
+        self.scope.learn(known.fact)
+        return known
+
+    def show(
+        self, goal: Claim, by: Known | None = None, using: Sequence[Known] = (), unfold: Sequence[Expr] = ()
+    ) -> Known:
+        """Prove the goal as `by`, plus multiples of `using`, of squares and of what is in scope.
+
+        The iterates in `unfold` are first replaced, in order, by their definitions; then the draws are
+        averaged out by the tower rule.
+        """
+        goal = self.read(goal)
+        if by is not None and by.fact.claim == goal:
+            return self.accept(by.fact)
+        if not isinstance(goal, Relation):
+            return self.fact(goal)
+        equations = [self.update(iterate).fact for iterate in unfold]
+        terms = [] if by is None else [(sympify(1), self.accept(by.fact).fact)]
+        difference = goal.slack - sum(fact.claim.slack for _, fact in terms)
+        rest, steps = self._simplified(difference, equations)
+        terms += [(sympify(-1), step) for step in steps]
+        strict = isinstance(goal, lt) and not (by is not None and _kind(by) is lt)
+        relation = lt if strict else eq if isinstance(goal, eq) else le
+        if not strict and is_zero(rest):
+            return self.accept(rules.combine(goal, terms))
+        facts = [self._reduced(self.accept(known.fact).fact, equations) for known in using]
+        for extra in self._closings(relation, rest, difference, facts, equations):
+            ordered = [*extra, *terms] if strict else [*terms, *extra]
+            if proof := self.scope.combine(goal, ordered):
+                return Known(proof, self)
+        leftover = {expression({key: 1}): expression(value) for key, value in coefficients(rest).items()}
+        raise Unproved("{} is not shown.", goal, leftover)
+
+    def _closings(
+        self, relation: type[Relation], rest: Expr, written: Expr, facts: list[Fact], equations: list[Fact]
+    ) -> Iterable[list[tuple[Expr, Fact | None]]]:
+        """Ways to account for what is left: by matching coefficients, then by a scalar search."""
+        one = sympify(1)
+        if any(coefficients(rest)):
+            norms = [] if relation is eq else map(self.scope.prove, (le(0, a) for a in squares_in(written)))
+            candidates = [*facts, *(self._reduced(fact, equations) for fact in norms if fact)]
+            multipliers = match(rest, [fact.claim.slack for fact in candidates], self.scope)
+            chosen = [(q, fact) for q, fact in zip(multipliers, candidates, strict=True) if q != 0]
+            remainder = expression(expand(rest - sum(q * fact.claim.slack for q, fact in chosen)))
+            if chosen:
+                yield [(one, self._signed(relation(0, remainder), facts)), *chosen]
+        yield [(one, self._signed(relation(0, rest), facts))]
+
+    def _signed(self, goal: Relation, facts: list[Fact]) -> Fact | None:
+        if not facts or is_zero(goal.slack):
+            return self.scope.prove(goal)
+        inner = Scope([], self.scope)
+        for fact in facts:
+            inner.learn(fact)
+        return inner.prove(goal) or (None if isinstance(goal, eq) else inner.certify(goal, facts))
+
+    def _simplified(self, e: Expr, equations: list[Fact]) -> tuple[Expr, list[Fact]]:
+        """e with updates unfolded and draws averaged out, and the equations that lead there."""
+        steps = []
+
+        def apply(equation: Fact) -> None:
+            nonlocal e
+            if e.has(equation.claim.args[0]) and equation.claim.args[0] != equation.claim.args[1]:
+                steps.append(self.accept(rules.rewrite(e, equation)).fact)
+                e = steps[-1].claim.args[1]
+
+        for equation in equations:
+            apply(equation)
+        for time in sorted(
+            {time_of(a) for a in e.atoms(Batch, Coin, Hit)}, key=default_sort_key, reverse=True
+        ):
+            for mean in sorted(e.atoms(E), key=default_sort_key):
+                if any(time_of(draw) == time for draw in mean.atoms(Batch, Coin, Hit)):
+                    apply(self.accept(rules.tower(mean.args[0], time)).fact)
+        return e, steps
+
+    def _reduced(self, fact: Fact, equations: list[Fact]) -> Fact:
+        slack, steps = self._simplified(fact.claim.slack, equations)
+        if not steps:
+            return fact
+        terms = [(sympify(1), step) for step in (fact, *steps)]
+        return self.accept(rules.combine(fact.claim.func(0, slack), terms)).fact
+
+    def update(self, iterate: Expr) -> Known:
+        """The line of the algorithm that defines this iterate."""
+        iterate = self.read(iterate)
+        for fact in self.scope.known:
+            variables, _, line = fact.claim.args if isinstance(fact.claim, Forall) else ((), (), fact.claim)
+            head = line.args[0]
+            if isinstance(line, eq) and isinstance(head, Iterate) and len(head.args) == len(iterate.args):
+                pairs = zip(head.args[1:], iterate.args[1:], strict=True)
+                values = {v: c - (a - v) for a, c in pairs for v in depends(a) & set(variables)}
+                if substitute(head, values) == iterate:
+                    if found := self.scope.settle(rules.specialise(fact, values) if variables else fact):
+                        return Known(found, self)
+        raise Unproved("No line of the algorithm is shown to define {} here.", iterate)
+
+    def rewrite(self, e: Expr, equation: Known) -> Known:
+        """The equation between e and e with the given equation applied inside it."""
+        return self.accept(rules.rewrite(self.read(e), equation.fact))
+
+    def output(self, quantity: Expr) -> Known:
+        """E[quantity], a function of the random output, as its mean over the iterates."""
+        quantity = self.read(quantity)
+        for fact in self.scope.known:
+            if isinstance(fact.claim, Uniform) and quantity.has(chosen := fact.claim.args[0]):
+                return self.accept(rules.output(fact, any_vector, quantity.xreplace({chosen: any_vector})))
+        raise Unproved("{} does not mention the algorithm's random output.", quantity)
+
+    def assuming(self, *premises: Claim) -> Proof:
+        """An inner scope. What is proved in it comes out through `forall`, `sum`, `induction` or `cases`."""
+        read = tuple(map(self.read, premises))
+        inner = Proof(Scope(read, self.scope), self.goals, self.where)
+        inner.premises, inner.outer = read, self
+        return inner
+
+    def within(self, index: Symbol, count: Expr) -> Proof:
+        """The scope of index = 0, ..., count - 1."""
+        inner = self.assuming(*below(index, self.read(count)))
+        inner.range = (index, self.read(count))
+        return inner
+
+    def _span(self) -> tuple[Symbol, Expr]:
+        if self.range is None:
+            raise Refused("This step needs the scope of an index: open one with within(t, m).")
+        return self.range
+
+    def forall(self, known: Known, *variables: Symbol) -> Known:
+        """Leave this scope: the fact holds wherever its premises do. The variable defaults to its index."""
+        fact = rules.generalise(self.accept(known.fact).fact, variables or self._span()[:1], self.premises)
+        return self.outer.accept(fact)
+
+    def sum(self, known: Known) -> Known:
+        """Leave this scope by adding the fact up over its index."""
+        total = rules.summed(known.fact.claim, *self._span())
+        return self.outer.accept(rules.discharge(total, [self.forall(known).fact]))
+
+    def telescope(self, step: Known, potential: Expr, gain: Expr) -> Known:
+        """From gain(t) + potential(t + 1) <= potential(t), get sum(gain) + potential(m) <= potential(0)."""
+        (t, m), potential, gain = self._span(), self.read(potential), self.read(gain)
+        first, following, last = (substitute(potential, {t: sympify(a)}) for a in (0, t + 1, m))
+        total = self.sum(self.show(le(gain + following, potential), step))
+        collapse = self.outer.accept(rules.telescoping(potential, t, m))
+        return self.outer.combine(le(Sum(gain, t, m) + last, first), [(1, total), (-1, collapse)])
+
+    def induction(self, goal: Claim, base: Known, step: Known) -> Known:
+        """Leave this scope with the goal for its index up to and including the count.
+
+        The step is the goal at index + 1, proved in `self.assuming(goal)`.
+        """
+        (t, m), goal = self._span(), self.read(goal)
+        start = self.outer.show(substitute(goal, {t: sympify(0)}), base)
+        passed = self.assuming(goal).show(substitute(goal, {t: t + 1}), step)
+        general = rules.generalise(passed.fact, [t], [*self.premises, goal])
+        return self.outer.accept(rules.discharge(rules.induction(goal, t, m), [start.fact, general]))
+
+    def split(self, condition: Claim) -> tuple[Proof, Proof]:
+        """The scopes of a <= c and of c < a."""
+        a, c = self.read(condition).args
+        return self.assuming(condition), self.assuming(lt(c, a))
+
+    def cases(self, condition: Claim, if_true: Known, if_false: Known) -> Known:
+        """Join one claim proved in both scopes of `split(condition)`."""
+        return self.accept(rules.cases(self.read(condition), if_true.fact, if_false.fact))
+
+    def square(self, u: Expr) -> Known:
+        """0 <= |u|^2 for a vector, 0 <= u^2 for a number."""
+        return self.axiom("norm", u=u) if sort(self.read(u)) == "v" else self.axiom("square", a=u)
+
+    def young(self, u: Expr, w: Expr, weight: Expr | int) -> Known:
+        """2 <u, w> <= |u|^2 / weight + weight |w|^2."""
+        return self.show(
+            le(2 * dot(u, w), sq(u) / weight + weight * sq(w)), self.square(u - weight * w) / weight
+        )
+
+    def descent(self, u: Expr, w: Expr) -> Known:
+        """f(w) <= f(u) + <grad f(u), w - u> + L/2 |w - u|^2, as the mean of the components' inequalities."""
+        components = self.axiom("descent", u=u, w=w).mean()
+        return self.combine(le(f(w), f(u) + dot(grad(u), w - u) + L / 2 * sq(w - u)), [(1, components)])
+
+    def raised(self, known: Known, power: Expr) -> Known:
+        """a^power <= c^power from 0 < a <= c, for power >= 0."""
+        weak = self.show(le(known.lhs, known.rhs), known)
+        general = instance("power-monotone", a=known.lhs, c=known.rhs, p=self.read(power))
+        return self.accept(rules.discharge(general, [weak.fact]))
+
+    def exp_monotone(self, known: Known) -> Known:
+        """exp(a) <= exp(c) from a <= c."""
+        a, c = known.lhs, known.rhs
+        return self.combine(
+            le(exp(a), exp(c)), [(exp(a), self.axiom("exp-tangent", a=c - a)), (exp(a), known)]
+        )
+
+    def compound(self, rate: Expr, count: Expr) -> Known:
+        """(1 + rate)^count <= exp(rate * count), for rate > -1 and count >= 0."""
+        return self.show(
+            le((1 + rate) ** count, exp(rate * count)), self.raised(self.axiom("exp-tangent", a=rate), count)
+        )
