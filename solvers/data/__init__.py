@@ -5,5 +5,16 @@ from solvers.data.dataset import Dataset, Split
 from solvers.data.download import fetch
 from solvers.data.loading import load
 from solvers.data.named import MissingData, fetch_command, find
+from solvers.data.scaling import standardised
 
-__all__ = ["NAMES", "Dataset", "MissingData", "Split", "fetch", "fetch_command", "find", "load"]
+__all__ = [
+    "NAMES",
+    "Dataset",
+    "MissingData",
+    "Split",
+    "fetch",
+    "fetch_command",
+    "find",
+    "load",
+    "standardised",
+]

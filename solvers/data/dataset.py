@@ -33,6 +33,8 @@ class Dataset:
     """Every choice made in reading, as sentences for the user."""
     named: bool = False
     """Whether checksums showed this to be the published set called `name`."""
+    columns: tuple[str, ...] = ()
+    """The names of the features, if a header gave them."""
 
     @property
     def n(self) -> int:

@@ -8,12 +8,14 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
+
+Read = Callable[[int], bytes]
 
 CHUNK = 1 << 20
 
-MAX_EXPANSION = 1000
-"""Real data compress by less than 100; an archive that expands by more than this is refused."""
+MAX_EXPANSION = 200
+"""An archive that expands by more than this factor is refused, as soon as it has done so."""
 FREE_EXPANSION = 64 << 20
 """Bytes that any archive may expand to, whatever its own size."""
 
@@ -37,41 +39,44 @@ def require_memory(size: int, cause: str) -> None:
     """Refuse, before allocating them, `size` bytes that this machine cannot hold."""
     if size > memory_limit():
         raise ValueError(
-            f"{cause} would need {size >> 30:,} GiB, and the limit is half of this machine's memory "
+            f"{cause} would need {size / 2**30:,.1f} GiB, and the limit is half of this machine's memory "
             f"({memory_limit() / 2**30:.1f} GiB); check the file, or use a part of it."
         )
 
 
-def require_modest_expansion(path: Path, expanded: int) -> None:
-    if expanded > max(FREE_EXPANSION, MAX_EXPANSION * path.stat().st_size):
-        raise ValueError(
-            f"{path} expands to more than {MAX_EXPANSION} times its size, which real data does not; "
-            "if you trust it, unpack it yourself."
-        )
-
-
 @contextmanager
-def opened(path: Path) -> Iterator[IO[bytes]]:
-    """The bytes of a file, decompressed if its first bytes say that it is gzip, bzip2 or xz."""
+def opened(path: Path) -> Iterator[Read]:
+    """A function that reads the next bytes of a file, decompressed if it starts like gzip, bzip2 or xz."""
     with path.open("rb") as raw:
         start = raw.read(8)
         raw.seek(0)
         opener = next((opener for magic, opener in _OPENERS.items() if start.startswith(magic)), None)
         if opener is None:
-            yield raw
+            yield raw.read
             return
-        try:
-            with opener(raw) as stream:
-                yield stream
-        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
-            raise ValueError(f"{path} is cut short or corrupt ({error}); get a fresh copy.") from error
+
+        def read(size: int) -> bytes:
+            try:
+                chunk: bytes = stream.read(size)
+            except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+                raise ValueError(f"{path} is cut short or corrupt ({error}); get a fresh copy.") from error
+            require_modest_expansion(path, raw.tell(), stream.tell())
+            return chunk
+
+        with opener(raw) as stream:
+            yield read
+
+
+def require_modest_expansion(path: Path, packed: int, expanded: int) -> None:
+    if expanded > max(FREE_EXPANSION, MAX_EXPANSION * packed):
+        raise ValueError(
+            f"{path} expands to more than {MAX_EXPANSION} times its size, which is the limit; "
+            "if you trust it, unpack it yourself."
+        )
 
 
 def chunks(path: Path) -> Iterator[bytes]:
-    """The decompressed bytes of a file, a megabyte at a time, within the limit on expansion."""
-    size = 0
-    with opened(path) as stream:
-        while chunk := stream.read(CHUNK):
-            size += len(chunk)
-            require_modest_expansion(path, size)
+    """The decompressed bytes of a file, a megabyte at a time."""
+    with opened(path) as read:
+        while chunk := read(CHUNK):
             yield chunk

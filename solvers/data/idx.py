@@ -1,9 +1,9 @@
 """IDX, the format of MNIST and of the data sets that imitate it."""
 
 import math
+import re
 import struct
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,9 @@ from solvers.data.dataset import Split
 from solvers.data.files import (
     CHUNK,
     COMPRESSED_SUFFIXES,
+    Read,
     opened,
     require_memory,
-    require_modest_expansion,
 )
 
 FILES = (
@@ -36,6 +36,32 @@ def locate(folder: Path, name: str) -> Path | None:
     return next((path for place in places for one in spellings if (path := place / one).is_file()), None)
 
 
+def split_files(folder: Path) -> list[tuple[Path, Path]]:
+    """The images and labels to train on, then those to test on if there are any.
+
+    The names may share a prefix, as in `emnist-digits-train-images-idx3-ubyte`.
+    """
+    for place in filter(Path.is_dir, (folder, folder / "raw")):
+        starts = (re.match(r"(.*)train-images[-.]idx3-ubyte", path.name) for path in place.iterdir())
+        prefixes = sorted({start[1] for start in starts if start})
+        if len(prefixes) > 1:
+            raise ValueError(f"{place} holds several IDX data sets {prefixes}; give each its own folder.")
+        if prefixes:
+            pairs = (_pair(place, prefixes[0] + part) for part in ("train", "t10k", "test"))
+            return list(filter(None, pairs))[:2]
+    raise FileNotFoundError(f"{folder} holds no {FILES[0]}; give a folder of IDX files, or a single file.")
+
+
+def _pair(folder: Path, start: str) -> tuple[Path, Path] | None:
+    names = f"{start}-images-idx3-ubyte", f"{start}-labels-idx1-ubyte"
+    images, labels = (locate(folder, name) for name in names)
+    if images and labels:
+        return images, labels
+    if images or labels:
+        raise FileNotFoundError(f"{folder} has {images or labels} but no {names[bool(images)]}; add it.")
+    return None
+
+
 def read_split(images: Path, labels: Path) -> Split:
     """Pixels scaled to [0, 1], and labels as they stand in the file."""
     split = Split(_read(images, np.float32), _read(labels, np.int64))
@@ -52,28 +78,27 @@ def read_split(images: Path, labels: Path) -> Split:
 
 def _read(path: Path, dtype: type[np.generic]) -> NDArray[np.generic]:
     """One row a record, converted as it is read so that the bytes are never held whole."""
-    with opened(path) as stream:
-        shape = _shape(path, stream)
+    with opened(path) as read:
+        shape = _shape(path, read)
         size = math.prod(shape)
         header = f"The header of {path} ({' x '.join(map(str, shape))})"
         require_memory(size * np.dtype(dtype).itemsize, header)
         values = np.empty(size, dtype)
         for start in range(0, size, CHUNK):
             wanted = min(CHUNK, size - start)
-            if len(chunk := stream.read(wanted)) < wanted:
+            if len(chunk := read(wanted)) < wanted:
                 raise ValueError(f"{header} promises more than the file holds: it is cut; get a fresh copy.")
-            require_modest_expansion(path, start + wanted)
             values[start : start + wanted] = np.frombuffer(chunk, np.uint8)
-        if stream.read(1):
+        if read(1):
             raise ValueError(f"{header} accounts for only a part of the file; get a fresh copy.")
     return values.reshape(shape[0], -1)
 
 
-def _shape(path: Path, stream: IO[bytes]) -> tuple[int, ...]:
-    magic = stream.read(4)
+def _shape(path: Path, read: Read) -> tuple[int, ...]:
+    magic = read(4)
     if len(magic) < 4 or magic[:3] != b"\x00\x00\x08" or not 1 <= magic[3] <= 4:
         raise ValueError(f"{path} is not an IDX file of unsigned bytes; get a fresh copy.")
-    sizes = stream.read(4 * magic[3])
+    sizes = read(4 * magic[3])
     if len(sizes) < 4 * magic[3] or 0 in (shape := struct.unpack(f">{magic[3]}I", sizes)):
         raise ValueError(f"{path} holds no data; get a fresh copy.")
     return shape

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 import platformdirs
 
@@ -46,8 +47,8 @@ def check_file(path: Path, checksum: str, name: str) -> None:
     if not matches(chunks(path), checksum):
         raise ValueError(
             f"{path} does not match the published checksum of {named_set(name).title}, so it is cut, corrupt "
-            f"or other data; move it away and run `{fetch_command(name)}`, "
-            "or give its path to run it as your own."
+            f"or other data; move it away and run `{fetch_command(name)}`"
+            f"{', or give its folder to run it as your own' * ('idx' in path.name)}."
         )
 
 
@@ -106,6 +107,22 @@ def verified_copy(name: str, folder: Path | None = None) -> Copy:
         else:
             return copy
     raise faults[0] if faults else _missing(name, folder)
+
+
+class Status(NamedTuple):
+    name: str
+    status: Literal["verified", "missing", "damaged"]
+    folder: str | None = None
+    problem: str | None = None
+
+
+def status(name: str, folder: Path | None = None) -> Status:
+    try:
+        return Status(name, "verified", str(verified_copy(name, folder).folder))
+    except MissingData as error:
+        return Status(name, "missing", problem=str(error))
+    except ValueError as error:
+        return Status(name, "damaged", str(find(name, folder)), str(error))
 
 
 def _missing(name: str, folder: Path | None) -> MissingData:
