@@ -4,6 +4,7 @@ from solvers.driver import Result, WarmStart, minimize
 from solvers.finite_sum import FiniteSum
 from solvers.gradient_check import check_gradient
 from solvers.methods import GD, GDSVRG, MSVRG, PAGE, SAGA, SARAH, SGD, SVRG, LooplessSVRG, Method
+from solvers.problems import LinearModel
 from solvers.problems.network import Network
 from solvers.run import Run
 from solvers.trace import State
@@ -18,6 +19,7 @@ __all__ = [
     "SGD",
     "SVRG",
     "FiniteSum",
+    "LinearModel",
     "LooplessSVRG",
     "Method",
     "Network",

@@ -81,3 +81,13 @@ def index_array(name: str, value: object, below: int | None = None) -> Array:
         allowed = "not be negative" if below is None else f"lie between 0 and {below - 1}"
         raise ValueError(f"{name} must {allowed}, but range from {array.min()} to {array.max()}.")
     return array
+
+
+def vector(name: str, value: object, size: int | None, dtype: DTypeLike = np.float64) -> Array:
+    """A point of a problem whose dimension is `size`, or None for any."""
+    array = np.asarray(value, dtype=dtype, order="C")
+    if array.shape != (size or array.size,):
+        raise ValueError(
+            f"{name} must have the shape ({size or 'd'},) of the problem's points, not {array.shape}."
+        )
+    return array

@@ -11,6 +11,7 @@ from solvers.checks import Array
 from solvers.draws import Draws, Replay
 from solvers.finite_sum import FiniteSum
 from solvers.methods import SGD, Method
+from solvers.methods.plans import Plan, planned_method
 from solvers.run import NEVER, Leap, Run, Schedule
 from solvers.trace import Diverged, Monitor, Observer
 
@@ -50,7 +51,7 @@ class Result:
 def minimize(
     problem: FiniteSum,
     x0: ArrayLike,
-    method: Method,
+    method: Method | Plan,
     iterations: int | None = None,
     *,
     passes: float | None = None,
@@ -64,6 +65,7 @@ def minimize(
     """Run a method from x0, for a number of iterations or of passes. Both are rounded up to whole epochs.
 
     Args:
+        method: A method, or a plan from `theory.plan`, which brings its own number of iterations.
         passes: The budget, in units of n oracle calls, the warm start's included.
         samples: Indices to replay, one row of `batch` for each iteration.
         choices: The other random decisions to replay: a 0 or 1 for each coin, the a of each GD-SVRG restart.
@@ -84,7 +86,11 @@ def minimize(
     """
     x = _starting_point(problem, x0)
     if not isinstance(method, Method):
-        raise TypeError(f"method must be a method such as SVRG(step=0.1, epoch_length=100), not {method!r}.")
+        if not isinstance(method, Plan):
+            raise TypeError(f"method must be a plan or a method such as GD(step=0.1), not {method!r}.")
+        if iterations is None and passes is None:
+            iterations = method.iterations
+        method = planned_method(method)
     if warm_start is not None and not isinstance(warm_start, WarmStart):
         raise TypeError(f"warm_start must be a WarmStart(passes, step, batch), not {warm_start!r}.")
     if record_every is not None:

@@ -59,7 +59,7 @@ class FiniteSum:
     divisible = True
     """False if cutting a call of one of the loops in two changes its rounding."""
     chunk = 65536
-    """How many indices are drawn at a time, and so the most that a loop is given, unless one batch is more."""
+    """The most indices that are drawn, and given to a loop, at a time, unless one batch is more."""
 
     def __init__(
         self,
@@ -134,7 +134,7 @@ class FiniteSum:
             x -= step * direction
 
     def shared_gradient(self, x: Array) -> Array:
-        """The gradient of a term that all components share. SAGA evaluates it afresh and does not store it."""
+        """The gradient of a term that all components share, which SAGA leaves out of its table."""
         return np.zeros_like(x)
 
     def saga_table(self, x: Array) -> tuple[Array, Array]:

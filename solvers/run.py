@@ -5,8 +5,6 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
 from solvers import checks
 from solvers.checks import Array
 from solvers.draws import Draws
@@ -77,12 +75,8 @@ class Run:
 
     def full_pass(self, x: Array) -> Snapshot:
         """Costs n, even where the trace has just made the same pass."""
-        if np.shape(x) != (self.problem.d or np.size(x),):
-            raise ValueError(
-                f"x must be a vector of the problem's dimension, but its shape is {np.shape(x)}."
-            )
         self.ifo += self.n
-        return self._monitor.full_pass(np.asarray(x, dtype=self.problem.dtype))
+        return self._monitor.full_pass(checks.vector("x", x, self.problem.d, self.problem.dtype))
 
     @property
     def remaining(self) -> int:

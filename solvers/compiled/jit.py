@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered, so that they vectorise, but NaN and infinity keep their meaning: divergence must show.
+# Sums may be reordered to vectorise, but NaN and infinity keep their meaning: divergence must show.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 
 
@@ -36,8 +36,8 @@ def _fingerprint(source: Path) -> str:
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     """Numba's cache, less three faults.
 
-    It missed edits to functions in other files. Two processes that compiled different signatures at once could
-    write to one file. And a full disk or a damaged entry failed the call.
+    It misses edits to functions in other files. Two processes that compile different signatures at once can
+    write to one file. And a full disk or a damaged entry fails the call.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:

@@ -18,7 +18,7 @@ from solvers.run import Leap, Run
 
 @dataclass(frozen=True)
 class LooplessSVRG(Method):
-    """SVRG with a coin for its epochs (Kovalev, Horváth and Richtárik): x <- x - step * (G(x) - G(w) + grad f(w)).
+    """Loopless SVRG (Kovalev, Horváth and Richtárik): x <- x - step * (G(x) - G(w) + grad f(w)).
 
     The snapshot w starts at x_0. After each step, with the given probability, it moves to the point from
     which that step was taken. A step costs 2 * batch, and each snapshot that is used costs n.
@@ -46,10 +46,11 @@ class LooplessSVRG(Method):
 
 @dataclass(frozen=True)
 class SAGA(Method):
-    """SAGA (Defazio, Bach and Lacoste-Julien): x <- x - step * (G(x) - batch's mean of table + mean of table).
+    """SAGA (Defazio, Bach and Lacoste-Julien): x <- x - step * (G(x) - table's G + table's mean).
 
-    The table starts with the gradients at x_0, for n calls. A step costs `batch`, and stores the gradients that
-    it evaluated. The table has n * d entries, but only n for a linear model, whose regulariser it leaves out.
+    The table starts with the gradients at x_0, for n calls. A step costs `batch`, and stores the gradients
+    that it evaluated. The table has n * d entries; for a linear model only n, since the regulariser's
+    gradient is always taken at the current point.
     """
 
     step: float

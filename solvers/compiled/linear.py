@@ -1,0 +1,86 @@
+"""Loops for linear models whose steps touch every coordinate.
+
+A component's gradient is slope_i * a_i + r'(x), so one number stands for the gradient of a sample's loss.
+"""
+
+import numpy as np
+
+from solvers.checks import Array
+from solvers.compiled.jit import jit, prefetch
+from solvers.compiled.rows import AHEAD, Model, add, ahead, dot, fetch, penalty_slope, slope
+
+
+@jit
+def full_pass(model: Model, x: Array, predictions: Array, slopes: Array, total: Array) -> None:
+    """Fill in every prediction and slope, and add the losses' gradients to `total`, reading each row once."""
+    rows, targets, loss, _, _ = model
+    n = len(targets)
+    for i in range(n):
+        fetch(rows, min(i + AHEAD, n - 1))
+        predictions[i] = dot(rows, i, x)
+        slopes[i] = slope(loss, predictions[i], targets[i])
+        add(rows, i, slopes[i], total)
+
+
+@jit
+def table_steps(
+    model: Model,
+    x: Array,
+    indices: Array,
+    steps: Array,
+    table: Array,
+    mean: Array,
+    refresh: bool,
+    weights: Array,
+    total: Array,
+) -> None:
+    """Steps along mean over the batch of (slope_i(x) - table_i) a_i, plus mean + r'(x).
+
+    With the snapshot's slopes as the table this is SVRG, with an empty table SGD, and with `refresh` SAGA.
+    Unless `weights` is empty, each step first adds its weight times x to `total`.
+    """
+    rows, targets, loss, l2, nonconvex = model
+    batch = indices.shape[1]
+    fresh = np.empty(batch)
+    for t in range(len(steps)):
+        step = steps[t]
+        for k in range(batch):
+            later, i = ahead(indices, t, k), indices[t, k]
+            fetch(rows, later)
+            prefetch(targets, later)
+            prefetch(table, later)
+            fresh[k] = slope(loss, dot(rows, i, x), targets[i])
+        if len(weights):
+            for j in range(len(x)):
+                total[j] += weights[t] * x[j]
+        for j in range(len(x)):
+            x[j] -= step * (mean[j] + penalty_slope(l2, nonconvex, x[j]))
+        for k in range(batch):
+            i = indices[t, k]
+            add(rows, i, -step / batch * (fresh[k] - table[i] if len(table) else fresh[k]), x)
+        for k in range(batch if refresh else 0):
+            i = indices[t, k]
+            add(rows, i, (fresh[k] - table[i]) / len(table), mean)
+            table[i] = fresh[k]
+
+
+@jit
+def sarah_steps(
+    model: Model, x: Array, previous: Array, direction: Array, indices: Array, steps: Array
+) -> None:
+    rows, targets, loss, l2, nonconvex = model
+    batch = indices.shape[1]
+    for t in range(len(steps)):
+        step = steps[t]
+        for k in range(batch):
+            later, i = ahead(indices, t, k), indices[t, k]
+            fetch(rows, later)
+            prefetch(targets, later)
+            change = slope(loss, dot(rows, i, x), targets[i]) - slope(
+                loss, dot(rows, i, previous), targets[i]
+            )
+            add(rows, i, change / batch, direction)
+        for j in range(len(x)):
+            direction[j] += penalty_slope(l2, nonconvex, x[j]) - penalty_slope(l2, nonconvex, previous[j])
+            previous[j] = x[j]
+            x[j] -= step * direction[j]

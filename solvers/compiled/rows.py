@@ -1,0 +1,111 @@
+"""What the linear models' loops share: rows that are dense or sparse, losses and the regulariser."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from numba.core import types
+from numba.extending import overload
+
+from solvers.checks import Array
+from solvers.compiled.jit import OPTIONS, inline, jit, prefetch
+
+Rows: TypeAlias = Any
+"""A matrix, or CSR's (values, columns, row starts), unsigned so that indexing tests no sign."""
+
+Model: TypeAlias = tuple[Rows, Array, int, float, float]
+"""Rows, targets, the loss's code, l2, and the weight of the nonconvex regulariser."""
+
+LOGISTIC, LEAST_SQUARES, SIGMOID, ROBUST, PSEUDO_HUBER = range(5)
+
+AHEAD = 4
+"""How many samples before its use a row is asked for. A random row of large data is never in the cache."""
+
+
+def _by_layout(dense: Callable[..., Any], sparse: Callable[..., Any]) -> Callable[..., Any]:
+    """One name for both versions of an operation on rows, chosen when its caller is compiled."""
+
+    def operation(*arguments: Any) -> Any:
+        raise TypeError("Operations on rows exist only in compiled code.")
+
+    @overload(operation, strict=False, jit_options={**OPTIONS, "forceinline": True})  # type: ignore[untyped-decorator]
+    def choose(rows: Any, *others: Any) -> Callable[..., Any]:
+        return dense if isinstance(rows, types.Array) else sparse
+
+    return operation
+
+
+def _dense_dot(rows: Rows, i: int, x: Array) -> float:
+    total = 0.0
+    for j in range(len(x)):
+        total += rows[i, j] * x[j]
+    return total
+
+
+def _sparse_dot(rows: Rows, i: int, x: Array) -> float:
+    values, columns, starts = rows
+    total = 0.0
+    for k in range(starts[i], starts[i + 1]):
+        total += values[k] * x[columns[k]]
+    return total
+
+
+def _dense_add(rows: Rows, i: int, factor: float, x: Array) -> None:
+    for j in range(len(x)):
+        x[j] += factor * rows[i, j]
+
+
+def _sparse_add(rows: Rows, i: int, factor: float, x: Array) -> None:
+    values, columns, starts = rows
+    for k in range(starts[i], starts[i + 1]):
+        x[columns[k]] += factor * values[k]
+
+
+def _dense_fetch(rows: Rows, i: int) -> None:
+    d = rows.shape[1]
+    # The processor follows a long row by itself once it has seen the start.
+    for j in range(0, min(d + 7, 128), 8):
+        prefetch(rows, i * d + j)
+
+
+def _sparse_fetch(rows: Rows, i: int) -> None:
+    values, columns, starts = rows
+    start = int(starts[i])
+    for k in range(0, min(int(starts[i + 1] - starts[i]) + 7, 128), 8):
+        prefetch(values, start + k)
+        prefetch(columns, start + k)
+
+
+dot = _by_layout(_dense_dot, _sparse_dot)
+add = _by_layout(_dense_add, _sparse_add)
+fetch = _by_layout(_dense_fetch, _sparse_fetch)
+
+
+@inline
+def ahead(indices: Array, t: int, k: int) -> int:
+    """The index that comes AHEAD samples after entry k of batch t, or the last one."""
+    index: int = indices.flat[min(t * indices.shape[1] + k + AHEAD, indices.size - 1)]
+    return index
+
+
+@jit
+def slope(loss: int, z: float, y: float) -> float:
+    """The derivative of the loss in the prediction z, for the target y."""
+    if loss == LOGISTIC:
+        return -y / (1 + math.exp(y * z))
+    if loss == SIGMOID:
+        e = math.exp(-abs(z))
+        return -y * e / ((1 + e) * (1 + e))
+    r = z - y
+    if loss == ROBUST:
+        return r / (1 + r * r / 2)
+    return r / math.sqrt(1 + r * r) if loss == PSEUDO_HUBER else r
+
+
+@inline
+def penalty_slope(l2: float, nonconvex: float, x: float) -> float:
+    """The derivative of l2 x^2/2 + nonconvex x^2/(1 + x^2)."""
+    if nonconvex == 0:
+        return l2 * x
+    q = 1 + x * x
+    return l2 * x + 2 * nonconvex * x / (q * q)

@@ -1,0 +1,191 @@
+"""Linear models on dense or sparse data."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from solvers import checks
+from solvers.checks import Array
+from solvers.compiled import lazy, linear
+from solvers.finite_sum import Constants, FiniteSum, Snapshot
+from solvers.problems.losses import LOSSES
+
+NOTHING = np.empty(0)
+
+
+class LinearModel(FiniteSum):
+    """f_i(x) = loss(a_i . x, y_i) + l2 |x|^2/2 + nonconvex * sum_j x_j^2/(1 + x_j^2).
+
+    The rows a_i of `features` may be dense or SciPy sparse. There is no intercept: for one, append a column.
+    The loss is "logistic" or "sigmoid", for targets -1 and +1, or "least-squares", "robust" or "pseudo-huber".
+    With `test`, a pair of features and targets, the trace has a test error: the share of wrong signs if all
+    targets are -1 or +1, and otherwise the mean squared error.
+
+    On sparse data a step of any stochastic method costs its nonzeros, unless `nonconvex` is set.
+
+    >>> problem = LinearModel([[2.0, 0.0], [0.0, 1.0]], [1, -1], "logistic", l2=0.5)
+    >>> problem.constants.smoothness, problem.constants.tau
+    (1.5, 1.0)
+    """
+
+    constants: Constants
+
+    def __init__(
+        self,
+        features: Any,
+        targets: ArrayLike,
+        loss: str = "logistic",
+        *,
+        l2: float = 0.0,
+        nonconvex: float = 0.0,
+        test: tuple[Any, ArrayLike] | None = None,
+    ) -> None:
+        if loss not in LOSSES:
+            raise ValueError(f"loss must be one of {', '.join(LOSSES)}, not {loss!r}.")
+        self.loss = loss
+        self.l2 = checks.nonnegative("l2", l2)
+        self.nonconvex = checks.nonnegative("nonconvex", nonconvex)
+        self.features, self.targets = self._checked("", features, targets)
+        self.test = None if test is None else self._checked("test ", *test)
+        n, d = self.features.shape
+        if self.test is not None and self.test[0].shape[1] != d:
+            raise ValueError(f"test features must have {d} columns, not {self.test[0].shape[1]}.")
+        self._signs = bool((np.abs(self.targets) == 1).all())
+        super().__init__(n, self._evaluate, d=d, constants=self._derive())
+
+        if sparse.issparse(self.features):
+            csr = self.features
+            rows = tuple(
+                map(_frozen, (csr.data, csr.indices.astype(np.uint32), csr.indptr.astype(np.uint64)))
+            )
+        else:
+            rows = _frozen(self.features)
+        self._model = (rows, _frozen(self.targets), LOSSES[loss].code, self.l2, self.nonconvex)
+        if sparse.issparse(self.features) and not self.nonconvex:
+            # Each call of a lazy loop ends with a sweep over x, which this many indices pay for.
+            self.divisible, self.chunk = False, max(self.chunk, d)
+
+    def _checked(self, role: str, features: Any, targets: ArrayLike) -> tuple[Any, Array]:
+        name = f"{role}features"
+        features = (
+            _csr(name, features) if sparse.issparse(features) else checks.finite_array(name, features, 2)
+        )
+        y = checks.finite_array(f"{role}targets", targets, 1)
+        if len(y) != features.shape[0]:
+            raise ValueError(
+                f"{role}targets must have one entry for each of {features.shape[0]} rows, not {len(y)}."
+            )
+        if LOSSES[self.loss].classifies and (others := y[np.abs(y) != 1]).size:
+            raise ValueError(f"{role}targets must be -1 or +1 for the {self.loss} loss, not {others[0]:g}.")
+        return features, y
+
+    def _derive(self) -> Constants:
+        a, loss = self.features, LOSSES[self.loss]
+        with np.errstate(over="ignore"):
+            squares = a.power(2).sum(axis=1) if sparse.issparse(a) else np.einsum("ij,ij->i", a, a)
+        if not math.isfinite(longest := float(squares.max())):
+            raise ValueError("features are so large that a row's squared length overflows: scale them down.")
+        # x^2/(1 + x^2) has a second derivative between -1/2 and 2, and a slope of at most 3 sqrt(3)/8.
+        modulus = self.l2 - self.nonconvex / 2
+        sigma = None
+        if loss.steepness is not None and not self.l2:
+            sigma = loss.steepness * math.sqrt(longest) + self.nonconvex * math.sqrt(27 * a.shape[1]) / 8
+        return Constants(
+            smoothness=loss.curvature * longest + self.l2 + 2 * self.nonconvex,
+            lower_bound=0.0,
+            sigma=sigma,
+            tau=1 / (2 * modulus) if loss.convex and modulus > 0 else None,
+            convex=loss.convex and modulus >= 0,
+        )
+
+    def _value(self, x: Array, predictions: Array, targets: Array) -> float:
+        penalty = self.l2 * (x @ x) / 2 + (self.nonconvex and self.nonconvex * np.sum(x * x / (1 + x * x)))
+        return float(LOSSES[self.loss].value(predictions, targets).sum() / len(targets) + penalty)
+
+    def shared_gradient(self, x: Array) -> Array:
+        gradient: Array = self.l2 * x
+        return gradient + 2 * self.nonconvex * x / (1 + x * x) ** 2 if self.nonconvex else gradient
+
+    def _evaluate(self, x: Array, indices: Array) -> tuple[float, Array]:
+        a, y = self.features[indices], self.targets[indices]
+        predictions = a @ x
+        gradient = a.T @ LOSSES[self.loss].slope(predictions, y) / len(y) + self.shared_gradient(x)
+        return self._value(x, predictions, y), gradient
+
+    def gradients(self, x: Array) -> Array:
+        a = self.features.toarray() if sparse.issparse(self.features) else self.features
+        gradients: Array = LOSSES[self.loss].slope(a @ x, self.targets)[:, None] * a + self.shared_gradient(x)
+        return gradients
+
+    def test_error(self, x: Array) -> float | None:
+        if self.test is None:
+            return None
+        predictions, y = self.test[0] @ x, self.test[1]
+        return float(np.mean((predictions > 0) != (y > 0) if self._signs else (predictions - y) ** 2))
+
+    def snapshot(self, x: Array) -> Snapshot:
+        x = checks.vector("x", x, self.features.shape[1])
+        predictions, slopes, mean = np.empty(self.n), np.empty(self.n), np.zeros(len(x))
+        linear.full_pass(self._model, x, predictions, slopes, mean)
+        mean /= self.n
+        return Snapshot(
+            x, self._value(x, predictions, self.targets), mean + self.shared_gradient(x), (slopes, mean)
+        )
+
+    @property
+    def _loops(self) -> Any:
+        return linear if self.divisible else lazy
+
+    def sgd_steps(self, x: Array, indices: Array, steps: Array) -> None:
+        self._loops.table_steps(
+            self._model, x, indices, steps, NOTHING, np.zeros(len(x)), False, NOTHING, NOTHING
+        )
+
+    def svrg_steps(self, x: Array, snapshot: Snapshot, indices: Array, steps: Array) -> None:
+        self._loops.table_steps(self._model, x, indices, steps, *snapshot.cache, False, NOTHING, NOTHING)
+
+    def weighted_svrg_steps(
+        self, x: Array, snapshot: Snapshot, indices: Array, steps: Array, weights: Array, total: Array
+    ) -> None:
+        self._loops.table_steps(self._model, x, indices, steps, *snapshot.cache, False, weights, total)
+
+    def sarah_steps(self, x: Array, previous: Array, direction: Array, indices: Array, steps: Array) -> None:
+        self._loops.sarah_steps(self._model, x, previous, direction, indices, steps)
+
+    def saga_table(self, x: Array) -> tuple[Array, Array]:
+        slopes, mean = self.snapshot(x).cache
+        return slopes, mean
+
+    def saga_steps(self, x: Array, table: Array, mean: Array, indices: Array, steps: Array) -> None:
+        self._loops.table_steps(self._model, x, indices, steps, table, mean, True, NOTHING, NOTHING)
+
+
+def _frozen(array: Array) -> Any:
+    """A read-only view, so that writable and read-only data share one compiled version of each loop."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
+
+
+def _csr(name: str, matrix: Any) -> Any:
+    """A float64 CSR copy with one entry for each position, all of them in range and finite."""
+    if matrix.ndim != 2 or 0 in matrix.shape or matrix.shape[1] >= 2**32:
+        raise ValueError(
+            f"{name} must have at least 1 row and from 1 to 2^32 - 1 columns, not {matrix.shape}."
+        )
+    if matrix.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {matrix.dtype}.")
+    csr = sparse.csr_array(matrix, dtype=np.float64, copy=True)
+    try:
+        csr.check_format(full_check=True)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a valid sparse matrix: {error}.") from None
+    csr.sum_duplicates()
+    if not (finite := np.isfinite(csr.data)).all():
+        k = finite.argmin()
+        row = np.searchsorted(csr.indptr, k, side="right") - 1
+        raise ValueError(f"{name} must be finite, but {name}[{row}, {csr.indices[k]}] is {csr.data[k]}.")
+    return csr
