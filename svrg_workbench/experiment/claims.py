@@ -9,8 +9,10 @@ import statistics
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 from scipy import stats
 
+from svrg_workbench.experiment.protocol import METHODS
 from svrg_workbench.experiment.results import Measure, Result
 
 Outcome = Literal["reproduced", "not reproduced", "inconclusive"]
@@ -57,3 +59,19 @@ def judge(result: Result, measure: Measure) -> Judgement:
 
 def claims_a_tie(name: str, measure: Measure) -> bool:
     return measure == "test_error" and name != "cifar-10"
+
+
+def evidence(result: Result, measure: Measure) -> str:
+    """The judgement's numbers, in words."""
+    judgement, rival = judge(result, measure), METHODS[result.rival]
+    if judgement.difference is None:
+        return f"{'SVRG' if judgement.outcome == 'not reproduced' else 'SGD'} diverged on some seed."
+
+    def spell(difference: float) -> str:
+        if measure == "grad_norm_sq":
+            return np.format_float_positional(10**difference, precision=2, fractional=False, trim="-")
+        return (f"{difference:+.4f}" if measure == "loss" else f"{100 * difference:+.2f}").replace("-", "−")
+
+    spread = "one seed" if judgement.interval is None else " to ".join(map(spell, judgement.interval))
+    unit = {"grad_norm_sq": " times the squared norm of", "loss": " against", "test_error": " points against"}
+    return f"{spell(judgement.difference)} ({spread}){unit[measure]} {rival}."

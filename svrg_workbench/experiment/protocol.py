@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from svrg_workbench.experiment.training import PASSES_PER_EPOCH
 from svrg_workbench.sweeps.grid import Axis, Grid
 
 Profile = Literal["quick", "paper"]
@@ -11,8 +12,6 @@ Activation = Literal["sigmoid", "tanh", "softplus", "relu"]
 
 METHODS = {"sgd": "SGD, fixed step", "sgd-t-inverse": "SGD, t-inverse", "svrg": "SVRG"}
 
-# An epoch of m = n/b steps costs a full gradient and 2b calls a step.
-PASSES_PER_EPOCH = 3
 # The steps are tuned with this seed and judged with the seeds after it, so a lucky winner gains nothing.
 TUNING_SEED = 0
 
