@@ -13,7 +13,13 @@ Group = Literal["statements", "table1", "beyond", "supporting"]
 _FILES = [
     "paper.sgd",
     "paper.lemmas",
+    "paper.lyapunov",
+    "paper.recursion",
     "paper.nonconvex",
+    "paper.tuned",
+    "paper.dominated",
+    "paper.convex",
+    "paper.msvrg",
 ]
 _KINDS = ["theorem", "corollary", "lemma"]
 

@@ -6,6 +6,7 @@ ordered as Python orders tuples. Random quantities take finitely many values, so
 """
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, Self
 
 from sympy import Basic, Expr, Symbol, Tuple, sympify
@@ -97,7 +98,7 @@ class Relation(Claim):
         relation: Self = Basic.__new__(cls, sympify(lhs, strict=True), sympify(rhs, strict=True))
         return relation
 
-    @property
+    @cached_property
     def slack(self) -> Expr:
         return self.args[1] - self.args[0]
 

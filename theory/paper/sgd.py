@@ -1,16 +1,24 @@
 """Section 2.1: stochastic gradient descent."""
 
-from sympy import Expr, Symbol
+from sympy import Rational, Symbol
 
-from theory.checker.terms import Batch, E, Sum, f, forall, grad, grad_i, le, sq
+from theory.checker.terms import E, f, grad, grad_i, sq
+from theory.instances import Instance
+from theory.mutation import dropped, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import SGD
-from theory.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, x
+from theory.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, named, x
 from theory.prover.proof import Known, Proof
-from theory.statement import statement
-from theory.symbols import Delta, L, T, b, eta, r, sigma, t
+from theory.statement import Erratum, statement
+from theory.symbols import Delta, L, T, b, eta, f_star, r, sigma, t
 
+GRADIENT = E(sq(grad(x(r, t))))
 least = Symbol("g")
+LEAST = named("$g$ is at most the minimum over $t$", each((t, T), least <= GRADIENT))
+
+_HUBER = {L: 1, sigma: 1, f_star: 0, Delta: Rational(1, 2), T: 1, b: 1, eta: 1, least: 1}
+_ONE_STEP = Instance(_HUBER, radius=1)
+_STEEP = Instance({**_HUBER, sigma: Rational(1, 2)})
 
 
 @statement(
@@ -18,10 +26,11 @@ least = Symbol("g")
     "SGD with any step and batch",
     given=[SMOOTH, BOUNDED, LOWER_BOUND, GAP, SGD, eta > 0, b >= 1, T >= 1],
     claims=[STATIONARITY <= Delta / (eta * T) + L * eta * sigma**2 / 2],
+    mutants=[scaled(Rational(99, 100), _ONE_STEP), dropped(BOUNDED, _STEEP)],
 )
 def sgd_rate(p: Proof) -> Known:
     q = p.within(t, T)
-    gain = eta * E(sq(grad(x(r, t)))) - L * eta**2 * sigma**2 / 2
+    gain = eta * GRADIENT - L * eta**2 * sigma**2 / 2
     second_moment = q.fact(BOUNDED).at(u=x(r, t)).mean().expected()
     spread = q.square(grad_i(x(r, t)) - grad(x(r, t))).mean().expected()
     step = q.show(
@@ -32,6 +41,26 @@ def sgd_rate(p: Proof) -> Known:
     )
     total = q.telescope(step, E(f(x(r, t))), gain)
     end = p.fact(LOWER_BOUND).at(u=x(r, T)).expected()
-    return p.show(
-        p.goal, (total + end + p.fact(GAP)) / (eta * T) + p.output(sq(grad(X(r + 1)))), unfold=[x(r, 0)]
-    )
+    mean = (total + end + p.fact(GAP)) / (eta * T) + p.output(sq(grad(X(r + 1))))
+    return p.show(p.goal, mean, unfold=[x(r, 0)])
+
+
+@statement(
+    "theorem-1",
+    "Rate of SGD",
+    given=[SMOOTH, BOUNDED, LOWER_BOUND, GAP, SGD, Delta > 0, T >= 1, LEAST],
+    where={**formulas.THEOREM_1, b: 1},
+    claims=[least <= formulas.BOUND_1],
+    errata=[Erratum("typo", r"Algorithm 1 takes the gradient at $x$, where it means $x^t$.")],
+    mutants=[
+        scaled(Rational(99, 100), _ONE_STEP),
+        dropped(BOUNDED, _STEEP),
+        dropped(GAP, Instance({**_HUBER, Delta: Rational(1, 8)}, radius=1)),
+        prescribed(eta, 2 / L, Instance({**_HUBER, T: 4}, radius=1)),
+    ],
+)
+def theorem_1(p: Proof) -> Known:
+    """The minimum is at most the mean, which is the expectation at an iterate drawn uniformly."""
+    q = p.within(t, T)
+    minimum = q.sum(q.fact(LEAST).at()) / T - p.output(sq(grad(X(r + 1))))
+    return p.show(p.goal, minimum + p.use(sgd_rate))

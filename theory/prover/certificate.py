@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
+from math import prod
 from typing import Protocol
 
 from sympy import Add, Expr, Rational
 
-from theory.checker.algebra import Monomial, Number, Polynomial, merge, term
+from theory.checker.algebra import UNIT, Monomial, Number, Polynomial, add, merge, term
 from theory.prover.simplex import solve
 
 DEPTH, MOST_COLUMNS = 3, 600
@@ -57,31 +58,49 @@ def search(
     Each negative term of the goal must be paid for. A multiple of a known inequality can pay, and then its
     own positive terms must be paid for in turn, to a fixed depth. A linear programme picks among them all.
     """
+    goal = _folded(UNIT, goal)
     columns: dict[tuple[Monomial, int], Column] = {}
     debts = dict.fromkeys(_debts(goal, 1, order))
     if strict and not debts:
         # Nothing is owed, so the margin has to come from a positive term or from a strict inequality.
         debts = dict.fromkeys((monomial, 1) for monomial in goal)
     newest = list(debts)
-    for _ in range(DEPTH + 1):
+    for depth in range(DEPTH + 1):
         useful = _prune(goal, [*columns.values(), *_comparisons(goal, columns, debts, order)], order)
         if useful is not None and (found := _weigh(goal, strict, useful, order)) is not None:
             return found
-        added = []
+        if depth == DEPTH:
+            break
+        added, before = [], len(columns)
         for monomial, side in newest:
             for index, (polynomial, is_strict) in enumerate(known):
                 for own, q in polynomial.items():
                     multiplier = merge(monomial, inverse(own))
                     if q * side > 0 and (multiplier, index) not in columns and order.sign(multiplier):
-                        scaled = {merge(multiplier, u): p for u, p in polynomial.items()}
+                        scaled = _folded(multiplier, polynomial)
                         positive = is_strict and order.sign(multiplier) == 2
                         columns[multiplier, index] = Column(multiplier, index, scaled, positive)
                         added += _debts(scaled, -1, order)
         newest = [debt for debt in dict.fromkeys(added) if debt not in debts]
         debts |= dict.fromkeys(newest)
-        if len(columns) > MOST_COLUMNS or not (added or newest or columns):
+        if not before < len(columns) <= MOST_COLUMNS:
             break
     return None
+
+
+@cache
+def _fold(monomial: Monomial) -> tuple[Monomial, Number]:
+    wholes = {
+        atom: power // 1 for atom, power in monomial if atom[0].is_Integer and atom[1] == 1 and power // 1
+    }
+    factor = prod(Fraction(int(base)) ** whole for (base, _), whole in wholes.items())
+    return merge(monomial, inverse(frozenset(wholes.items()))), factor
+
+
+def _folded(multiplier: Monomial, polynomial: Polynomial) -> Polynomial:
+    """The product, with whole powers of numbers moved into the coefficients, so that like terms meet."""
+    terms = ((_fold(merge(multiplier, u)), q) for u, q in polynomial.items())
+    return add((u, factor * q) for (u, factor), q in terms)
 
 
 def _debts(polynomial: Polynomial, side: int, order: Order) -> Iterator[tuple[Monomial, int]]:

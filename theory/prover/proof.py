@@ -18,6 +18,7 @@ from theory.checker.terms import Batch, Claim, Coin, E, Forall, Hit, Iterate, Re
 from theory.checker.terms import below, claim, dot, eq, f, grad, le, lt, sq
 from theory.problem import Named
 from theory.prover.certificate import expression
+from theory.prover.inequalities import certify
 from theory.prover.scope import Scope, instance, is_zero
 from theory.prover.squares import coefficients, match, squares_in
 from theory.symbols import L
@@ -221,7 +222,7 @@ class Proof:
         inner = Scope([], self.scope)
         for fact in facts:
             inner.learn(fact)
-        return inner.prove(goal) or (None if isinstance(goal, eq) else inner.certify(goal, facts))
+        return inner.prove(goal) or (None if isinstance(goal, eq) else certify(inner, goal, facts))
 
     def _simplified(self, e: Expr, equations: list[Fact]) -> tuple[Expr, list[Fact]]:
         """e with updates unfolded and draws averaged out, and the equations that lead there."""

@@ -1,0 +1,121 @@
+"""Section 3.1: GD-SVRG on gradient-dominated functions."""
+
+from collections.abc import Callable
+
+from sympy import Expr, Rational
+
+from theory.checker.syntax import substitute
+from theory.checker.terms import Claim, E, f, grad, sq
+from theory.instances import Instance
+from theory.mutation import Mutant, prescribed, scaled
+from theory.paper import formulas
+from theory.paper.algorithms import EPOCHS, GD_SVRG
+from theory.paper.tuned import corollary_3
+from theory.problem import DOMINATED, LOWER_BOUND, SMOOTH, Named, X, each
+from theory.prover.proof import Known, Proof
+from theory.statement import Erratum, statement
+from theory.symbols import K, L, T, b, eta, f_star, k, n, tau
+
+GRADIENT, GAP = E(sq(grad(X(k)))), E(f(X(k))) - f_star
+RESTARTS = [SMOOTH, LOWER_BOUND, DOMINATED, GD_SVRG, K >= 0]
+PARAMETERS = {**formulas.THEOREM_4, **formulas.CONSTANTS, **EPOCHS, b: 1}
+
+
+def halves(quantity: Expr) -> Claim:
+    return each((k, K + 1), quantity <= formulas.HALVING * substitute(quantity, {k: Rational(0)}))
+
+
+def halving(p: Proof, quantity: Expr, rate: Callable[[Proof], Known], method: Named = GD_SVRG) -> Known:
+    """GRADIENT or GAP halves at each restart, given one run's `rate` at r = k and Delta = GAP."""
+    q = p.within(k, K)
+    for line in method.claims:
+        q.have(q.fact(line).at())
+    q.have(GAP >= 0, q.fact(LOWER_BOUND).at(u=X(k)).expected())
+    run = q.show(E(sq(grad(X(k + 1)))) <= GAP / (2 * tau), _over(q, rate(q)))
+    if quantity == GRADIENT:
+        step = run + q.fact(DOMINATED).at(u=X(k)).expected() / (2 * tau)
+    else:
+        step = tau * run + q.fact(DOMINATED).at(u=X(k + 1)).expected()
+    goal = halves(quantity).args[2]
+    return q.induction(
+        goal, p.fact(substitute(goal, {k: Rational(0)})), step + q.assuming(goal).fact(goal) / 2
+    )
+
+
+def _over(q: Proof, rate: Known) -> Known:
+    """The run is long enough for the factor of the gap in its rate to be at most 1 / (2 tau)."""
+    return rate + GAP * q.show((rate.rhs / GAP).cancel() <= 1 / (2 * tau))
+
+
+def _paper_run(q: Proof) -> Known:
+    return q.use(corollary_3, r=k, Delta=GAP)
+
+
+_FLAT = Instance({L: Rational(1, 4), tau: 2, f_star: 0, K: 1}, curvatures=(Rational(1, 4),))
+_WRONG: list[Mutant] = [
+    scaled(Rational(1, 10) ** k, _FLAT),
+    prescribed(T, 2, _FLAT),
+    prescribed(eta, 2 / L, _FLAT),
+]
+_UNUSED = Erratum(
+    "typo",
+    r"The hypothesis $\tau > n^{1/3}$ changes with the scale of $f$, and no proof uses it: "
+    "`gd-svrg-gradient` and `gd-svrg-gap` are proved without it.",
+)
+
+
+@statement(
+    "gd-svrg-gradient",
+    r"Theorem 4 for any $\tau$",
+    given=RESTARTS,
+    where=PARAMETERS,
+    claims=[halves(GRADIENT)],
+    mutants=_WRONG,
+)
+def gd_svrg_gradient(p: Proof) -> Known:
+    return halving(p, GRADIENT, _paper_run)
+
+
+@statement(
+    "gd-svrg-gap",
+    r"Theorem 5 for any $\tau$",
+    given=RESTARTS,
+    where=PARAMETERS,
+    claims=[halves(GAP)],
+    mutants=_WRONG,
+)
+def gd_svrg_gap(p: Proof) -> Known:
+    return halving(p, GAP, _paper_run)
+
+
+@statement(
+    "theorem-4",
+    "GD-SVRG halves the squared gradient",
+    given=[*RESTARTS, tau > n ** Rational(1, 3)],
+    where=PARAMETERS,
+    claims=[halves(GRADIENT)],
+    errata=[
+        Erratum("typo", "Algorithm 3 counts from $k = 0$, so it would start at $x^{-1}$."),
+        Erratum(
+            "typo",
+            r"Its $T$ need not be a multiple of $m$, which Corollary 3 asks for. The algorithm runs "
+            r"$m \lceil T/m \rceil$ steps, and that is enough. The same goes for Theorem 5.",
+        ),
+        _UNUSED,
+    ],
+    mutants=_WRONG,
+)
+def theorem_4(p: Proof) -> Known:
+    return p.use(gd_svrg_gradient)
+
+
+@statement(
+    "theorem-5",
+    "GD-SVRG halves the gap",
+    given=[*RESTARTS, tau > n ** Rational(1, 3)],
+    where=PARAMETERS,
+    claims=[halves(GAP)],
+    mutants=_WRONG,
+)
+def theorem_5(p: Proof) -> Known:
+    return p.use(gd_svrg_gap)

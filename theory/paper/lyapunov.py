@@ -1,0 +1,113 @@
+"""Lemmas 1 and 2: the Lyapunov function falls at each step of SVRG."""
+
+from sympy import Expr, Rational
+
+from theory.checker.terms import E, f, grad, sq
+from theory.instances import Instance
+from theory.mutation import dropped, prescribed, reversed_, scaled, swapped
+from theory.paper.algorithms import STEP, x_next, x_t, y
+from theory.paper.formulas import Gamma, c_previous
+from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, lemma_3, lemma_4
+from theory.problem import SMOOTH
+from theory.prover.proof import Known, Proof
+from theory.statement import Erratum, Statement, statement
+from theory.symbols import L, b, beta, c_next, c_now, eta, rho, s, t
+
+POSITIVE = [eta > 0, beta > 0]
+# The analysis goes through for any factor rho in the variance lemma. The paper's is 2.
+VARIANCE = SECOND_MOMENT <= rho * (GRADIENT + L**2 / b * DRIFT)
+
+_VALUES = {L: 1, b: 1, s: 0, t: 0, eta: Rational(1, 4), beta: 1, c_next: Rational(1, 100), rho: 1}
+_AT_SNAPSHOT = Instance(_VALUES)
+# The mean is flat and the iterate far from the snapshot, so only c_t pays for the noise.
+_NOISY = Instance(_VALUES, curvatures=(1, -1), points={"x": 5})
+_STEEP = Instance(_VALUES, curvatures=(8,))
+
+
+def R(c: Expr, point: Expr) -> Expr:
+    """The Lyapunov function."""
+    return E(f(point) + c * sq(point - y))
+
+
+def one_step(p: Proof) -> Known:
+    """The paper's three inequalities, added up. Nothing here knows c_t or Gamma_t."""
+    descent = p.descent(x_t, x_next).expected()
+    young = p.young(-grad(x_t), x_t - y, beta).expected()
+    return descent + c_next * eta * young + (L / 2 + c_next) * eta**2 * p.fact(VARIANCE)
+
+
+@statement(
+    "lyapunov-step",
+    "One step, for any factor in the variance lemma",
+    given=[SMOOTH, STEP, VARIANCE, *POSITIVE, b >= 1, c_next >= 0],
+    claims=[Gamma(c_next, rho) * GRADIENT + R(c_next, x_next) <= R(c_previous(c_next, rho), x_t)],
+    mutants=[swapped(rho, rho / 2, _AT_SNAPSHOT), dropped(SMOOTH, _STEEP)],
+)
+def lyapunov_step(p: Proof) -> Known:
+    return p.show(p.goal, one_step(p), unfold=[x_next])
+
+
+DECREASE = GRADIENT <= (R(c_now, x_t) - R(c_next, x_next)) / Gamma(c_next)
+
+
+def _divided(p: Proof, variance: Statement) -> Known:
+    p.have(p.use(variance))
+    return p.show(p.goal, p.use(lyapunov_step, rho=2) / Gamma(c_next))
+
+
+@statement(
+    "lemma-1",
+    "One step of SVRG",
+    given=[SMOOTH, STEP, *POSITIVE, c_next > 0, Gamma(c_next) > 0],
+    where={b: 1, c_now: c_previous(c_next)},
+    claims=[DECREASE],
+    errata=[
+        Erratum(
+            "typo",
+            r"It assumes $c_{t+1} > 0$ but is used at $c_m = 0$. The proof needs only $c_{t+1} \ge 0$, "
+            "and `lyapunov-step` is proved with that.",
+        )
+    ],
+    mutants=[
+        scaled(Rational(4, 5), _AT_SNAPSHOT),
+        prescribed(c_now, c_next, _NOISY),
+        dropped(SMOOTH, _STEEP),
+        dropped(Gamma(c_next) > 0, Instance({**_VALUES, eta: Rational(3, 2)})),
+    ],
+)
+def lemma_1(p: Proof) -> Known:
+    return _divided(p, lemma_3)
+
+
+@statement(
+    "lemma-2-repaired",
+    "One step of mini-batch SVRG",
+    given=[SMOOTH, STEP, *POSITIVE, b >= 1, c_next >= 0, Gamma(c_next) > 0],
+    where={c_now: c_previous(c_next)},
+    claims=[DECREASE],
+    mutants=[
+        reversed_(_AT_SNAPSHOT),
+        scaled(1 / b, Instance({**_VALUES, b: 2})),
+        dropped(c_next >= 0, Instance({**_VALUES, eta: Rational(1, 2), c_next: -1})),
+    ],
+)
+def lemma_2_repaired(p: Proof) -> Known:
+    return _divided(p, lemma_4)
+
+
+lemma_2 = Statement(
+    "lemma-2",
+    "One step of mini-batch SVRG",
+    given=[SMOOTH, STEP, eta > 0, b >= 1, Gamma(c_next) >= 0],
+    where={c_now: c_previous(c_next)},
+    claims=[DECREASE],
+    counterexample=Instance({L: 1, b: 1, s: 0, t: 0, eta: Rational(1, 2), beta: 1, c_next: -1}),
+    repair=lemma_2_repaired,
+    errata=[
+        Erratum(
+            "unstated hypothesis",
+            r"It needs $\beta_t > 0$ and $\bar c_{t+1} \ge 0$, as Lemma 1 states, and its "
+            r"$\Gamma_t \ge 0$ allows a division by zero. Every use in the paper meets all three.",
+        )
+    ],
+)

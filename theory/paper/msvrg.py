@@ -1,0 +1,90 @@
+"""Section 7: MSVRG, whose step is the longer of SGD's and SVRG's."""
+
+from sympy import Rational, sqrt
+
+from theory.checker.terms import E, Sum, f, grad, grad_i, sq
+from theory.instances import Instance
+from theory.mutation import dropped, prescribed, scaled
+from theory.paper import formulas
+from theory.paper.algorithms import EPOCHS, SVRG, x_next, x_t, y
+from theory.paper.lemmas import GRADIENT, SECOND_MOMENT, variance
+from theory.paper.nonconvex import at_every_step, svrg_rate
+from theory.paper.recursion import GAMMA_0, gamma_estimate
+from theory.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, x
+from theory.prover.proof import Known, Proof
+from theory.statement import Erratum, statement
+from theory.symbols import Delta, L, S, T, b, beta, eta, f_star, m, r, rho, s, sigma, t
+
+RUN = [SMOOTH, BOUNDED, LOWER_BOUND, GAP, SVRG, T >= 1]
+LIKE_SGD = STATIONARITY <= Delta / (eta * T) + 2 * L * eta * sigma**2
+
+_VALUES = {L: 1, sigma: 1, f_star: 0, Delta: Rational(1, 2), T: 1, m: 1, eta: Rational(1, 2)}
+_HUBER = Instance(_VALUES, radius=1)
+_STEEP = Instance({**_VALUES, sigma: Rational(1, 8), eta: 1})
+
+
+def like_sgd(p: Proof) -> Known:
+    """Theorem 1's argument with E|v|^2 <= 4 sigma^2. It holds whatever the snapshots are."""
+    epoch = p.within(s, S)
+    q = epoch.within(t, m)
+    halves = q.square(grad_i(x_t) + grad_i(y) - grad(y)) + 2 * q.square(grad(y))
+    bounded = q.fact(BOUNDED).at(u=x_t) + q.fact(BOUNDED).at(u=y)
+    second_moment = q.show(SECOND_MOMENT <= 4 * sigma**2, (halves + 2 * bounded).mean().expected())
+    gain = eta * GRADIENT - 2 * L * eta**2 * sigma**2
+    descent = q.descent(x_t, x_next).expected() + L * eta**2 / 2 * second_moment
+    step = q.show(gain + E(f(x_next)) <= E(f(x_t)), descent, unfold=[x_next])
+    falls = q.telescope(step, E(f(x_t)), gain) + epoch.rewrite(
+        E(f(x(r, s + 1, 0))), epoch.update(x(r, s + 1, 0))
+    )
+    total = epoch.telescope(falls, E(f(x(r, s, 0))), Sum(gain, t, m))
+    end = p.fact(LOWER_BOUND).at(u=x(r, S, 0)).expected()
+    mean = (total + end + p.fact(GAP)) / (eta * S * m) + p.output(sq(grad(X(r + 1))))
+    return p.show(LIKE_SGD, p.show(LIKE_SGD.subs(T, S * m), mean, unfold=[x(r, 0, 0)]))
+
+
+@statement(
+    "svrg-bounded-rate",
+    "SVRG with bounded gradients, for any step",
+    given=[*RUN, eta > 0, m >= 1],
+    where={**EPOCHS, b: 1},
+    claims=[LIKE_SGD],
+    mutants=[scaled(Rational(2, 5), _HUBER), dropped(BOUNDED, _STEEP)],
+)
+def svrg_bounded_rate(p: Proof) -> Known:
+    return like_sgd(p)
+
+
+@statement(
+    "theorem-8",
+    "Rate of MSVRG",
+    given=RUN,
+    where={**formulas.THEOREM_8, **formulas.CONSTANTS, **EPOCHS, b: 1},
+    claims=[STATIONARITY <= formulas.BOUND_8],
+    errata=[
+        Erratum(
+            "typo",
+            r"One display of the proof drops $\nu_1$ from a denominator. The maximum in the step is right. "
+            r"The proof gives $\bar\nu = 5$; the statement is proved here with $\bar\nu = 1$.",
+        )
+    ],
+    mutants=[
+        scaled(Rational(2, 5), _HUBER),
+        dropped(BOUNDED, _STEEP),
+        prescribed(eta, 2 / L, Instance({**_VALUES, T: 9}, radius=1)),
+    ],
+)
+def theorem_8(p: Proof) -> Known:
+    """Whichever step is the longer gives its own bound, and that bound is then the smaller."""
+    own, sgd = p.read(formulas.COROLLARY_3[eta]), sqrt(Delta / (2 * L)) / (sigma * sqrt(T))
+    as_svrg, as_sgd = p.split(sgd <= own)
+
+    # Without the variance lemma's factor 2, gamma_n is at least eta / 2.
+    q, young = as_svrg, {beta: formulas.COROLLARY_3[beta], rho: 1}
+    at_every_step(q, variance(q))
+    q.have(eta / 2 <= GAMMA_0.subs(young), q.use(gamma_estimate, young))
+    first = q.show(p.goal, q.use(svrg_rate, young, gamma=eta / 2))
+
+    q = as_sgd
+    balance = q.show(Delta / T <= formulas.BOUND_1 * eta) / eta
+    second = q.show(p.goal, q.use(svrg_bounded_rate) + balance)
+    return p.cases(sgd <= own, first, second)

@@ -1,0 +1,99 @@
+"""The recursion for c_t: its solution, the least Gamma_t, and the estimate behind Theorems 3 and 7."""
+
+from sympy import Expr, Rational, exp
+from sympy.core.symbol import Str
+
+from theory.checker.terms import Weight, eq, le
+from theory.instances import Instance
+from theory.mutation import dropped, reversed_, scaled, swapped
+from theory.paper.formulas import MU, Gamma, c_closed, c_previous
+from theory.problem import each
+from theory.prover.proof import Known, Proof
+from theory.statement import statement
+from theory.symbols import L, b, beta, eta, m, rho, t
+
+SETTING = [L > 0, eta > 0, beta > 0, b >= 1, m >= 1, rho > 0]
+THETA = eta * beta + rho * eta**2 * L**2 / b
+GAMMA_0 = Gamma(c_closed(1, rho), rho)
+
+
+def c(step: Expr | int) -> Expr:
+    return Weight(Str("c"), step)
+
+
+RECURSION = each((t, m), eq(c(t), c_previous(c(t + 1), rho)))
+
+_VALUES = {L: 1, eta: MU, beta: 1, b: 1, m: 2, rho: 2}
+_SHORT = Instance({**_VALUES, c(2): 0, c(1): Rational(1, 16), c(0): Rational(19, 128)})
+
+
+@statement(
+    "closed-form",
+    "The closed form of $c_t$ solves the recursion",
+    given=SETTING,
+    claims=[
+        eq(c_closed(m, rho), 0),
+        each((t, m), eq(c_closed(t, rho), c_previous(c_closed(t + 1, rho), rho))),
+    ],
+    mutants=[scaled(2, _SHORT), swapped(L**3, 2 * L**3 / rho**2 + t, _SHORT)],
+)
+def closed_form(p: Proof) -> list[Known]:
+    return [p.fact(goal) for goal in p.goals]
+
+
+@statement(
+    "closed-form-unique",
+    "No other sequence does",
+    given=[*SETTING, eq(c(m), 0), RECURSION],
+    claims=[each((t, m + 1), eq(c(m - t), c_closed(m - t, rho)))],
+    mutants=[scaled(-1, _SHORT), dropped(RECURSION, Instance({**_VALUES, c(2): 0, c(1): 1, c(0): 1}))],
+)
+def closed_form_unique(p: Proof) -> Known:
+    """By induction downwards from c_m = 0."""
+    q, agree = p.within(t, m), p.goal.args[2]
+    so_far = q.assuming(agree)
+    step = so_far.fact(RECURSION).at(t=m - t - 1) + (1 + THETA) * so_far.fact(agree)
+    return q.induction(agree, p.fact(eq(c(m), 0)), step)
+
+
+@statement(
+    "least-gamma",
+    r"$c_t$ is nonnegative and falls, so the least $\Gamma_t$ is $\Gamma_0$",
+    given=SETTING,
+    claims=[
+        each((t, m + 1), le(0, c_closed(t, rho))),
+        each((t, m), GAMMA_0 <= Gamma(c_closed(t + 1, rho), rho)),
+    ],
+    mutants=[reversed_(_SHORT), reversed_(_SHORT, part=0)],
+)
+def least_gamma(p: Proof) -> list[Known]:
+    whole, q = p.within(t, m + 1), p.within(t, m)
+    falls = q.show(c_closed(t + 1, rho) <= c_closed(1, rho))
+    grows = q.show(p.goal.args[2], (eta / beta + rho * eta**2) * falls)
+    return [whole.forall(whole.show(le(0, c_closed(t, rho)))), q.forall(grows)]
+
+
+@statement(
+    "gamma-estimate",
+    r"The paper's estimate of $\gamma_n$",
+    given=[*SETTING, rho <= 2, L * eta <= MU, beta <= L, eta * L**3 <= MU * b * beta**2, m * THETA <= 1],
+    claims=[eta * (1 - Rational(9, 20) * rho) <= GAMMA_0],
+    mutants=[
+        swapped(Rational(-9, 20), Rational(-1, 8), _SHORT),
+        dropped(m * THETA <= 1, Instance({**_VALUES, m: 6})),
+    ],
+)
+def gamma_estimate(p: Proof) -> Known:
+    """(1 + theta)^(m - 1) <= e bounds c_1 / beta, and with it the three terms that Gamma_0 subtracts."""
+    growth = p.compound(THETA, m - 1) + p.exp_monotone(p.show(THETA * (m - 1) <= 1))
+    growth = p.show(
+        (1 + THETA) ** (m - 1) - 1 <= Rational(43, 25), growth + p.show(le(exp(1), Rational(68, 25)))
+    )
+    scale = rho * eta**2 * L**3 / (2 * b)
+    ratio = p.show(scale / THETA <= rho * MU * beta / 2)
+    weight = p.show(
+        c_closed(1, rho) <= Rational(43, 50) * rho * MU * beta,
+        scale / THETA * growth + Rational(43, 25) * ratio,
+    )
+    p.have(rho * eta * beta <= Rational(1, 2))
+    return p.show(p.goal, (eta / beta + rho * eta**2) * weight)
