@@ -1,6 +1,7 @@
 """The one loop under which every method runs."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,7 +60,7 @@ def minimize(
     samples: ArrayLike | None = None,
     choices: ArrayLike | None = None,
     warm_start: WarmStart | None = None,
-    record_every: int | None = None,
+    record_every: int | Sequence[int] | Array | None = None,
     observe: Observer | None = None,
 ) -> Result:
     """Run a method from x0, for a number of iterations or of passes. Both are rounded up to whole epochs.
@@ -69,8 +70,9 @@ def minimize(
         passes: The budget, in units of n oracle calls, the warm start's included.
         samples: Indices to replay, one row of `batch` for each iteration.
         choices: The other random decisions to replay: a 0 or 1 for each coin, the a of each GD-SVRG restart.
-        record_every: The steps between the trace's rows: by default an epoch, or a pass for a method without
-            epochs. 0 turns the trace off. The iterates do not depend on it, to the last bit.
+        record_every: The steps between the trace's rows, or a list of the iterations to record. The default
+            is an epoch, or a pass for a method without epochs. The start and the end are always rows, unless
+            0 turns the trace off. The iterates do not depend on it, to the last bit.
         observe: Called with a `State` at each row. A dictionary that it returns adds columns to the trace.
 
     A run that diverges stops, says so in its result and keeps its trace.
@@ -93,11 +95,10 @@ def minimize(
         method = planned_method(method)
     if warm_start is not None and not isinstance(warm_start, WarmStart):
         raise TypeError(f"warm_start must be a WarmStart(passes, step, batch), not {warm_start!r}.")
-    if record_every is not None:
-        record_every = checks.count("record_every", record_every, least=0)
+    rows = _rows(record_every)
     if observe is not None and not callable(observe):
         raise TypeError(f"observe must be a function of a State, not {type(observe).__name__}.")
-    if observe is not None and record_every == 0:
+    if observe is not None and rows == 0:
         raise ValueError("observe is called at the trace's rows, so record_every must not be 0.")
 
     n = problem.n
@@ -107,15 +108,15 @@ def minimize(
     phases: list[tuple[Method, Run]] = []
     spent = 0
     if warm_start is not None and (steps := -(-_calls(warm_start.passes, n) // warm_start.batch)):
-        schedule = Schedule(steps, NEVER, None, record_every, first_label=-steps)
+        schedule = Schedule(steps, NEVER, None, [] if isinstance(rows, list) else rows, first_label=-steps)
         phases.append((SGD(warm_start.step, warm_start.batch), Run(monitor, seeded, schedule)))
         spent = steps * warm_start.batch
-    main = Run(monitor, draws, _schedule(method, n, iterations, passes, spent, record_every), spent)
+    main = Run(monitor, draws, _schedule(method, n, iterations, passes, spent, rows), spent)
     phases.append((method, main))
 
     run, failure = phases[0][1], None
     with np.errstate(over="ignore", invalid="ignore"):
-        if record_every != 0:
+        if rows != 0:
             run.record(x)
         try:
             for phase, run in phases:
@@ -140,13 +141,26 @@ def _starting_point(problem: FiniteSum, x0: ArrayLike) -> Array:
     return x
 
 
+def _rows(record_every: int | Sequence[int] | Array | None) -> int | list[int] | None:
+    if record_every is None:
+        return None
+    if np.ndim(record_every) == 0:
+        return checks.count("record_every", record_every, least=0)
+    return sorted(checks.index_array("record_every", record_every).ravel().tolist())
+
+
 def _calls(passes: float, n: int) -> int:
     # Rounded first, since 0.07 * 100 is above 7 in floating point.
     return math.ceil(round(passes * n, 6))
 
 
 def _schedule(
-    method: Method, n: int, iterations: int | None, passes: float | None, spent: int, record_every: int | None
+    method: Method,
+    n: int,
+    iterations: int | None,
+    passes: float | None,
+    spent: int,
+    rows: int | list[int] | None,
 ) -> Schedule:
     if (iterations is None) == (passes is None):
         raise ValueError("Give either iterations or passes, to say how long the run is.")
@@ -154,12 +168,12 @@ def _schedule(
     epoch = cycle.steps if cycle and cycle.ifo >= n else None
     if passes is None:
         iterations, unit = checks.count("iterations", iterations), cycle.steps if cycle else 1
-        return Schedule(-(-iterations // unit) * unit, NEVER, epoch, record_every)
+        return Schedule(-(-iterations // unit) * unit, NEVER, epoch, rows)
     budget = max(1, _calls(checks.positive("passes", passes), n))
     if budget <= spent:
         raise ValueError(f"passes includes the warm start, so it must be above {spent / n:g}, not {passes}.")
     iterations = -((spent - budget) // cycle.ifo) * cycle.steps if cycle else None
-    return Schedule(iterations, budget, epoch, record_every)
+    return Schedule(iterations, budget, epoch, rows)
 
 
 def _follow(method: Method, run: Run, x: Array) -> None:

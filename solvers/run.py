@@ -2,6 +2,7 @@
 
 import math
 import sys
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -32,7 +33,7 @@ class Schedule(NamedTuple):
     budget: int
     epoch: int | None
     """The steps between the trace's rows by default; None for a row after each pass."""
-    record_every: int | None
+    record_every: int | list[int] | None
     first_label: int = 0
     """What the trace calls iteration 0. A warm start counts up from a negative number."""
 
@@ -96,13 +97,12 @@ class Run:
             size = min(steps - done, max(1, self.problem.chunk // batch), self._until_stop(cost))
             if self._schedule.epoch is None and (self._every is None or not divisible):
                 size = min(size, self._until(self._pass_end, cost))
-            until_row = self._every - self.iteration % self._every if self._every else NEVER
             if divisible:
-                size = min(size, until_row)
+                size = min(size, self._until_row(0))
             indices = self.draws.indices(size, batch)
-            if self._every and until_row < size:
+            if self._until_row(0) < size:
                 saved, start = [(array, array.copy()) for array in (x, *carried)], 0
-                for stop in range(until_row, size, self._every):
+                while (stop := self._until_row(start)) < size:
                     loop(x, indices[start:stop], done + start)
                     self.record(x, stop, stop * cost)
                     start = stop
@@ -115,6 +115,14 @@ class Run:
 
     def _until(self, ifo: int, cost: int) -> int:
         return max(1, -((self.ifo - ifo) // cost))
+
+    def _until_row(self, ahead: int) -> int:
+        """The steps to the first row more than `ahead` steps on, among those set by their iteration."""
+        after, every = self.iteration + ahead, self._every
+        if isinstance(every, list):
+            at = bisect_right(every, after)
+            return every[at] - self.iteration if at < len(every) else NEVER
+        return ahead + every - after % every if every else NEVER
 
     def _until_stop(self, cost: int) -> int:
         end = self._until(self._schedule.budget, cost) if self.iterations is None else self.remaining
@@ -139,7 +147,7 @@ class Run:
         over = self.ifo >= self._schedule.budget if self.iterations is None else self.remaining == 0
         if passed := self.ifo >= self._pass_end:
             self._pass_end += ((self.ifo - self._pass_end) // self.n + 1) * self.n
-        if self._every != 0 and (over or (self.iteration % self._every == 0 if self._every else passed)):
+        if self._every != 0 and (over or (passed if self._every is None else self._until_row(-1) == 0)):
             self.record(x)
         if not over:
             self.choose_output(x, self._output_at)

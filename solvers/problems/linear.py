@@ -1,6 +1,7 @@
 """Linear models on dense or sparse data."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import sparse
 from solvers import checks
 from solvers.checks import Array
 from solvers.compiled import lazy, linear
+from solvers.compiled.rows import Model
 from solvers.finite_sum import Constants, FiniteSum, Snapshot
 from solvers.problems.losses import LOSSES
 
@@ -20,7 +22,7 @@ class LinearModel(FiniteSum):
     """f_i(x) = loss(a_i . x, y_i) + l2 |x|^2/2 + nonconvex * sum_j x_j^2/(1 + x_j^2).
 
     The rows a_i of `features` may be dense or SciPy sparse. There is no intercept: for one, append a column.
-    The loss is "logistic" or "sigmoid", for targets -1 and +1, or "least-squares", "robust" or "pseudo-huber".
+    The loss is "least-squares", "robust" or "pseudo-huber", or for targets -1 and +1 "logistic" or "sigmoid".
     With `test`, a pair of features and targets, the trace has a test error: the share of wrong signs if all
     targets are -1 or +1, and otherwise the mean squared error.
 
@@ -55,18 +57,23 @@ class LinearModel(FiniteSum):
             raise ValueError(f"test features must have {d} columns, not {self.test[0].shape[1]}.")
         self._signs = bool((np.abs(self.targets) == 1).all())
         super().__init__(n, self._evaluate, d=d, constants=self._derive())
-
-        if sparse.issparse(self.features):
-            csr = self.features
-            rows = tuple(
-                map(_frozen, (csr.data, csr.indices.astype(np.uint32), csr.indptr.astype(np.uint64)))
-            )
-        else:
-            rows = _frozen(self.features)
-        self._model = (rows, _frozen(self.targets), LOSSES[loss].code, self.l2, self.nonconvex)
         if sparse.issparse(self.features) and not self.nonconvex:
             # Each call of a lazy loop ends with a sweep over x, which this many indices pay for.
             self.divisible, self.chunk = False, max(self.chunk, d)
+
+    @cached_property
+    def _model(self) -> Model:
+        """The problem as the compiled loops take it."""
+        a = self.features
+        if sparse.issparse(a):
+            rows = tuple(map(_frozen, (a.data, a.indices.astype(np.uint32), a.indptr.astype(np.uint64))))
+        else:
+            rows = _frozen(a)
+        return rows, _frozen(self.targets), LOSSES[self.loss].code, self.l2, self.nonconvex
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A pickled view would be a second copy of the data.
+        return {name: value for name, value in vars(self).items() if name != "_model"}
 
     def _checked(self, role: str, features: Any, targets: ArrayLike) -> tuple[Any, Array]:
         name = f"{role}features"

@@ -86,10 +86,10 @@ class Quadratic(_Separable):
 
 
 class SineValley(_Separable):
-    """A quadratic of mean curvature 2s plus 3s sin^2(x_j - x*_j): gradient dominated, and not convex.
+    """A quadratic of mean curvature 2s, plus 3s sin^2(x_j - x*_j). Gradient dominated, not convex.
 
     Up to a constant, f is s times the sum of h(z) = z^2 + 3 sin^2 z over z = x_j - x*_j. Now
-    h'(z) = 2z (1 + 3 sin(2z)/(2z)). For |z| <= pi/2 the quotient is not negative and h <= 4 z^2, so h <= h'^2.
+    h'(z) = 2z (1 + 3 sin(2z)/(2z)). For |z| <= pi/2 the quotient is at least 0 and h <= 4 z^2, so h <= h'^2.
     Beyond, the quotient is above -0.22 and h <= (1 + 12/pi^2) z^2, so h <= DOMINANCE * h'^2.
     """
 
