@@ -1,0 +1,6 @@
+"""Theorems against runs: exactly, step by step, and statistically."""
+
+from svrg_workbench.validation.checks import Check
+from svrg_workbench.validation.trials import hold
+
+__all__ = ["Check", "hold"]

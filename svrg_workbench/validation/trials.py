@@ -1,0 +1,112 @@
+"""A run and a bound on its output, and the three ways to measure the expectation that is bounded."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from solvers import GDSVRG, FiniteSum, Method, checks
+from solvers.checks import Array
+from solvers.problems import Quadratic
+from svrg_workbench.validation.checks import Check, Evidence
+from svrg_workbench.validation.enumeration import TooManyRuns, every_run
+from svrg_workbench.validation.instances import Instance
+from svrg_workbench.validation.moments import second_moments
+from svrg_workbench.validation.sampling import progress, restarts, whole_cycles
+from svrg_workbench.validation.statistics import SEEDS, estimate
+from theory.symbols import f_star
+
+Quantity = Literal["E|grad f|^2", "E f - f*"]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The claim that `quantity`, at the output of so many iterations, is at most `bound`."""
+
+    statement: str
+    instance: Instance
+    method: Method
+    iterations: int
+    bound: float
+    quantity: Quantity = "E|grad f|^2"
+    settings: str = ""
+
+    def enumerated(self) -> Check:
+        """Exactly, through the real solver and its own random output."""
+        runs = every_run(*self.run)
+        terms = (p * (math.inf if result.diverged else self._at(result.output)) for p, result in runs)
+        return self.check("enumeration", math.fsum(terms))
+
+    def propagated(self) -> Check:
+        """Exactly, from second moments."""
+        squares, problem = second_moments(*self.run).output, self.instance.problem
+        assert isinstance(problem, Quadratic)
+        a = problem.curvatures.mean(axis=0)
+        return self.check("moments", float(squares @ (a / 2 if self.quantity == "E f - f*" else a**2)))
+
+    def sampled(self, seeds: int = SEEDS) -> Check:
+        """From the seeds 0, 1, ..., with an interval."""
+        return self.summary([self._sample(seed) for seed in range(seeds)])
+
+    def summary(self, samples: ArrayLike) -> Check:
+        mean, low, high = map(float, estimate(samples))
+        return replace(self.check("statistical", mean), interval=(low, high))
+
+    def check(self, evidence: Evidence, measured: float) -> Check:
+        return Check(
+            self.statement, self.instance.name, self.settings, self.quantity, evidence, measured, self.bound
+        )
+
+    @property
+    def run(self) -> tuple[FiniteSum, Array, Method, int]:
+        """The arguments of `minimize`."""
+        return self.instance.problem, self.instance.x0, self.method, self.iterations
+
+    def at_restarts(self, seed: int) -> Array:
+        """One seed's estimate of the quantity at each of GD-SVRG's x^0, x^1, ..."""
+        problem, x0, method, iterations = self.run
+        assert isinstance(method, GDSVRG)
+        count = whole_cycles(problem, method, iterations) // method.cycle(problem.n).steps
+        if self.quantity == "E f - f*":
+            return restarts(problem, x0, method, count, seed, "loss", self._floor)
+        return restarts(problem, x0, method, count, seed, "grad_norm_sq")
+
+    def _sample(self, seed: int) -> float:
+        if isinstance(self.method, GDSVRG):
+            return float(self.at_restarts(seed)[-1])
+        return float(progress(*self.run, seed).mean_gradient[-1])
+
+    def _at(self, x: Array) -> float:
+        _, value, gradient, _ = self.instance.problem.snapshot(x)
+        return value - self._floor if self.quantity == "E f - f*" else float(gradient @ gradient)
+
+    @property
+    def _floor(self) -> float:
+        return self.instance.values[f_star]
+
+
+def hold(
+    problem: FiniteSum, x0: ArrayLike, method: Method, *, iterations: int, bound: float, seeds: int = SEEDS
+) -> Check:
+    """Hold a method against the claim that E|grad f(x_a)|^2 <= bound, where x_a is its random output.
+
+    The expectation is exact if the run's draws can fall in at most 5,000 ways. Otherwise it is estimated from
+    `seeds` runs, and the check's outcome is `holds`, `violated` or `inconclusive` by its interval.
+
+    >>> from solvers import SGD, FiniteSum
+    >>> parabola = FiniteSum(2, lambda x, indices: (x @ x / 2, x))
+    >>> hold(parabola, [1.0], SGD(step=0.5), iterations=2, bound=0.5)
+    violated: E|grad f|^2 = 0.625 against 0.5, measured/bound = 1.25 (enumeration)
+    """
+    if not isinstance(method, Method):
+        raise TypeError(f"method must be a method such as GD(step=0.1), not {method!r}.")
+    instance = Instance(type(problem).__name__, problem, checks.finite_array("x0", x0, 1))
+    trial = Trial(
+        "", instance, method, checks.count("iterations", iterations), checks.positive("bound", bound)
+    )
+    seeds = checks.count("seeds", seeds, least=2)
+    try:
+        return trial.enumerated()
+    except TooManyRuns:
+        return trial.sampled(seeds)
