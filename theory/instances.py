@@ -103,7 +103,10 @@ class World:
         values = {key: _number(value) for key, value in instance.values.items()}
         self.env: Env = {r: Fraction(0), **values, **({n: Fraction(len(self.a))} if self.a else {})}
         self.draws: dict[Any, Any] = {}
+        # Iterates at the present outcome, and those that were computed without reading any draw.
         self._memo: dict[Any, Value] = {}
+        self._certain: dict[Any, Value] = {}
+        self._random_reads = 0
         self._lines: dict[Expr, tuple[Claim, Env]] = {}
         for hypothesis in statement.hypotheses:
             if _defines(hypothesis):
@@ -193,7 +196,7 @@ class World:
                 values = [self.value(part, env) for part in parts]
             except _Undrawn as undrawn:
                 key, law = undrawn.args
-                pending += [(weight * p, {**self.draws, key: v}, dict(self._memo)) for v, p in law if p]
+                pending += [(weight * p, {**self.draws, key: v}, dict(self._memo)) for v, p in reversed(law)]
                 continue
             finally:
                 self.draws, self._memo = outer
@@ -201,7 +204,11 @@ class World:
 
     def _draw(self, key: Any, law: Iterator[tuple[Any, Fraction]]) -> Any:
         if key not in self.draws:
-            raise _Undrawn(key, list(law))
+            possible = [(value, p) for value, p in law if p]
+            if len(possible) > 1:
+                raise _Undrawn(key, possible)
+            return possible[0][0]
+        self._random_reads += 1
         return self.draws[key]
 
     def _batch(self, size: Expr, time: Sequence[Expr], env: Env) -> list[int]:
@@ -211,11 +218,13 @@ class World:
 
     def _iterate(self, e: Expr, env: Env) -> Value:
         key = (name := self._named(e, env), env[COMPONENT] if isinstance(e, terms.Entry) else None)
+        if key in self._certain:
+            return self._certain[key]
         if key not in self._memo:
             if name not in self._lines:
                 given = self.instance.points.get(name, self.instance.points.get(str(e.args[0])))
                 return self.start if given is None else self._vector(given)
-            line, scope = self._lines[name]
+            (line, scope), reads = self._lines[name], self._random_reads
             body, scope = line.args[1], {**scope, COMPONENT: key[1]}
             while isinstance(line, Uniform) and isinstance(body, Sum):
                 body, index, count = body.args[0], body.args[1], int(self.value(body.args[2], scope))
@@ -223,6 +232,9 @@ class World:
                     (name, index), ((Fraction(j), Fraction(1, count)) for j in range(count))
                 )
             self._memo[key] = self.value(body, scope)
+            if reads == self._random_reads:
+                return self._certain.setdefault(key, self._memo[key])
+        self._random_reads += 1
         return self._memo[key]
 
     def _component(self, i: int, point: Value) -> tuple[Value, Value]:

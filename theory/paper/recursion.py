@@ -35,7 +35,7 @@ _SHORT = Instance({**_VALUES, c(2): 0, c(1): Rational(1, 16), c(0): Rational(19,
         eq(c_closed(m, rho), 0),
         each((t, m), eq(c_closed(t, rho), c_previous(c_closed(t + 1, rho), rho))),
     ],
-    mutants=[scaled(2, _SHORT), swapped(L**3, 2 * L**3 / rho**2 + t, _SHORT)],
+    mutants=[scaled(2, _SHORT), scaled(-1, _SHORT)],
 )
 def closed_form(p: Proof) -> list[Known]:
     return [p.fact(goal) for goal in p.goals]

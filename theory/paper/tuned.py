@@ -22,6 +22,7 @@ _LAST_ITERATE = Erratum("unstated hypothesis", "It takes $p_m = 1$ over from The
 
 _VALUES = {L: 1, b: 1, alpha: 1, T: 8, f_star: 0, Delta: Rational(1, 2)}
 _QUADRATIC = Instance(_VALUES)
+_BATCHED = Instance({**_VALUES, b: 2, T: 1}, curvatures=(1,) * 3)
 _WRONG: list[Mutant] = [
     scaled(Rational(1, 10), _QUADRATIC),
     prescribed(eta, 3 / L, _QUADRATIC),
@@ -72,7 +73,9 @@ def corollary_3(p: Proof) -> list[Known]:
     claims=[each((t, m), nu * b / (L * n**TWO_THIRDS) <= GAMMA_T), STATIONARITY <= formulas.BOUND_7],
     errata=[_LAST_ITERATE],
     mutants=[
-        prescribed(nu, Rational(1, 5), Instance({**_VALUES, b: 3, T: 1}, curvatures=(1,) * 8)),
+        prescribed(nu, Rational(1, 5), _BATCHED),
+        scaled(1 / b**6, _BATCHED),
+        dropped(GAP, Instance({**_BATCHED.values, Delta: 0}, curvatures=(1,) * 3)),
     ],
 )
 def theorem_7(p: Proof) -> list[Known]:

@@ -1,7 +1,7 @@
 """Write a polynomial as a nonnegative combination of monomial multiples of known inequalities."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -13,7 +13,9 @@ from sympy import Add, Expr, Rational
 from theory.checker.algebra import UNIT, Monomial, Number, Polynomial, add, merge, term
 from theory.prover.simplex import solve
 
-DEPTH, MOST_COLUMNS = 3, 600
+# Limits on the size of one linear programme.
+FEW_COLUMNS, MOST_TERMS = 30, 900
+Debt = tuple[Monomial, int]
 
 
 class Order(Protocol):
@@ -22,7 +24,7 @@ class Order(Protocol):
     def sign(self, monomial: Monomial) -> int:
         """2 if it is positive, 1 if it is nonnegative, else 0."""
 
-    def at_least_one(self, monomial: Monomial) -> bool: ...
+    def exceeds(self, large: Monomial, small: Monomial) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def rank(monomial: Monomial) -> tuple[tuple[object, ...], ...]:
 
 
 def search(
-    goal: Polynomial, strict: bool, known: Sequence[tuple[Polynomial, bool]], order: Order
+    goal: Polynomial, strict: bool, known: Sequence[tuple[Polynomial, bool]], order: Order, deepest: int
 ) -> list[tuple[Fraction, Column]] | None:
     """Weighted columns that add up to the goal, a strict one first if the goal is strict.
 
@@ -64,15 +66,19 @@ def search(
     if strict and not debts:
         # Nothing is owed, so the margin has to come from a positive term or from a strict inequality.
         debts = dict.fromkeys((monomial, 1) for monomial in goal)
-    newest = list(debts)
-    for depth in range(DEPTH + 1):
-        useful = _prune(goal, [*columns.values(), *_comparisons(goal, columns, debts, order)], order)
+    newest, size = list(debts), 0
+    for depth in range(deepest + 1):
+        useful = _prune(
+            goal, [*columns.values(), *_comparisons(goal, [*columns.values()], debts, order)], order
+        )
         if useful is not None and (found := _weigh(goal, strict, useful, order)) is not None:
             return found
-        if depth == DEPTH:
+        if depth == deepest:
             break
         added, before = [], len(columns)
         for monomial, side in newest:
+            if size > MOST_TERMS:
+                return None
             for index, (polynomial, is_strict) in enumerate(known):
                 for own, q in polynomial.items():
                     multiplier = merge(monomial, inverse(own))
@@ -80,10 +86,11 @@ def search(
                         scaled = _folded(multiplier, polynomial)
                         positive = is_strict and order.sign(multiplier) == 2
                         columns[multiplier, index] = Column(multiplier, index, scaled, positive)
+                        size += len(scaled)
                         added += _debts(scaled, -1, order)
         newest = [debt for debt in dict.fromkeys(added) if debt not in debts]
         debts |= dict.fromkeys(newest)
-        if not before < len(columns) <= MOST_COLUMNS:
+        if len(columns) == before:
             break
     return None
 
@@ -103,7 +110,7 @@ def _folded(multiplier: Monomial, polynomial: Polynomial) -> Polynomial:
     return add((u, factor * q) for (u, factor), q in terms)
 
 
-def _debts(polynomial: Polynomial, side: int, order: Order) -> Iterator[tuple[Monomial, int]]:
+def _debts(polynomial: Polynomial, side: int, order: Order) -> Iterator[Debt]:
     for monomial in sorted(polynomial, key=rank):
         if polynomial[monomial] * side < 0:
             yield monomial, -1
@@ -112,20 +119,17 @@ def _debts(polynomial: Polynomial, side: int, order: Order) -> Iterator[tuple[Mo
 
 
 def _comparisons(
-    goal: Polynomial,
-    columns: dict[tuple[Monomial, int], Column],
-    debts: dict[tuple[Monomial, int], None],
-    order: Order,
+    goal: Polynomial, columns: Sequence[Column], debts: Iterable[Debt], order: Order
 ) -> Iterator[Column]:
     """small <= large, for each debt and each monomial on offer that is evidently larger."""
     offers = {monomial for monomial, q in goal.items() if q > 0}
-    if len(columns) < 30:
-        offers |= {u for column in columns.values() for u, q in column.polynomial.items() if q < 0}
+    if len(columns) < FEW_COLUMNS:
+        offers |= {u for column in columns for u, q in column.polynomial.items() if q < 0}
+    owed = [small for small, side in debts if side < 0 and order.sign(small)]
     for large in sorted(offers, key=rank):
-        for small, side in debts:
-            if side < 0 and small != large and order.sign(small):
-                if order.at_least_one(ratio := merge(large, inverse(small))):
-                    yield Column(small, ratio, {large: 1, small: -1})
+        for small in owed:
+            if small != large and order.exceeds(large, small):
+                yield Column(small, merge(large, inverse(small)), {large: 1, small: -1})
 
 
 def _prune(goal: Polynomial, columns: list[Column], order: Order) -> list[Column] | None:

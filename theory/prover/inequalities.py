@@ -19,7 +19,7 @@ from theory.prover.certificate import rank, search
 if TYPE_CHECKING:
     from theory.prover.scope import Scope
 
-TAYLOR_ORDER = 16
+DEPTH, TAYLOR_ORDER = 3, 16
 
 
 @cache
@@ -65,7 +65,8 @@ def _certify(
                 ({u: side * polynomial[u] for u in sorted(polynomial, key=rank)}, isinstance(fact.claim, lt))
             )
             sources.append((side * scale, fact))
-    if (found := search(goal, isinstance(claim, lt), known, scope.order)) is None:
+    depth = 1 if scope.order.comparing else DEPTH
+    if (found := search(goal, isinstance(claim, lt), known, scope.order, depth)) is None:
         return None
     terms: list[tuple[Expr, Fact | None]] = []
     for weight, column in found:
@@ -136,7 +137,7 @@ def resolve(scope: Scope, claim: Relation) -> Fact | None:
 
 def split(scope: Scope, claim: Relation) -> Fact | None:
     """Prove the claim for each value that a maximum or a minimum in it can take."""
-    for condition, cases in _extremes(claim):
+    for condition, cases in () if scope.order.comparing else _extremes(claim):
         branches = []
         for case, *attained in cases:
             if (branch := _attained(scope.assuming(case), claim, *attained)) is None:

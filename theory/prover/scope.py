@@ -120,8 +120,8 @@ class Scope:
             yield self.combine(claim, [(1, self.prove(claim.func(0, claim.slack)))])
         if claim.args[0] != 0 or claim.slack.is_Add:
             yield inequalities.resolve(self, claim)
-            yield inequalities.certify(self, claim)
             yield inequalities.split(self, claim)
+            yield inequalities.certify(self, claim)
 
     def _universal(self, claim: Forall) -> Fact | None:
         variables, premises, body = claim.args

@@ -107,11 +107,11 @@ class Order:
         # While one base is being compared with 1, no further search of that kind starts.
         self.comparing = comparing
         self._signs: dict[Monomial, int] = {}
-        self._large: dict[tuple[Expr, Expr], tuple[Expr, Expr] | None] = {}
+        self._directions: dict[Expr, int] = {}
 
     def forget(self) -> None:
         self._signs.clear()
-        self._large.clear()
+        self._directions.clear()
 
     def sign(self, monomial: Monomial) -> int:
         """2 if it is positive, 1 if it is nonnegative, else 0."""
@@ -125,32 +125,35 @@ class Order:
             return 2
         return int(bool(power > 0 and tag is S.One and (power % 2 == 0 or self.scope.prove(le(0, base)))))
 
-    def at_least_one(self, monomial: Monomial) -> bool:
-        return all(self._as_large_power(*factor) for factor in _powers(monomial))
+    def exceeds(self, large: Monomial, small: Monomial) -> bool:
+        """Whether large >= small, base by base."""
+        left, right = _powers(large), _powers(small)
+        changed = dict.fromkeys(base for (base, _), _ in large ^ small)
+        return all(map(self._direction, changed)) and all(
+            self._nonnegative(_excess(self._direction(base), left.get(base, S.Zero), right.get(base, S.Zero)))
+            for base in changed
+        )
 
     def comparison(self, monomial: Monomial) -> Fact | None:
         """1 <= monomial, one factor at a time."""
         product, terms = S.One, []
-        for base, power in _powers(monomial):
-            large = self._as_large_power(base, power)
-            terms.append(
-                (product, large and self.scope.law("power-monotone", a=S.One, c=large[0], p=large[1]))
-            )
+        for base, power in _powers(monomial).items():
+            side = self._direction(base)
+            terms.append((product, self.scope.law("power-monotone", a=S.One, c=base**side, p=side * power)))
             product *= base**power
         return self.scope.combine(le(1, term(monomial)), terms)
 
-    def _as_large_power(self, base: Expr, power: Expr) -> tuple[Expr, Expr] | None:
-        """base^power as a^p with a >= 1 and p >= 0, if that is evident."""
-        if (base, power) not in self._large:
-            forms = ((a, p) for a, p in ((base, power), (1 / base, -power)) if self._nonnegative(p))
-            found = next((form for form in forms if self._not_below_one(form[0])), None)
-            if found is None and self.comparing:
-                return None
-            self._large[base, power] = found
-        return self._large[base, power]
+    def _direction(self, base: Expr) -> int:
+        """1 if the base is at least 1; -1 if it is positive and at most 1; else 0."""
+        if (side := self._directions.get(base)) is None:
+            positive = self.scope.prove(lt(0, base))
+            side = next((side for side in (1, -1) if positive and self._not_below_one(base**side)), 0)
+            if side or not self.comparing:
+                self._directions[base] = side
+        return side
 
     def _nonnegative(self, p: Expr) -> bool:
-        return bool(p > 0 if p.is_Rational else self._search(le(0, p)))
+        return bool(p.p >= 0 if p.is_Rational else self._search(le(0, p)))
 
     def _not_below_one(self, a: Expr) -> bool:
         scope, atom = self.scope, 1 / a if a.is_Pow else a
@@ -176,8 +179,13 @@ class Order:
 
 
 @cache
-def _powers(monomial: Monomial) -> tuple[tuple[Expr, Expr], ...]:
+def _powers(monomial: Monomial) -> dict[Expr, Expr]:
     exponents: dict[Expr, Expr] = {}
     for (base, tag), power in monomial:
         exponents[base] = exponents.get(base, S.Zero) + tag * Rational(power)
-    return tuple(sorted(exponents.items(), key=lambda item: (not item[0].is_Symbol, item[0].sort_key())))
+    return dict(sorted(exponents.items(), key=lambda item: (not item[0].is_Symbol, item[0].sort_key())))
+
+
+@cache
+def _excess(side: int, large: Expr, small: Expr) -> Expr:
+    return side * (large - small)
