@@ -83,8 +83,8 @@ def _prefetch(context: Any, array: Any, index: Any) -> Any:
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        # To be read, kept in every level of the cache, and data.
-        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])
+        # Data, to be read, into the second-level cache: the first has too few loads in flight to hide memory.
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 2, 1))])
         return context.get_dummy_value()
 
     return types.void(array, types.intp), generate

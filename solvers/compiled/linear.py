@@ -7,16 +7,14 @@ import numpy as np
 
 from solvers.checks import Array
 from solvers.compiled.jit import jit, prefetch
-from solvers.compiled.rows import AHEAD, Model, add, ahead, dot, fetch, penalty_slope, slope
+from solvers.compiled.rows import Model, add, ahead, descend, dot, fetch, penalty_slope, slope
 
 
 @jit
 def full_pass(model: Model, x: Array, predictions: Array, slopes: Array, total: Array) -> None:
     """Fill in every prediction and slope, and add the losses' gradients to `total`, reading each row once."""
     rows, targets, loss, _, _ = model
-    n = len(targets)
-    for i in range(n):
-        fetch(rows, min(i + AHEAD, n - 1))
+    for i in range(len(targets)):
         predictions[i] = dot(rows, i, x)
         slopes[i] = slope(loss, predictions[i], targets[i])
         add(rows, i, slopes[i], total)
@@ -53,11 +51,17 @@ def table_steps(
         if len(weights):
             for j in range(len(x)):
                 total[j] += weights[t] * x[j]
-        for j in range(len(x)):
-            x[j] -= step * (mean[j] + penalty_slope(l2, nonconvex, x[j]))
+        shrink = 0.0 if nonconvex else step * l2
+        for j in range(len(x) if nonconvex else 0):
+            x[j] -= step * penalty_slope(l2, nonconvex, x[j])
         for k in range(batch):
             i = indices[t, k]
-            add(rows, i, -step / batch * (fresh[k] - table[i] if len(table) else fresh[k]), x)
+            move = -step / batch * (fresh[k] - table[i] if len(table) else fresh[k])
+            if k == 0:
+                # One sweep over x serves the l2 term, the mean and the first row.
+                descend(rows, i, move, x, shrink, step, mean)
+            else:
+                add(rows, i, move, x)
         for k in range(batch if refresh else 0):
             i = indices[t, k]
             add(rows, i, (fresh[k] - table[i]) / len(table), mean)

@@ -18,7 +18,7 @@ Model: TypeAlias = tuple[Rows, Array, int, float, float]
 
 LOGISTIC, LEAST_SQUARES, SIGMOID, ROBUST, PSEUDO_HUBER = range(5)
 
-AHEAD = 4
+AHEAD = 3
 """How many samples before its use a row is asked for. A random row of large data is never in the cache."""
 
 
@@ -28,7 +28,10 @@ def _by_layout(dense: Callable[..., Any], sparse: Callable[..., Any]) -> Callabl
     def operation(*arguments: Any) -> Any:
         raise TypeError("Operations on rows exist only in compiled code.")
 
-    @overload(operation, strict=False, jit_options={**OPTIONS, "forceinline": True})  # type: ignore[untyped-decorator]
+    # These allocate nothing, so they need not count references to their arrays on every step.
+    options = {**OPTIONS, "forceinline": True, "_nrt": False}
+
+    @overload(operation, strict=False, jit_options=options)  # type: ignore[untyped-decorator]
     def choose(rows: Any, *others: Any) -> Callable[..., Any]:
         return dense if isinstance(rows, types.Array) else sparse
 
@@ -61,23 +64,39 @@ def _sparse_add(rows: Rows, i: int, factor: float, x: Array) -> None:
         x[columns[k]] += factor * values[k]
 
 
+def _dense_descend(
+    rows: Rows, i: int, factor: float, x: Array, shrink: float, step: float, mean: Array
+) -> None:
+    for j in range(len(x)):
+        x[j] += factor * rows[i, j] - shrink * x[j] - step * mean[j]
+
+
+def _sparse_descend(
+    rows: Rows, i: int, factor: float, x: Array, shrink: float, step: float, mean: Array
+) -> None:
+    for j in range(len(x)):
+        x[j] -= shrink * x[j] + step * mean[j]
+    add(rows, i, factor, x)
+
+
 def _dense_fetch(rows: Rows, i: int) -> None:
     d = rows.shape[1]
-    # The processor follows a long row by itself once it has seen the start.
-    for j in range(0, min(d + 7, 128), 8):
+    # A cache line holds 8 entries. The processor follows a very long row by itself.
+    for j in range(0, min(d + 7, 1024), 8):
         prefetch(rows, i * d + j)
 
 
 def _sparse_fetch(rows: Rows, i: int) -> None:
     values, columns, starts = rows
     start = int(starts[i])
-    for k in range(0, min(int(starts[i + 1] - starts[i]) + 7, 128), 8):
+    for k in range(0, min(int(starts[i + 1] - starts[i]) + 7, 1024), 8):
         prefetch(values, start + k)
         prefetch(columns, start + k)
 
 
 dot = _by_layout(_dense_dot, _sparse_dot)
 add = _by_layout(_dense_add, _sparse_add)
+descend = _by_layout(_dense_descend, _sparse_descend)
 fetch = _by_layout(_dense_fetch, _sparse_fetch)
 
 

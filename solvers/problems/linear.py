@@ -110,7 +110,10 @@ class LinearModel(FiniteSum):
 
     def _value(self, x: Array, predictions: Array, targets: Array) -> float:
         penalty = self.l2 * (x @ x) / 2 + (self.nonconvex and self.nonconvex * np.sum(x * x / (1 + x * x)))
-        return float(LOSSES[self.loss].value(predictions, targets).sum() / len(targets) + penalty)
+        # In blocks, whose temporaries stay in the cache.
+        blocks = (slice(start, start + 8192) for start in range(0, len(targets), 8192))
+        total = sum(LOSSES[self.loss].value(predictions[block], targets[block]).sum() for block in blocks)
+        return float(total / len(targets) + penalty)
 
     def shared_gradient(self, x: Array) -> Array:
         gradient: Array = self.l2 * x
