@@ -20,6 +20,10 @@ _FILES = [
     "paper.dominated",
     "paper.convex",
     "paper.msvrg",
+    "beyond.sharper",
+    "beyond.restarts",
+    "beyond.best_constants",
+    "beyond.divergence",
 ]
 _KINDS = ["theorem", "corollary", "lemma"]
 

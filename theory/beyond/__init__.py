@@ -1,0 +1,1 @@
+"""Results past the paper, proved with the same checker."""

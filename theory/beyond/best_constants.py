@@ -1,0 +1,194 @@
+"""The best nu that the paper's own parameters allow, from the exact recursion."""
+
+from sympy import Expr, Rational, Symbol, exp, floor
+
+from theory.beyond.growth import (
+    BATCHED,
+    above,
+    conclude,
+    exp_at_most,
+    lemma,
+    power_at_most,
+    power_in,
+    power_near,
+    scaled_gamma,
+    u,
+    unscaled,
+    w,
+)
+from theory.beyond.witnesses import Point, Repeated
+from theory.checker.terms import Claim, le, lt
+from theory.instances import Instance
+from theory.mutation import dropped, scaled, swapped
+from theory.paper import formulas
+from theory.paper.algorithms import EPOCHS, SVRG
+from theory.paper.formulas import GAMMA_N, MU, TWO_THIRDS
+from theory.paper.lemmas import lemma_4
+from theory.paper.nonconvex import at_every_step, svrg_rate
+from theory.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY
+from theory.prover.box import on_box
+from theory.prover.proof import Known, Proof
+from theory.statement import statement
+from theory.symbols import Delta, L, T, alpha, b, eta, f_star, k, m, n, nu
+
+THIRD = Rational(1, 3)
+BEST_NU, BEST_MINIBATCH_NU = Rational(3, 16), (4 - exp(THIRD)) / 16
+EXPONENTS = [alpha > 0, alpha <= 1]
+
+
+def _fits(mu: Expr, width: Expr) -> Claim:
+    """m is at most its value before the floor is taken."""
+    return le(3 * mu * (k + 1) * width * u, 1)
+
+
+def _exponent(q: Proof, power: Expr, mu: Expr, width: Expr) -> Known:
+    """(m - 1) theta is at most about 1/3."""
+    share = (1 + 2 * mu * u) / 3
+    return q.combine(
+        le(k * (power.base - 1), (1 - 3 * mu * width * u) * share), [(share, q.fact(_fits(mu, width)))]
+    )
+
+
+def _reach(q: Proof, mu: Rational, length: int, digits: int) -> Rational:
+    """Learn how large u can be where an epoch has at least this length."""
+    reach, share = above((3 * mu * length) ** -THIRD, digits), 1 / (3 * mu * length)
+    spread = reach**2 + reach * u + u**2
+    terms = [
+        (u**3 / length, q.axiom("integer", z=k + 2 - length)),
+        (share, q.fact(_fits(mu, u**2))),
+        (reach**3 - share, q.axiom("one")),
+    ]
+    q.have(q.combine(le(u, reach), [(weight / spread, known) for weight, known in terms]))
+    return reach
+
+
+def for_every_size(mu: Rational, least: Rational, digits: int) -> Known:
+    """gamma_n >= least u^2 for every u in (0, 1]. Only the two shortest epochs come close."""
+    shortest, goal = int(floor(1 / (3 * mu))), le(least * u**2, scaled_gamma(mu, 1, u**2))
+    power = power_in(goal)
+
+    def at_most(q: Proof, length: int, reach: Rational) -> Known:
+        box, base = {u: (0, reach)}, power.base.subs(u, reach)
+        q.have(le(power.base, base), on_box(q, base - power.base, box))
+        return conclude(q, goal, power_at_most(q, power, base, length - 1, digits), box, u**2)
+
+    def all_longer(q: Proof, reach: Rational) -> Known:
+        box, exponent = {u: (0, reach)}, _exponent(q, power, mu, u**2)
+        top = exp_at_most(q, above(exponent.rhs.subs(u, reach), digits), digits)
+        return conclude(q, goal, power_near(q, power, exponent, top, box), box, u**2)
+
+    q = lemma(lt(0, u), le(u, 1), le(0, k), _fits(mu, u**2))
+    first, longer = q.split(le(k, shortest - 1))
+    second, rest = longer.split(le(k, shortest))
+    later = longer.cases(
+        le(k, shortest),
+        at_most(second, shortest + 1, _reach(second, mu, shortest + 1, digits)),
+        all_longer(rest, _reach(rest, mu, shortest + 2, digits)),
+    )
+    return q.forall(q.cases(le(k, shortest - 1), at_most(first, shortest, 1), later), u, k)
+
+
+def least_gamma_n(p: Proof, mu: Rational, least: Rational, digits: int = 6) -> Known:
+    """gamma_n >= least / (L n^alpha) at the parameters of Theorem 3, for mu <= 1/3."""
+    scaled_point = {u: n ** (-alpha / 2), k: m - 1}
+    return unscaled(p, least / (L * n**alpha) <= GAMMA_N, for_every_size(mu, least, digits), scaled_point)
+
+
+def _rate(p: Proof, least: Known) -> Known:
+    at_every_step(p, p.use(lemma_4))
+    return p.combine(p.goal, [(1, p.use(svrg_rate, rho=2, gamma=least.lhs))])
+
+
+def _parabola(symbol: Symbol, value: Rational | int) -> Instance:
+    return Instance({L: 1, f_star: 0, Delta: Rational(1, 2), T: 1, symbol: value})
+
+
+@statement(
+    "best-nu",
+    "Theorem 3 holds with nu = 3/16, and with no larger nu",
+    given=[SMOOTH, LOWER_BOUND, GAP, SVRG, *EXPONENTS, T >= 1],
+    where={**formulas.prescribed(formulas.THEOREM_3), **EPOCHS, b: 1},
+    claims=[
+        BEST_NU / (L * n**alpha) <= GAMMA_N,
+        le(GAMMA_N.subs(m, 1), eta * (1 - L * eta)),
+        formulas.BOUND_3.subs(nu, BEST_NU) >= STATIONARITY,
+    ],
+    mutants=[
+        scaled(1 - Rational(1, 10**9), _parabola(alpha, 1), part=0),
+        scaled(Rational(1, 3), _parabola(alpha, 1)),
+        dropped(alpha > 0, Repeated(_parabola(alpha, -Rational(1, 8)), 2)),
+    ],
+)
+def best_nu(p: Proof) -> list[Known]:
+    """At n = 1 the epoch has one step, and the second claim leaves gamma_n at most 3 / (16 L)."""
+    least = least_gamma_n(p, MU, BEST_NU)
+    return [p.combine(p.goals[0], [(1, least)]), p.fact(p.goals[1]), _rate(p, least)]
+
+
+SMALL_BATCH = [b >= 1, b <= n**TWO_THIRDS]
+_SCALE = b / (L * n**TWO_THIRDS)
+_SQUARE = {u: (0, 1), w: (0, 1), exp(THIRD): (Rational(139, 100), Rational(7, 5))}
+
+
+def _in_square(premise: Claim) -> Proof:
+    q, (low, high) = lemma(lt(0, u), le(u, 1), lt(0, w), le(w, 1), le(0, k), premise), _SQUARE[exp(THIRD)]
+    q.have(le(low, exp(THIRD)), q.axiom("exp-below", 4, a=THIRD))
+    q.have(le(exp(THIRD), high), exp_at_most(q, THIRD, 4))
+    return q
+
+
+@statement(
+    "best-nu-minibatch",
+    "Theorem 7 holds with nu = (4 - e^(1/3)) / 16",
+    given=[SMOOTH, LOWER_BOUND, GAP, SVRG, *SMALL_BATCH, T >= 1],
+    where={**formulas.prescribed(formulas.THEOREM_7), **EPOCHS},
+    claims=[
+        BEST_MINIBATCH_NU * _SCALE <= GAMMA_N,
+        formulas.BOUND_7.subs(nu, BEST_MINIBATCH_NU) >= STATIONARITY,
+    ],
+    mutants=[
+        swapped(exp(THIRD), 1, Repeated(_parabola(b, 8), 27), part=0),
+        dropped(SMALL_BATCH[1], Repeated(_parabola(b, 8), 8)),
+    ],
+)
+def best_nu_minibatch(p: Proof) -> list[Known]:
+    q, goal = _in_square(_fits(MU, w)), le(BEST_MINIBATCH_NU * w, scaled_gamma(MU, 1))
+    power = power_in(goal)
+    bound = power_near(q, power, _exponent(q, power, MU, w), q.fact(le(exp(THIRD), exp(THIRD))), _SQUARE)
+    general = q.forall(conclude(q, goal, bound, _SQUARE), u, w, k)
+    p.have(lt(0, BEST_MINIBATCH_NU), exp_at_most(p, THIRD, 3) / 16)
+    least = unscaled(p, p.goals[0], general, BATCHED)
+    return [least, _rate(p, least)]
+
+
+_EXCESS = (1 - w + u) / 16
+
+
+@statement(
+    "best-nu-minibatch-sharp",
+    "No larger nu serves Theorem 7: it is approached as n grows and b nears n^(2/3)",
+    given=[n >= 1, L > 0, *SMALL_BATCH],
+    where=formulas.prescribed(formulas.THEOREM_7),
+    claims=[(BEST_MINIBATCH_NU + _EXCESS.subs(BATCHED)) * _SCALE >= GAMMA_N],
+    mutants=[scaled(Rational(999, 1000), Point({n: 10**12, b: 10**8 - 1, L: 1}))],
+)
+def best_nu_minibatch_sharp(p: Proof) -> Known:
+    goal = le(scaled_gamma(MU, 1), (BEST_MINIBATCH_NU + _EXCESS) * w)
+    q, power = _in_square(long := le(1, 3 * MU * (k + 2) * w * u)), power_in(goal)
+    # The power is at least exp(z), as log(1 + theta) >= theta / (1 + theta); then take the tangent at 1/3.
+    theta, rate = power.base - 1, Symbol("a")
+    z = (1 - 6 * MU * w * u) * (1 + 2 * MU * u) / (3 * power.base)
+    logarithm = lemma(le(0, rate))
+    share = rate / (1 + rate)
+    tangent = logarithm.axiom("exp-tangent", a=-share) * (exp(share) * (1 + rate))
+    raised = logarithm.forall(logarithm.show(le(exp(share), 1 + rate), tangent), rate)
+    grows = q.raised(q.accept(raised.fact).at(a=theta), k)
+    rises = q.exp_monotone(
+        q.combine(le(z, k * theta / power.base), [((1 + 2 * MU * u) / (3 * power.base), q.fact(long))])
+    )
+    bound = q.combine(
+        le(exp(THIRD) * (1 + z - THIRD), power),
+        [(1, grows), (1, rises), (exp(THIRD), q.axiom("exp-tangent", a=z - THIRD))],
+    )
+    general = q.forall(conclude(q, goal, bound, _SQUARE), u, w, k)
+    return unscaled(p, p.goal, general, BATCHED)

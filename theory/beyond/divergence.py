@@ -1,0 +1,153 @@
+"""A step above which SVRG diverges, by exact second moments on an explicit family.
+
+Half of the components are L x^2 / 2 and half are (2 lambda - L) x^2 / 2, so n is even. For
+0 < lambda <= L each is L-smooth, and their mean is the strongly convex lambda x^2 / 2.
+"""
+
+from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING
+from fractions import Fraction
+from math import exp, log1p
+
+from sympy import Rational, Symbol, sqrt
+
+from theory.beyond.witnesses import Point
+from theory.checker.axioms import u, w
+from theory.checker.terms import E, dot, eq, forall, grad, grad_i, le, sq
+from theory.exact import enclose, sign
+from theory.instances import Instance
+from theory.mutation import dropped, scaled
+from theory.paper.algorithms import SVRG, snapshot, x_next, x_t, y
+from theory.problem import X, each, flatten, named, x
+from theory.prover.proof import Known, Proof
+from theory.quantities import count, rounded
+from theory.statement import Statement, statement
+from theory.symbols import L, S, b, eta, lam, m, r, s, t
+
+delta = Symbol("delta")  # eta lambda: the share of x that a step removes on average.
+NOISE = grad_i(u) - grad_i(w) - grad(u) + grad(w)
+FAMILY = named(
+    r"$f_i(x) = (\lambda \pm (L - \lambda))\,x^2/2$, with each sign for half of the components",
+    forall([u], [], eq(grad(u), lam * u)),
+    forall([u, w], [], eq(sq(NOISE), (L - lam) ** 2 * sq(u - w))),
+)
+GROWTH = 1 + (2 - delta) * (m * delta - 2 + 2 * (1 - delta) ** m)
+THRESHOLD = (delta + sqrt(b * delta * (2 - delta))) / L
+SIMPLE_THRESHOLD = (2 / m + 2 * sqrt(b / m)) / L
+_RUN = [FAMILY, SVRG, L > 0, eta > 0, b >= 1, S >= 0]
+
+
+@dataclass(frozen=True)
+class Member(Instance):
+    """An instance that is checked to be of the family."""
+
+    def refutes(self, statement: Statement) -> bool:
+        mean, point = Rational(sum(self.curvatures), len(self.curvatures)), {**statement.where, **self.values}
+        conditions = [mean - lam, *((a - lam) ** 2 - (L - lam) ** 2 for a in self.curvatures)]
+        others = replace(
+            statement, given=[claim for claim in flatten(statement.given) if claim not in FAMILY.claims]
+        )
+        family = not self.slopes and self.radius is None
+        return family and not any(sign(c, point) for c in conditions) and super().refutes(others)
+
+
+def _member(step: Rational | int) -> Member:
+    values = {L: 1, b: 1, m: 4, S: 1, delta: Rational(1, 2), eta: step}
+    return Member(values, curvatures=(1, Rational(1) / step - 1))
+
+
+@statement(
+    "divergence",
+    "SVRG's second moment grows geometrically",
+    given=[*_RUN, m >= 1, delta > 0, delta < 1, GROWTH > 1, eta >= THRESHOLD],
+    where={lam: delta / eta},
+    claims=[each((s, S + 1), GROWTH**s * E(sq(X(r))) <= E(sq(y)))],
+    mutants=[
+        scaled(Rational(9, 10) ** s, _member(Rational(137, 100))),
+        dropped(eta >= THRESHOLD, _member(Rational(4, 3))),
+    ],
+)
+def divergence(p: Proof) -> Known:
+    """The least noise that the step allows offsets the mean's contraction exactly."""
+    least = delta * (2 - delta)
+    root = p.read(sqrt(b * least))
+    room = L * p.fact(eta >= THRESHOLD)
+    p.have(le(0, L * eta - delta + root), room)
+    noisy = p.combine(b * least <= (L * eta - delta) ** 2, [(L * eta - delta + root, room)])
+
+    epoch = p.within(s, S)
+    q = epoch.within(t, m)
+    linear, mean_step = q.fact(FAMILY.claims[0]).at(u=x_t), x_t - eta * grad(x_t)
+    noise = q.fact(FAMILY).at(u=x_t, w=y).mean().expected()
+    weight = 2 * (2 - delta) * (1 - (1 - delta) ** (m - t))
+    potential = weight * E(dot(x_t, y)) - E(sq(x_t))
+    following = weight.subs(t, t + 1)
+    step = q.show(
+        least * E(sq(y)) + following * E(dot(x_next, y)) - E(sq(x_next)) <= potential,
+        q.rewrite(following * E(dot(mean_step, y)) - E(sq(mean_step)), linear)
+        - eta**2 / b * noise
+        + E(sq(x_t - y)) / b * q.accept(noisy.fact),
+        unfold=[x_next],
+    )
+    total = q.telescope(step, potential, least * E(sq(y)))
+    total += epoch.rewrite(potential.subs(t, 0), starts_at_snapshot(p, epoch))
+    grows = epoch.show(GROWTH * E(sq(y)) <= E(sq(snapshot(r, s + 1))), total, unfold=[snapshot(r, s + 1)])
+
+    goal = p.goal.args[2]
+    p.have(GROWTH > 0, p.fact(GROWTH > 1))
+    first = p.show(goal.subs(s, 0), unfold=[snapshot(r, 0)])
+    return epoch.induction(goal, first, grows + GROWTH * epoch.assuming(goal).fact(goal))
+
+
+def starts_at_snapshot(p: Proof, epoch: Proof) -> Known:
+    first = p.update(x(r, 0, 0)) - p.update(snapshot(r, 0))
+    later = epoch.update(x(r, s + 1, 0)) - epoch.update(snapshot(r, s + 1))
+    return epoch.accept(epoch.induction(eq(x(r, s, 0), y), first, later).fact).at()
+
+
+_RATE = Rational(19, 16)
+
+
+@statement(
+    "divergent-step",
+    r"SVRG diverges at every step above $(2/m + 2\sqrt{b/m})/L$",
+    given=[*_RUN, m >= 4, eta >= SIMPLE_THRESHOLD],
+    where={lam: 2 / (eta * m)},
+    claims=[each((s, S + 1), _RATE**s * E(sq(X(r))) <= E(sq(y)))],
+    mutants=[
+        scaled(Rational(1, 3) ** s, _member(Rational(3, 2))),
+        dropped(eta >= SIMPLE_THRESHOLD, _member(1)),
+    ],
+)
+def divergent_step(p: Proof) -> Known:
+    share = {delta: 2 / m}
+    growth, kept = GROWTH.subs(share), 1 - 2 / m
+    p.have(le(Rational(1, 2), kept))
+    quarter = p.show(Rational(1, 2) <= kept ** (m / 4), p.axiom("bernoulli", a=-2 / m, p=m / 4))
+    remains = p.show(Rational(1, 16) <= kept**m, p.raised(quarter, Rational(4)))
+    fast = p.have(growth >= _RATE, 2 * (1 + kept) * remains + p.fact(Rational(1, 2) <= kept) / 8)
+    p.have(growth > 1, fast)
+    roots = p.raised(p.show(b * 2 / m * (1 + kept) <= 4 * b / m), Rational(1, 2))
+    p.have(eta >= THRESHOLD.subs(share), p.fact(eta >= SIMPLE_THRESHOLD) + roots / L)
+    q = p.within(s, S + 1)
+    slower = E(sq(X(r))) * q.raised(q.accept(fast.fact), s)
+    return q.forall(q.show(p.goal.args[2], q.use(divergence, share).at() + slower))
+
+
+def failing_step(epoch_length: int, batch: int = 1) -> tuple[Fraction, Fraction]:
+    """L eta and delta at which `divergence` applies, with the step as short as it allows to four digits."""
+    length = count("epoch_length", epoch_length)
+    if length < 3:
+        raise ValueError(f"the family diverges only for an epoch_length of at least 3, not {length}")
+    low, high = 1 / length, 2 / length
+    for _ in range(20):
+        middle = (low + high) / 2
+        low, high = (
+            (low, middle) if length * middle + 2 * exp(length * log1p(-middle)) > 2 else (middle, high)
+        )
+    share = Fraction(rounded(high * (1 + 1e-6), 4, ROUND_CEILING))
+    point = {L: 1, b: count("batch", batch), m: length, S: 1, delta: share}
+    step = Fraction(rounded(enclose(THRESHOLD, point)[1], 4, ROUND_CEILING))
+    if not Point({**point, eta: step}).admits(divergence, [FAMILY, SVRG]):
+        raise ArithmeticError(f"the step found for an epoch_length of {length} is not certified")
+    return step, share

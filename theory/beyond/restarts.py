@@ -1,0 +1,93 @@
+"""The sharper analysis carried over to GD-SVRG."""
+
+from sympy import Rational, ceiling
+
+from theory.beyond.sharper import (
+    EPOCH_COST,
+    PARABOLA,
+    SHARP_GAMMA,
+    TUNED,
+    calls,
+    sharper_svrg,
+    sharper_variance,
+)
+from theory.beyond.witnesses import Repeated
+from theory.checker.terms import E, grad, le, sq
+from theory.instances import Instance
+from theory.mutation import dropped, scaled
+from theory.paper.algorithms import EPOCHS, GD_SVRG
+from theory.paper.dominated import GAP, GRADIENT, RESTARTS, halves, halving
+from theory.paper.formulas import TWO_THIRDS
+from theory.paper.nonconvex import POSITIVE, at_every_step, svrg_rate
+from theory.problem import X, named
+from theory.prover.proof import Known, Proof
+from theory.statement import statement
+from theory.symbols import Delta, K, L, S, T, b, beta, eta, gamma, k, m, n, tau
+
+_FIRST_GAP = GAP.subs(k, 0) <= Delta
+_LONG_RUN = 2 * tau <= T * gamma
+_VALUES = {**PARABOLA, tau: Rational(1, 2), K: 1}
+_HALF_STEPS = {**_VALUES, eta: Rational(1, 2), beta: 1, m: 1, T: 3, gamma: Rational(3, 8)}
+
+
+@statement(
+    "sharper-restarts",
+    "GD-SVRG with any parameters that the sharper recursion accepts",
+    given=[
+        *RESTARTS,
+        _FIRST_GAP,
+        *POSITIVE,
+        *(count >= 1 for count in (b, m, T, K)),
+        named(r"$\gamma$ is positive and at most the sharper $\gamma_n$", gamma > 0, gamma <= SHARP_GAMMA),
+        _LONG_RUN,
+    ],
+    where=EPOCHS,
+    claims=[halves(GAP), E(sq(grad(X(K)))) <= 2**-K * Delta / tau],
+    mutants=[
+        scaled(Rational(1, 2), Instance(_HALF_STEPS)),
+        dropped(_LONG_RUN, Instance({**_HALF_STEPS, T: 1})),
+    ],
+)
+def sharper_restarts(p: Proof) -> list[Known]:
+    def run(q: Proof) -> Known:
+        at_every_step(q, q.use(sharper_variance, r=k))
+        return q.use(svrg_rate, r=k, Delta=GAP, rho=1)
+
+    gaps = halving(p, GAP, run)
+    # The last run turns its start's gap into a gradient once more.
+    q = p.within(k, K)
+    for line in GD_SVRG.claims:
+        q.have(q.fact(line).at())
+    q.have(GAP >= 0, q.fact(RESTARTS[1]).at(u=X(k)).expected())
+    small = q.accept(gaps.fact).at() + 2**-k * q.fact(_FIRST_GAP)
+    terms = [(1, run(q)), (GAP / (2 * tau * T * gamma), q.fact(_LONG_RUN)), (1 / (2 * tau), small)]
+    last = q.forall(q.combine(le(E(sq(grad(X(k + 1)))), 2**-k * Delta / (2 * tau)), terms)).at(k=K - 1)
+    return [gaps, p.combine(p.goal, [(1, last)])]
+
+
+_SMALLEST = Repeated(Instance({**_VALUES, b: 2}), 125)
+
+
+@statement(
+    "sharper-gd-svrg",
+    r"GD-SVRG with tuned parameters: each halving costs $11 L \tau n^{2/3} + 2n$ calls",
+    given=[*RESTARTS, b >= 1, *TUNED.given],
+    where={**TUNED.where, S: ceiling(2 * tau / (TUNED.gamma * m)), T: m * S},
+    claims=[
+        halves(GRADIENT),
+        halves(GAP),
+        2 * TUNED.constant * L * tau * n**TWO_THIRDS + 2 * n >= S * EPOCH_COST,
+    ],
+    mutants=[scaled(Rational(1, 4), _SMALLEST), scaled(Rational(1, 4) ** k, _SMALLEST, part=0)],
+)
+def sharper_gd_svrg(p: Proof) -> list[Known]:
+    def run(q: Proof) -> Known:
+        return q.use(sharper_svrg, r=k, Delta=GAP)
+
+    p.have(le(1, m))
+    p.have(le(1, S))
+    p.have(le(1, T))
+    p.have(
+        1 / (T * TUNED.gamma) <= 1 / (2 * tau), p.axiom("ceiling-above", a=p.read(S).args[0]) / (2 * tau * S)
+    )
+    return [halving(p, GRADIENT, run), halving(p, GAP, run), calls(p)]

@@ -1,0 +1,183 @@
+"""SVRG without the variance lemma's factor of 2, with the exact recursion and a tuned eta, beta and m."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sympy import Expr, Rational, ceiling
+
+from theory.beyond.growth import (
+    BATCHED,
+    above,
+    conclude,
+    exp_at_most,
+    lemma,
+    power_in,
+    power_near,
+    scaled_gamma,
+    u,
+    unscaled,
+    w,
+)
+from theory.beyond.witnesses import Repeated
+from theory.checker.terms import le, lt
+from theory.instances import Instance
+from theory.mutation import Mutant, dropped, prescribed, scaled, swapped
+from theory.paper.algorithms import EPOCHS, SVRG
+from theory.paper.formulas import TWO_THIRDS, Gamma, c_closed
+from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, variance
+from theory.paper.nonconvex import POSITIVE, at_every_step, svrg_rate
+from theory.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, named
+from theory.prover.proof import Known, Proof
+from theory.statement import Statement, statement
+from theory.symbols import Delta, L, S, T, b, beta, eps, eta, f_star, k, m, n, s, t
+
+SHARP_GAMMA = Gamma(c_closed(1, 1), 1)
+GUARANTEE = named(r"the sharper $\gamma_n$ is positive", SHARP_GAMMA > 0)
+EPOCH_COST = n + 2 * b * m
+_SETTING = [SMOOTH, LOWER_BOUND, GAP, SVRG, b >= 1]
+PARABOLA = {L: 1, f_star: 0, Delta: Rational(1, 2), b: 1}
+_OPPOSITE = Instance({L: 1, b: 2, s: 0, t: 0}, curvatures=(1, -1), points={"x": 2})
+
+
+@statement(
+    "sharper-variance",
+    "Lemmas 3 and 4 without their factor of 2",
+    given=[SMOOTH, b >= 1],
+    claims=[GRADIENT + L**2 / b * DRIFT >= SECOND_MOMENT],
+    mutants=[scaled(Rational(99, 100), _OPPOSITE), swapped(1 / b, 1 / b**2, _OPPOSITE)],
+)
+def sharper_variance(p: Proof) -> Known:
+    return variance(p)
+
+
+_ONE_STEP = {**PARABOLA, eta: 1, beta: 1, m: 1, T: 1}
+
+
+@statement(
+    "sharper-recursion",
+    "Theorem 9 with the sharper variance lemma",
+    given=[*_SETTING, *POSITIVE, m >= 1, T >= 1, GUARANTEE],
+    where=EPOCHS,
+    claims=[Delta / (T * SHARP_GAMMA) >= STATIONARITY],
+    mutants=[
+        scaled(Rational(99, 100), Instance(_ONE_STEP)),
+        dropped(GUARANTEE, Instance({**_ONE_STEP, eta: 3})),
+    ],
+)
+def sharper_recursion(p: Proof) -> Known:
+    at_every_step(p, p.use(sharper_variance))
+    return p.combine(p.goal, [(1, p.use(svrg_rate, rho=1, gamma=SHARP_GAMMA))])
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Closed-form parameters whose leading cost is `constant` L Delta n^(2/3) / eps."""
+
+    step: Rational
+    young: Rational
+    constant: Rational
+    root: int  # n is at least its cube.
+    spread: int  # b is at most n^(2/3) over this.
+
+    @property
+    def given(self) -> list[Expr]:
+        return [n >= self.root**3, self.spread * b <= n**TWO_THIRDS]
+
+    @property
+    def where(self) -> dict[Expr, Expr]:
+        scale = n**TWO_THIRDS
+        return {eta: self.step * b / (L * scale), beta: self.young * L * scale / n, m: ceiling(n / (4 * b))}
+
+    @property
+    def gamma(self) -> Expr:
+        """A step costs at most 6b calls, with its share of the full gradient."""
+        return 6 * b / (self.constant * L * n**TWO_THIRDS)
+
+    def least_gamma(self, p: Proof) -> Known:
+        """Rounding m up costs nothing, since only m - 1 enters gamma_n."""
+        box = {u: (0, Rational(1, self.root)), w: (0, Rational(1, self.spread))}
+        goal = le(6 / self.constant * w, scaled_gamma(self.step, self.young, factor=1))
+        q = lemma(
+            lt(0, u), lt(0, w), *(le(v, box[v][1]) for v in box), le(0, k), fits := le(4 * k * w * u, 1)
+        )
+        power, most = power_in(goal), self.step * (self.young + self.step * u) / 4
+        exponent = q.combine(le(k * (power.base - 1), most), [(most, q.fact(fits))])
+        top = exp_at_most(q, above(most.subs(u, box[u][1]), 3), 6)
+        general = q.forall(conclude(q, goal, power_near(q, power, exponent, top, box), box), u, w, k)
+        p.have(p.raised(p.fact(self.given[0]), Rational(1, 3)))
+        return unscaled(p, self.gamma <= SHARP_GAMMA, general, BATCHED)
+
+
+TUNED = Tuning(Rational(3, 2), Rational(15, 4), constant=Rational(11, 2), root=5, spread=10)
+TUNED_LARGE = Tuning(Rational(17, 10), Rational(37, 10), constant=Rational(93, 20), root=100, spread=1000)
+
+
+def _rate(id: str, tuning: Tuning, mutants: Sequence[Mutant]) -> Statement:
+    @statement(
+        id,
+        f"Rate of SVRG with tuned parameters, for $n \\ge {tuning.root}^3$",
+        given=[*_SETTING, *tuning.given, T >= 1],
+        where=tuning.where | EPOCHS,
+        claims=[tuning.gamma <= SHARP_GAMMA, Delta / (T * tuning.gamma) >= STATIONARITY],
+        mutants=mutants,
+    )
+    def rate(p: Proof) -> list[Known]:
+        at_every_step(p, p.use(sharper_variance))
+        return [tuning.least_gamma(p), p.combine(p.goal, [(1, p.use(svrg_rate, rho=1, gamma=tuning.gamma))])]
+
+    return rate
+
+
+def calls(p: Proof) -> Known:
+    """The goal's bound on the cost: 6 b m an epoch, and at most 2n for rounding their number up."""
+    epochs = p.read(S).args[0]
+    terms = [
+        (EPOCH_COST, p.axiom("ceiling-below", a=epochs)),
+        (4 * b * epochs, p.axiom("ceiling-above", a=n / (4 * b))),
+        (1, p.show(2 * n >= EPOCH_COST)),
+    ]
+    return p.combine(p.goal, terms)
+
+
+def _cost(id: str, tuning: Tuning, rate: Statement, mutants: Sequence[Mutant]) -> Statement:
+    @statement(
+        id,
+        f"Oracle calls of SVRG with tuned parameters: the constant is {float(tuning.constant)}",
+        given=[*_SETTING, *tuning.given, Delta > 0, eps > 0],
+        where={**tuning.where, S: ceiling(Delta / (eps * tuning.gamma * m))},
+        claims=[
+            eps >= STATIONARITY,
+            tuning.constant * L * Delta * n**TWO_THIRDS / eps + 2 * n >= S * EPOCH_COST,
+        ],
+        mutants=mutants,
+    )
+    def cost(p: Proof) -> list[Known]:
+        p.have(le(1, m))
+        p.have(le(1, S))
+        accuracy = [(1, p.use(rate, T=m * S)), (eps / S, p.axiom("ceiling-above", a=p.read(S).args[0]))]
+        return [p.combine(p.goals[0], accuracy), calls(p)]
+
+    return cost
+
+
+def _too_large_a_batch(tuning: Tuning) -> Mutant:
+    size = tuning.root**3
+    return dropped(
+        tuning.given[1], Repeated(Instance({**PARABOLA, b: size, T: 2, eps: Rational(1, 2)}), size)
+    )
+
+
+_SMALLEST = Repeated(Instance({**PARABOLA, b: 2, T: 16, eps: 1}), 125)
+_WRONG_RATES = [scaled(Rational(1, 2), _SMALLEST), prescribed(eta, 3 * TUNED.where[eta], _SMALLEST)]
+
+sharper_svrg = _rate("sharper-svrg", TUNED, [*_WRONG_RATES, _too_large_a_batch(TUNED)])
+sharper_cost = _cost(
+    "sharper-cost",
+    TUNED,
+    sharper_svrg,
+    [scaled(Rational(1, 8), _SMALLEST, part=0), _too_large_a_batch(TUNED)],
+)
+sharper_svrg_large = _rate("sharper-svrg-large", TUNED_LARGE, [_too_large_a_batch(TUNED_LARGE)])
+sharper_cost_large = _cost(
+    "sharper-cost-large", TUNED_LARGE, sharper_svrg_large, [_too_large_a_batch(TUNED_LARGE)]
+)
