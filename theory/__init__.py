@@ -1,1 +1,9 @@
-"""What must hold: exact statements and their proofs."""
+"""What must hold: exact statements and their proofs.
+
+`verify` checks the paper. `theory.language` and `theory.symbols` are for proofs of your own.
+"""
+
+from theory import language, symbols
+from theory.report import verify
+
+__all__ = ["language", "symbols", "verify"]

@@ -13,13 +13,14 @@ from itertools import product
 from math import prod
 from typing import TYPE_CHECKING, Any
 
-from sympy import Add, Basic, Expr, Mul, Pow, Rational, Symbol, latex, sympify
+from sympy import Add, Basic, Expr, Mul, Pow, Rational, Symbol, sympify
 
 from theory import exact, problem
 from theory.checker import terms
-from theory.checker.syntax import COMPONENT, OUTCOME, depends, is_integer, sort, substitute
+from theory.checker.syntax import COMPONENT, depends, is_integer, sort
 from theory.checker.terms import Batch, Claim, Coin, E, Forall, Hit, Iterate, Mean, Sum, Uniform, Vector
-from theory.symbols import L, f_star, lam, n, r, sigma, tau
+from theory.printing import latex
+from theory.symbols import L, f_star, lam, n, r, s, sigma, t, tau
 
 if TYPE_CHECKING:
     from theory.statement import Statement
@@ -83,7 +84,11 @@ class Instance:
         ]
         facts = [f"f_{i + 1}(x) = {latex(part)}" for i, part in enumerate(parts)]
         facts += [f"x^0 = {latex(sympify(self.start))}"]
-        facts += [f"{latex(key)} = {latex(sympify(value))}" for key, value in self.values.items()]
+        facts += [
+            f"{latex(key)} = {latex(sympify(value))}"
+            for key, value in self.values.items()
+            if key not in (s, t)
+        ]
         return ", ".join(f"${fact}$" for fact in facts)
 
 
@@ -177,7 +182,7 @@ class World:
             problem.STRONGLY_CONVEX: lambda: env[lam] <= (a if radius is None else min(a, 0)),
             problem.BOUNDED: lambda: (radius is not None or not any(self.a)) and size * max(reach) ** 2 <= env[sigma] ** 2,
             problem.LOWER_BOUND: lambda: least is not None and env[f_star] <= least,
-            problem.DOMINATED: lambda: radius is None and a > 0 and least <= env[f_star] and 1 <= 2 * a * env[tau],
+            problem.DOMINATED: lambda: radius is None and a > 0 and least <= env[f_star] and 2 * a * env[tau] >= 1,
         }  # fmt: skip
         for named, test in classes.items():
             if claim == named.claims[-1]:

@@ -94,10 +94,10 @@ BOUNDED = named(r"$f$ has $\sigma$-bounded gradients", sigma > 0, forall([u], []
 DOMINATED = named(
     r"$f$ is $\tau$-gradient dominated", tau > 0, forall([u], [], f(u) - f_star <= tau * sq(grad(u)))
 )
-LOWER_BOUND = named("$f^*$ is a lower bound", forall([u], [], f_star <= f(u)))
-OPTIMAL = named("$x^*$ is optimal", eq(f(x_star), f_star), *LOWER_BOUND.claims)
-GAP = named(r"$\Delta$ bounds the initial gap", Delta >= 0, E(f(X(r))) - f_star <= Delta)
-DISTANCE = named("$D$ bounds the initial squared distance", D >= 0, E(sq(X(r) - x_star)) <= D)
+LOWER_BOUND = named(r"$f \ge f^*$", forall([u], [], f_star <= f(u)))
+OPTIMAL = named(r"$f \ge f(x^*) = f^*$", eq(f(x_star), f_star), *LOWER_BOUND.claims)
+GAP = named(r"$f(x^0) - f^* \le \Delta$", Delta >= 0, E(f(X(r))) - f_star <= Delta)
+DISTANCE = named(r"$\|x^0 - x^*\|^2 \le D$", D >= 0, E(sq(X(r) - x_star)) <= D)
 
 # What the guarantees bound: the expected squared gradient at the output.
 STATIONARITY = E(sq(grad(X(r + 1))))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Symbol, default_sort_key, exp, sympify
+from sympy import Basic, Expr, Symbol, default_sort_key, exp, sympify
 
 from theory.checker import rules
 from theory.checker.algebra import expand
@@ -14,8 +14,29 @@ from theory.checker.axioms import u as any_vector
 from theory.checker.draws import time_of
 from theory.checker.rules import Fact
 from theory.checker.syntax import depends, sort, substitute
-from theory.checker.terms import Batch, Claim, Coin, E, Forall, Hit, Iterate, Refused, Relation, Sum, Uniform
-from theory.checker.terms import below, claim, dot, eq, f, grad, le, lt, sq
+from theory.checker.terms import (
+    Batch,
+    Claim,
+    Coin,
+    E,
+    Forall,
+    Hit,
+    Iterate,
+    Refused,
+    Relation,
+    Sum,
+    Uniform,
+    below,
+    claim,
+    dot,
+    eq,
+    f,
+    grad,
+    le,
+    lt,
+    sq,
+)
+from theory.printing import latex, text
 from theory.problem import Named
 from theory.prover.certificate import expression
 from theory.prover.inequalities import certify
@@ -37,8 +58,9 @@ class Unproved(ValueError):
         self.subject, self.leftover = subject, dict(leftover or {})
 
     def __str__(self) -> str:
-        terms = "".join(f"\n  ({factor}) * {term}" for term, factor in self.leftover.items())
-        return f"{self.args[0].format(self.subject)}{' Left over:' if terms else ''}{terms}"
+        subject = text(self.subject) if isinstance(self.subject, Basic) else self.subject
+        terms = "".join(f"\n  ({text(factor)}) * {text(term)}" for term, factor in self.leftover.items())
+        return f"{self.args[0].format(subject)}{' Left over:' if terms else ''}{terms}"
 
 
 @dataclass(frozen=True)
@@ -55,6 +77,12 @@ class Known:
     @property
     def rhs(self) -> Expr:
         return self.fact.claim.args[1]
+
+    def __repr__(self) -> str:
+        return text(self.fact.claim)
+
+    def _repr_latex_(self) -> str:
+        return f"${latex(self.fact.claim)}$"
 
     def __add__(self, other: Known) -> Known:
         proof = max(self.proof, other.proof, key=lambda p: len(p.scope.assumed))

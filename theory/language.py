@@ -1,0 +1,98 @@
+"""All that a proof of your own is written with. The scalars are in `theory.symbols`.
+
+>>> from theory.symbols import L, eta, r, t
+>>> now, after = x(r, t), x(r, t + 1)
+>>> step = algorithm("one gradient step", eq(after, now - eta * grad(now)))
+>>> @statement(
+...     "descent",
+...     "A short step goes down",
+...     given=[SMOOTH, step, eta > 0, L * eta <= 1],
+...     claims=[f(after) <= f(now) - eta / 2 * sq(grad(now))],
+... )
+... def descent(p):
+...     return p.show(p.goal, p.descent(now, after), unfold=[after])
+>>> descent.verdict
+'proved'
+"""
+
+from theory.checker.terms import (
+    Batch,
+    Coin,
+    E,
+    Hit,
+    Mean,
+    Refused,
+    Sum,
+    dot,
+    eq,
+    f,
+    f_i,
+    grad,
+    grad_i,
+    le,
+    lt,
+    sq,
+)
+from theory.instances import Instance
+from theory.problem import (
+    BOUNDED,
+    CONVEX,
+    DISTANCE,
+    DOMINATED,
+    GAP,
+    LOWER_BOUND,
+    OPTIMAL,
+    SMOOTH,
+    STATIONARITY,
+    STRONGLY_CONVEX,
+    Sequence,
+    X,
+    algorithm,
+    each,
+    uniform,
+    x,
+    x_star,
+)
+from theory.prover.proof import Proof, Unproved
+from theory.statement import Statement, statement
+
+__all__ = [
+    "BOUNDED",
+    "CONVEX",
+    "DISTANCE",
+    "DOMINATED",
+    "GAP",
+    "LOWER_BOUND",
+    "OPTIMAL",
+    "SMOOTH",
+    "STATIONARITY",
+    "STRONGLY_CONVEX",
+    "Batch",
+    "Coin",
+    "E",
+    "Hit",
+    "Instance",
+    "Mean",
+    "Proof",
+    "Refused",
+    "Sequence",
+    "Statement",
+    "Sum",
+    "Unproved",
+    "X",
+    "algorithm",
+    "dot",
+    "each",
+    "eq",
+    "f",
+    "f_i",
+    "grad",
+    "grad_i",
+    "le",
+    "lt",
+    "sq",
+    "statement",
+    "uniform",
+    "x",
+    "x_star",
+]
