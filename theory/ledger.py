@@ -20,10 +20,21 @@ _FILES = [
     "paper.dominated",
     "paper.convex",
     "paper.msvrg",
+    "paper.complexity.table",
+    "paper.complexity.cost",
+    "paper.complexity.sgd",
+    "paper.complexity.gradient_descent",
+    "paper.complexity.nonconvex",
+    "paper.complexity.dominated",
+    "paper.complexity.convex",
+    "paper.complexity.msvrg",
     "beyond.sharper",
     "beyond.restarts",
     "beyond.best_constants",
     "beyond.divergence",
+    "beyond.later.loopless",
+    "beyond.later.saga",
+    "beyond.later.recursive",
 ]
 _KINDS = ["theorem", "corollary", "lemma"]
 

@@ -1,0 +1,1 @@
+"""Methods that followed the paper, with nonconvex guarantees derived from their update rules."""

@@ -1,0 +1,65 @@
+"""Loopless SVRG (Kovalev, Horváth and Richtárik, 2020): a coin, not a count, moves the snapshot."""
+
+from sympy import Rational, ceiling
+
+from theory.beyond.later.setting import PROBLEM, chance, coin, h
+from theory.checker.terms import Batch, E, eq, grad, grad_i, sq
+from theory.mutation import dropped, scaled
+from theory.paper.complexity.cost import HALF, N, complexity, nearly_solved, quadratic, reached
+from theory.paper.formulas import TWO_THIRDS
+from theory.problem import STATIONARITY, Sequence, X, each
+from theory.prover.proof import Known, Proof
+from theory.single_loop import VALUE, averaged, later, method, noise, x_next, x_t
+from theory.statement import statement
+from theory.symbols import Delta, L, T, b, eps, eta, n, r, t
+
+w = Sequence("w")(r, t)
+LOOPLESS_SVRG = method(
+    "loopless SVRG",
+    Batch(grad_i(x_t) - grad_i(w), b, r, t) + grad(w),
+    eq(w.subs(t, 0), X(r)),
+    each((t, T), eq(later(w), coin * x_t + (1 - coin) * w)),
+)
+CALLS = n + T * (2 * b + chance * n)  # In expectation.
+SHORT_STEP = 8 * h**3 + 2 * chance * h**2 <= b * chance**2
+GAIN = eta * (3 - 2 * h) / 4
+
+
+@statement(
+    "loopless-svrg-rate",
+    "Rate of loopless SVRG",
+    given=[*PROBLEM, LOOPLESS_SVRG, T >= 1, chance > 0, chance <= 1, eta > 0, h <= 1, SHORT_STEP],
+    claims=[STATIONARITY <= Delta / (GAIN * T)],
+    mutants=[
+        scaled(HALF, quadratic({eta: Rational(1, 4), chance: 1, T: 8})),
+        dropped(h <= 1, quadratic({eta: 2, chance: 1, b: 72, T: 1})),
+    ],
+)
+def loopless_svrg_rate(p: Proof) -> Known:
+    """The potential is f(x) + c |x - w|^2. Refreshes shrink the drift by p, and Young takes half of that."""
+    q, c, drift = p.within(t, T), chance / (8 * eta), E(sq(x_t - w))
+    variance = noise(q, x_t, w, grad(x_t) - grad(w)) / b
+    young = q.young(-grad(x_t), x_t - w, chance / (2 * eta)).expected()
+    step = (
+        q.descent(x_t, x_next).expected() + (L / 2 + c) * eta**2 * variance + c * (1 - chance) * eta * young
+    )
+    step += drift / (16 * eta * b) * q.fact(SHORT_STEP)
+    step += c * chance**2 / 2 * q.fact(drift >= 0)
+    return averaged(q, step, VALUE + c * drift, GAIN, [w])
+
+
+@complexity(
+    "loopless-svrg",
+    "Expected oracle calls of loopless SVRG",
+    given=[*PROBLEM, Delta > 0, LOOPLESS_SVRG, b <= n**TWO_THIRDS],
+    where={chance: b / n, eta: 2 * b / (5 * L * n**TWO_THIRDS), N: 2 * Delta / (eta * eps), T: ceiling(N)},
+    calls=CALLS,
+    constant=4 + 15 * L * Delta,
+    rate=n + n**TWO_THIRDS / eps,
+    witness=nearly_solved({}),
+)
+def loopless_svrg(p: Proof) -> list[Known]:
+    half = p.show(eta / 2 <= GAIN)
+    p.have(GAIN > 0, half)
+    rate = p.use(loopless_svrg_rate) + 2 * Delta / (eta * GAIN * T) * half
+    return [p.show(p.goals[0], 3 * b * p.axiom("ceiling-below", a=N)), reached(p, rate)]

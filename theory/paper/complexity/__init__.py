@@ -1,0 +1,1 @@
+"""Oracle complexities: the corollaries that count calls, and Table 1."""

@@ -1,0 +1,45 @@
+"""Corollaries 9 and 10: the oracle calls of SVRG for convex components."""
+
+from sympy import sqrt
+
+from theory.paper import formulas
+from theory.paper.algorithms import AVERAGED_SVRG
+from theory.paper.complexity.cost import SVRG_CALLS, N, complexity, nearly_solved, reached, without_n
+from theory.paper.complexity.nonconvex import tuned
+from theory.paper.convex import corollary_7, corollary_8
+from theory.problem import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH
+from theory.prover.proof import Known, Proof
+from theory.symbols import D, Delta, L, eps, n
+
+RUN = [SMOOTH, CONVEX, OPTIMAL, GAP, Delta > 0, DISTANCE, AVERAGED_SVRG]
+CONSTANT = 3 + 3 * L * (16 * L * D + Delta)
+WITNESS = nearly_solved({})
+
+
+@complexity(
+    "corollary-9",
+    r"Oracle calls of SVRG for convex components, with step $1/(8L\sqrt n)$",
+    given=RUN,
+    where=tuned(formulas.COROLLARY_7, formulas.BOUND_COROLLARY_7),
+    calls=SVRG_CALLS,
+    constant=CONSTANT,
+    rate=n + sqrt(n) / eps,
+    witness=WITNESS,
+    mutants=[without_n(n + sqrt(n) / eps)],
+)
+def corollary_9(p: Proof) -> list[Known]:
+    return [p.show(p.goals[0], 3 * n * p.axiom("ceiling-below", a=N / n)), reached(p, p.use(corollary_7))]
+
+
+@complexity(
+    "corollary-10",
+    "Oracle calls of SVRG for convex components, with step $1/(8L)$",
+    given=RUN,
+    where=tuned(formulas.COROLLARY_8, formulas.BOUND_COROLLARY_8),
+    calls=SVRG_CALLS,
+    constant=CONSTANT,
+    rate=n / eps,
+    witness=WITNESS,
+)
+def corollary_10(p: Proof) -> list[Known]:
+    return [p.show(p.goals[0], 3 * n * p.axiom("ceiling-below", a=N / n)), reached(p, p.use(corollary_8))]

@@ -1,0 +1,122 @@
+"""What O(.) means here: an explicit cost that reaches eps and is at most a constant times the rate.
+
+A full gradient costs n calls, a sampled one b, and a difference of two sampled ones 2b.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from sympy import Expr, Rational, Symbol, ceiling, exp, floor, log, symbols, sympify
+
+from theory.checker.terms import Claim, eq, le
+from theory.instances import Instance
+from theory.mutation import Mutant, dropped, prescribed, scaled
+from theory.paper.algorithms import EPOCHS
+from theory.problem import STATIONARITY, Named
+from theory.prover.proof import Known, Proof
+from theory.statement import Argument, Statement, statement
+from theory.symbols import D, Delta, L, S, T, b, eps, f_star, m, n, sigma
+
+# Oracle calls, the constant and the rate of O(.); steps needed and epoch length before rounding; a start.
+IFO, C, RATE, N, M, G = symbols("IFO C R N M G")
+HALF = Rational(1, 2)
+# The paper treats these as fixed, so a constant may depend on them and on nothing else.
+FIXED = frozenset({L, Delta, D, sigma})
+SMALL = [eps > 0, eps <= HALF]
+
+SVRG_CALLS = S * (n + 2 * b * m)
+WHOLE_EPOCHS = {T: m * ceiling(N / m), **EPOCHS}
+
+
+def quadratic(values: Mapping[Symbol, Any], copies: int = 1, radius: int | None = None) -> Instance:
+    """Copies of x^2 / 2 from x^0 = 1, with the constants that are exact for it."""
+    exact = {L: 1, f_star: 0, Delta: HALF, D: 1, sigma: 1, b: 1}
+    return Instance({**exact, **values}, curvatures=(1,) * copies, radius=radius)
+
+
+def nearly_solved(values: Mapping[Symbol, Any], copies: int = 1, radius: int | None = None) -> Instance:
+    """The same from x^0 = 1/8, which is just short of accurate, so that prescribed runs are short."""
+    near = {Delta: Rational(1, 128), D: Rational(1, 64), eps: Rational(1, 80)}
+    return replace(quadratic({**near, **values}, copies, radius), start=Rational(1, 8))
+
+
+def without_n(rate: Expr) -> Mutant:
+    """The false claim that the first full gradient is free."""
+    return prescribed(RATE, rate - n, nearly_solved({eps: HALF}, copies=64))
+
+
+def complexity(
+    id: str,
+    title: str,
+    *,
+    given: Sequence[Claim | Named],
+    where: Mapping[Symbol, Any],
+    calls: Expr,
+    constant: Expr,
+    rate: Expr,
+    witness: Instance,
+    accuracy: Expr = STATIONARITY,
+    too_short: int = 1,
+    mutants: Sequence[Mutant] = (),
+    **parts: Any,
+) -> Callable[[Argument], Statement]:
+    """Decorate the proof that `calls` is at most `constant * rate` and that the run reaches eps.
+
+    The witness shows two mutants false: a rate better by a factor of eps, and a run cut short.
+    """
+    if varying := sympify(constant).free_symbols - FIXED:
+        raise ValueError(f"The constant of {id} depends on {varying}: move that into the rate.")
+    return statement(
+        id,
+        title,
+        given=[*given, *SMALL],
+        where={**where, IFO: calls, C: constant, RATE: rate},
+        claims=[le(IFO, C * RATE), le(accuracy, eps)],
+        mutants=[scaled(eps, witness, part=0), prescribed(T, too_short, witness), *mutants],
+        **parts,
+    )
+
+
+def reached(p: Proof, rate: Known, steps: Expr = N) -> Known:
+    """Accuracy eps from a bound that equals eps * steps / T, once T is at least `steps`."""
+    return p.show(p.goal, rate + eps / T * p.show(steps <= T))
+
+
+@statement(
+    "epoch-cost",
+    "The cost of at least N steps in whole epochs, rounding included",
+    given=[n >= 1, b >= 1, N > 0, M >= 1],
+    where={m: floor(M), S: ceiling(N / m)},
+    claims=[SVRG_CALLS <= n + 2 * b * M + 2 * N * (n / M + b)],
+    mutants=[
+        scaled(HALF, quadratic({N: HALF, M: 1})),
+        dropped(M >= 1, quadratic({N: 1, M: -HALF})),
+    ],
+)
+def epoch_cost(p: Proof) -> Known:
+    """There are at most N / m + 1 epochs, and the floor keeps at least half of M."""
+    half = p.show(2 * m >= M, p.axiom("floor-above", a=M) + p.fact(m >= 1))
+    epochs = p.axiom("ceiling-below", a=N / m) * (n + 2 * b * m)
+    return p.show(p.goal, epochs + n * N / (m * M) * half + 2 * b * p.axiom("floor-below", a=M))
+
+
+@statement(
+    "logarithm",
+    "The logarithm that takes G below eps",
+    given=[G > 0, *SMALL],
+    claims=[log(1 / eps) >= HALF, log(1 + G / eps) <= (1 + 2 * G) * log(1 / eps)],
+    mutants=[scaled(HALF, quadratic({G: 1, eps: HALF})), dropped(SMALL[1], quadratic({G: 1, eps: 1}))],
+)
+def logarithm(p: Proof) -> list[Known]:
+    reciprocal = p.axiom("log-tangent", a=eps) + p.axiom("log-product", a=eps, c=1 / eps)
+    large = p.show(p.goals[0], reciprocal + p.fact(eps <= HALF))
+    parts = p.axiom("log-product", a=eps + G, c=1 / eps)
+    same = p.rewrite(log(1 + G / eps), p.fact(eq(1 + G / eps, (eps + G) / eps)))
+    return [large, p.show(p.goal, same + parts + p.axiom("log-tangent", a=eps + G) + 2 * G * large)]
+
+
+def below_eps(p: Proof, decay: Known, start: Expr) -> Known:
+    """start * exp(-a) <= eps, from the fact that log(1 + start / eps) <= a."""
+    grown = p.axiom("exp-log", a=1 + start / eps, p=1) + p.exp_monotone(decay)
+    return p.show(start * exp(-decay.rhs) <= eps, eps * exp(-decay.rhs) * grown)

@@ -1,0 +1,83 @@
+"""To refute O(.), one instance is not enough: it takes a family that beats every constant."""
+
+from dataclasses import dataclass, replace
+
+from sympy import Expr, Symbol, latex
+
+from theory.checker.syntax import depends
+from theory.checker.terms import E, Term, grad, le, lt, sq
+from theory.instances import Instance
+from theory.paper.complexity.cost import FIXED, IFO, RATE, SMALL, C
+from theory.problem import Named, X, flatten
+from theory.statement import Argument, Erratum, Statement
+from theory.symbols import T, alpha, eps, f_star, n, r
+
+
+@dataclass(frozen=True)
+class Family:
+    """Sums of n equal components on which the method exceeds C times the rate, however long it runs.
+
+    For every C > 0 and every small eps, the members are those whose `size` is past the threshold. The
+    problem's constants are the same for all, and the start is not accurate, so some step must be taken.
+    """
+
+    component: Instance
+    method: Named
+    size: Symbol
+    threshold: Expr
+    argument: Argument
+
+    def refutes(self, statement: Statement) -> bool:
+        has_members = self.size.is_integer and depends(self.threshold) <= {C, eps}
+        claims_a_rate = statement.claims[0] == le(IFO, C * RATE) and C not in statement.where
+        if not (has_members and claims_a_rate and len(self.component.curvatures) == 1):
+            return False
+        hypotheses = [claim for claim in flatten(statement.given) if claim not in self.method.claims]
+        on_f = [claim for claim in hypotheses if claim.atoms(Term)]
+        far = Statement("start", "x^0 is not accurate", on_f, [le(1, E(sq(grad(X(r)))))])
+        # With equal components, a claim that does not mention n is true for every n or for none.
+        if any(n in depends(claim) for claim in on_f) or not self.component.meets(far):
+            return False
+        fixed = {symbol: value for symbol, value in self.component.values.items() if symbol in _SHARED}
+        members = Statement(
+            "family",
+            "Every member meets the other hypotheses and costs too much",
+            given=[n >= 1, T >= 1, C > 0, *SMALL, self.size >= 1, self.size >= self.threshold],
+            where={symbol: value for symbol, value in statement.where.items() if symbol != T} | fixed,
+            claims=[*(claim for claim in hypotheses if claim not in on_f), lt(C * RATE, IFO)],
+            proof=lambda p: [*map(p.fact, p.goals[:-1]), self.argument(p)],
+        )
+        return not self.component.refutes(far) and members.verdict == "proved"
+
+    @property
+    def text(self) -> str:
+        shape = "x^2/2" if self.component.radius is None else rf"x^2/2$ for $|x| \le {self.component.radius}"
+        beyond = "" if self.component.radius is None else ", continued linearly"
+        exponent = (
+            rf", and $\alpha = {self.component.values[alpha]}$" if alpha in self.component.values else ""
+        )
+        return (
+            f"Take $n$ copies of ${shape}${beyond}, with $x^0 = {self.component.start}${exponent}. "
+            rf"For every constant $C$ and every $\epsilon \le 1/2$, once "
+            rf"${latex(self.size >= self.threshold)}$, the start is not accurate and even the shortest run "
+            "costs more than $C$ times the rate."
+        )
+
+
+_SHARED = FIXED | {f_star, alpha}
+
+
+def as_printed(id: str, repair: Statement, rate: Expr, family: Family, *errata: Erratum) -> Statement:
+    """The claim that some constant C serves for the printed rate, in the repair's setting."""
+    where = {symbol: value for symbol, value in repair.where.items() if symbol != C} | {RATE: rate}
+    return replace(
+        repair,
+        id=id,
+        title=f"{repair.title}, for some constant C",
+        where=where,
+        proof=None,
+        counterexample=family,
+        repair=repair,
+        errata=errata,
+        mutants=(),
+    )

@@ -1,0 +1,103 @@
+"""Gradient descent. Table 1 quotes its rates; here they are proved from the update rule."""
+
+from sympy import Rational, ceiling, exp, floor, log
+
+from theory.checker.terms import E, eq, f, grad
+from theory.mutation import dropped, scaled
+from theory.paper.complexity.cost import HALF, G, N, below_eps, complexity, logarithm, quadratic, reached
+from theory.problem import DOMINATED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, algorithm, x
+from theory.prover.proof import Known, Proof
+from theory.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
+from theory.statement import statement
+from theory.symbols import Delta, L, T, eps, eta, f_star, n, r, t, tau
+
+GD = method("gradient descent", grad(x_t))
+LAST_ITERATE = algorithm("gradient descent, last iterate", *GD.claims[:-1], eq(X(r + 1), x(r, T)))
+GD_CALLS = n * T
+PROBLEM, SHORT_STEP = [SMOOTH, LOWER_BOUND, GAP], L * eta <= 1
+_OVERSHOOT = quadratic({eta: 2, T: 1, tau: HALF})
+
+
+def decrease(q: Proof) -> Known:
+    """A step of at most 1 / L lowers f by eta / 2 times the squared gradient."""
+    step = q.descent(x_t, x_next).expected() + eta / 2 * GRADIENT * q.fact(SHORT_STEP)
+    return q.show(eta / 2 * GRADIENT + later(VALUE) <= VALUE, step, unfold=[x_next])
+
+
+def output_below_gap(p: Proof) -> Known:
+    """E|grad f|^2 <= 2 L (E f - f*) at the output, because a further step cannot go below f*."""
+    point = X(r + 1)
+    trial = point - grad(point) / L
+    return 2 * L * (p.descent(point, trial) + p.fact(LOWER_BOUND).at(u=trial)).expected()
+
+
+@statement(
+    "gd-rate",
+    "Rate of gradient descent",
+    given=[*PROBLEM, GD, eta > 0, SHORT_STEP, T >= 1],
+    claims=[STATIONARITY <= 2 * Delta / (eta * T)],
+    mutants=[scaled(Rational(99, 100), quadratic({eta: 1, T: 2})), dropped(SHORT_STEP, _OVERSHOOT)],
+)
+def gd_rate(p: Proof) -> Known:
+    q = p.within(t, T)
+    return averaged(q, decrease(q), VALUE, eta / 2)
+
+
+@statement(
+    "gd-dominated-rate",
+    "Rate of gradient descent on a gradient-dominated function",
+    given=[*PROBLEM, DOMINATED, LAST_ITERATE, eta > 0, SHORT_STEP, T >= 0],
+    claims=[STATIONARITY <= 2 * L * Delta * exp(-eta * T / (2 * tau))],
+    mutants=[
+        scaled(Rational(9, 10), quadratic({eta: HALF / 8, T: 1, tau: HALF})),
+        dropped(SHORT_STEP, _OVERSHOOT),
+    ],
+)
+def gd_dominated_rate(p: Proof) -> Known:
+    q, pace, gap = p.within(t, T), eta / (2 * tau), VALUE - f_star
+    decayed = gap <= Delta * exp(-pace * t)
+    q.have(gap >= 0, q.fact(LOWER_BOUND).at(u=x_t).expected())
+    contracts = decrease(q) + pace * q.fact(DOMINATED).at(u=x_t).expected()
+    step = contracts + gap * q.axiom("exp-tangent", a=-pace) + exp(-pace) * q.assuming(decayed).fact(decayed)
+    start = p.show(E(f(x(r, 0))) - f_star <= Delta, p.fact(GAP), unfold=[x(r, 0)])
+    last = q.induction(decayed, start, step).at(t=T)
+    return p.show(p.goal, output_below_gap(p) + 2 * L * last, unfold=[X(r + 1)])
+
+
+@complexity(
+    "table-gd-nonconvex",
+    "Oracle calls of gradient descent",
+    given=[*PROBLEM, Delta > 0, GD],
+    where={eta: 1 / L, N: 2 * L * Delta / eps, T: ceiling(N)},
+    calls=GD_CALLS,
+    constant=1 + 2 * L * Delta,
+    rate=n / eps,
+    witness=quadratic({eps: Rational(1, 4)}),
+)
+def gd_nonconvex(p: Proof) -> list[Known]:
+    return [p.show(p.goals[0]), reached(p, p.use(gd_rate))]
+
+
+@complexity(
+    "table-gd-dominated",
+    "Oracle calls of gradient descent on a gradient-dominated function",
+    given=[*PROBLEM, Delta > 0, DOMINATED, LAST_ITERATE],
+    where={eta: 1 / L, G: 2 * L * Delta, N: 2 * L * tau * (1 + log(1 + G / eps)), T: floor(N)},
+    calls=GD_CALLS,
+    constant=2 * L * (3 + 4 * L * Delta),
+    rate=n * tau * log(1 / eps),
+    witness=quadratic({eps: Rational(1, 16), tau: HALF}),
+    too_short=0,
+)
+def gd_dominated(p: Proof) -> list[Known]:
+    """T is rounded down, so that the rate needs no further n. That is safe unless f is constant."""
+    logs = 2 * p.use(logarithm, part=0) + p.use(logarithm)
+    cost = p.show(p.goals[0], n * p.axiom("floor-below", a=N) + 2 * n * L * tau * logs)
+
+    curved, constant = p.split(2 * L * tau >= 1)
+    enough = curved.axiom("floor-above", a=N) + curved.fact(2 * L * tau >= 1)
+    decay = curved.show(log(1 + G / eps) <= T / (2 * L * tau), enough / (2 * L * tau))
+    accurate = curved.show(p.goal, curved.use(gd_dominated_rate) + below_eps(curved, decay, G))
+    squeezed = output_below_gap(constant) + 2 * L * constant.fact(DOMINATED).at(u=X(r + 1)).expected()
+    stationary = constant.show(STATIONARITY <= 0, squeezed / (1 - 2 * L * tau))
+    return [cost, p.cases(2 * L * tau >= 1, accurate, constant.show(p.goal, stationary))]

@@ -1,0 +1,113 @@
+"""SGD: Corollary 1, and the remark on mini-batches that follows Corollary 11."""
+
+from sympy import Rational, ceiling, sqrt
+
+from theory.checker.terms import grad, le
+from theory.mutation import dropped, scaled
+from theory.paper import formulas
+from theory.paper.algorithms import SGD
+from theory.paper.complexity.cost import HALF, IFO, SMALL, C, N, complexity, quadratic
+from theory.paper.complexity.families import Family, as_printed
+from theory.paper.sgd import sgd_rate
+from theory.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY
+from theory.prover.proof import Known, Proof
+from theory.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
+from theory.statement import Erratum, statement
+from theory.symbols import Delta, L, T, b, eps, eta, sigma, t
+
+RUN = [SMOOTH, BOUNDED, LOWER_BOUND, GAP, Delta > 0, SGD]
+SGD_CALLS = b * T
+SGD_STEPS = 2 * Delta * L * sigma**2 / eps**2
+
+
+def root_below_eps(p: Proof, enough: Known) -> Known:
+    """eps * sqrt(steps / T) <= eps, from steps <= T."""
+    return eps / sqrt(T) * p.raised(enough, HALF)
+
+
+@complexity(
+    "corollary-1",
+    "Oracle calls of SGD",
+    given=RUN,
+    where={**formulas.THEOREM_1, T: ceiling(SGD_STEPS), b: 1},
+    calls=SGD_CALLS,
+    constant=1 + 2 * Delta * L * sigma**2,
+    rate=1 / eps**2,
+    witness=quadratic({eps: Rational(1, 4)}, radius=1),
+)
+def corollary_1(p: Proof) -> list[Known]:
+    accurate = p.use(sgd_rate) + root_below_eps(p, p.axiom("ceiling-above", a=SGD_STEPS))
+    return [p.show(p.goals[0]), p.show(p.goal, accurate)]
+
+
+@statement(
+    "minibatch-sgd-rate",
+    "A batch divides the noise of SGD",
+    given=[*RUN, eta > 0, L * eta <= 1, b >= 1, T >= 1],
+    claims=[STATIONARITY <= 2 * Delta / (eta * T) + L * eta * sigma**2 / b],
+    mutants=[
+        scaled(Rational(2, 5), quadratic({eta: 1, T: 1}, radius=1)),
+        dropped(L * eta <= 1, quadratic({eta: 2, T: 2, b: 5}, radius=1)),
+    ],
+)
+def minibatch_sgd_rate(p: Proof) -> Known:
+    q = p.within(t, T)
+    variance = (q.fact(BOUNDED).at(u=x_t).mean() + q.square(grad(x_t))).expected() / b
+    step = q.descent(x_t, x_next).expected() + L * eta**2 / 2 * variance
+    step += eta / 2 * GRADIENT * q.fact(L * eta <= 1)
+    return averaged(q, step, VALUE, eta / 2, allowance=L * eta**2 * sigma**2 / (2 * b))
+
+
+@complexity(
+    "minibatch-sgd-repaired",
+    "Oracle calls of mini-batch SGD",
+    given=[*RUN, b >= 1],
+    where={eta: 1 / (L * (1 + 2 * sigma**2 / (b * eps))), N: 4 * Delta / (eta * eps), T: ceiling(N)},
+    calls=SGD_CALLS,
+    constant=1 + 4 * L * Delta * (1 + 2 * sigma**2),
+    rate=b / eps + 1 / eps**2,
+    witness=quadratic({eps: Rational(1, 4)}, radius=1),
+)
+def minibatch_sgd_repaired(p: Proof) -> list[Known]:
+    noise = p.show(L * eta * sigma**2 / b <= eps / 2)
+    accurate = p.use(minibatch_sgd_rate) + noise + eps / (2 * T) * p.axiom("ceiling-above", a=N)
+    return [p.show(p.goals[0], b * p.axiom("ceiling-below", a=N)), p.show(p.goal, accurate)]
+
+
+def _one_batch(p: Proof) -> Known:
+    root = p.raised(p.fact(b >= 4 * C**2 / eps**4), HALF)
+    return p.show(p.goal, sqrt(b) / 2 * root + b * p.fact(T >= 1))
+
+
+minibatch_sgd = as_printed(
+    "minibatch-sgd",
+    minibatch_sgd_repaired,
+    sqrt(b) / eps**2,
+    Family(quadratic({}, radius=1), SGD, b, 4 * C**2 / eps**4, _one_batch),
+    Erratum(
+        "change to the result",
+        r"The remark after Corollary 11, that SGD “requires $O(b^{1/2}/\epsilon^2)$” calls and so degrades "
+        r"with mini-batching, disagrees with the paper's own rate $1/\sqrt{bT}$. The cost is "
+        r"$O(b/\epsilon + 1/\epsilon^2)$: up to $b = 1/\epsilon$, batches are free for SGD too "
+        r"(`minibatch-sgd-gain`). As an upper bound, the printed one holds up to $b = 1/\epsilon^2$. "
+        "No theorem rests on the remark.",
+    ),
+)
+
+_REPAIR = minibatch_sgd_repaired.where
+
+
+@statement(
+    "minibatch-sgd-gain",
+    r"SGD does not require $\sqrt b/\epsilon^2$ calls: up to $b = 1/\epsilon$, its cost does not grow",
+    given=[*RUN, *SMALL, b >= 1, b * eps <= 1],
+    where=_REPAIR,
+    claims=[le(IFO, 2 * C / eps**2), STATIONARITY <= eps],
+    mutants=[
+        scaled(eps, quadratic({eps: Rational(1, 4)}, radius=1), part=0),
+        dropped(b * eps <= 1, quadratic({eps: HALF, b: 20}, radius=1)),
+    ],
+)
+def minibatch_sgd_gain(p: Proof) -> list[Known]:
+    cost = p.use(minibatch_sgd_repaired, part=0) + C / eps**2 * p.fact(b * eps <= 1)
+    return [cost, p.use(minibatch_sgd_repaired)]

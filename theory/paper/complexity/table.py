@@ -1,0 +1,56 @@
+"""Table 1: each cell is a statement, whose explicit cost and rate the reports read."""
+
+from dataclasses import replace
+
+from theory.mutation import scaled
+from theory.paper.complexity import convex, dominated, gradient_descent, msvrg, nonconvex, sgd
+from theory.paper.complexity.cost import HALF, quadratic
+from theory.problem import CONVEX, DOMINATED, Named
+from theory.prover.proof import Known, Proof
+from theory.statement import Erratum, Statement
+from theory.symbols import eps, tau
+
+
+def _cell(name: str, source: Statement, *narrower: Named) -> Statement:
+    """A corollary as a cell, perhaps for a narrower class of problems."""
+    cell = replace(source, id=f"table-{name}", given=[*source.given, *narrower], errata=())
+    if source.repair is not None:
+        again = Erratum(
+            source.errata[0].grade, f"Like `{source.id}`, the cell leaves out the first $n$ calls."
+        )
+        return replace(cell, repair=_cell(f"{name}-repaired", source.repair, *narrower), errata=[again])
+
+    def proof(p: Proof) -> list[Known]:
+        return [p.use(source, part=0), p.use(source)]
+
+    return replace(cell, proof=proof)
+
+
+_EVERY_COMPONENT = Erratum(
+    "unstated hypothesis", "The convex column of Table 1 needs every $f_i$ to be convex, not only $f$."
+)
+_VACUOUS = Erratum(
+    "unstated hypothesis",
+    r"The rows of SGD and MSVRG need bounded gradients. On all of $\mathbb{R}^d$, only a constant function "
+    "is also gradient dominated (by Ekeland's principle, which is not checked here), so this cell is true "
+    "but says nothing. The caption claims no result for it.",
+)
+_CONSTANT = replace(quadratic({eps: HALF, tau: 1}), curvatures=(0,))
+
+CELLS = [
+    _cell("sgd-nonconvex", sgd.corollary_1),
+    _cell("sgd-convex", sgd.corollary_1, CONVEX),
+    replace(
+        _cell("sgd-dominated", sgd.corollary_1, DOMINATED),
+        errata=[_VACUOUS],
+        mutants=[scaled(eps**2, _CONSTANT, part=0), scaled(-1, _CONSTANT)],
+    ),
+    gradient_descent.gd_nonconvex,
+    _cell("gd-convex", gradient_descent.gd_nonconvex, CONVEX),
+    gradient_descent.gd_dominated,
+    _cell("svrg-nonconvex", nonconvex.corollary_4),
+    replace(_cell("svrg-convex", convex.corollary_9), errata=[_EVERY_COMPONENT]),
+    _cell("svrg-dominated", dominated.corollary_5),
+    _cell("msvrg-nonconvex", msvrg.corollary_12),
+    _cell("msvrg-convex", msvrg.corollary_13),
+]
