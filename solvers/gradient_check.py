@@ -22,7 +22,7 @@ def check_gradient(
     ...     return x @ x, x  # the gradient is 2 x
     >>> check_gradient(FiniteSum(1, oracle), [1.0, 2.0])
     Traceback (most recent call last):
-    ValueError: The gradient of component 0 is wrong: it gives a slope of 2.23607 where the values give 4.47214.
+    ValueError: The gradient of component 0 is wrong: its slope is 2.23607 where the values give 4.47214.
     """
     point = finite_array("x", x, 1, problem.dtype)
     default = 1e-5 if problem.dtype == np.float64 else 1e-2
@@ -41,7 +41,7 @@ def check_gradient(
             if not error <= tolerance:
                 raise ValueError(
                     f"The gradient of component {index[0]} is wrong: "
-                    f"it gives a slope of {slope:.6g} where the values give {measured:.6g}."
+                    f"its slope is {slope:.6g} where the values give {measured:.6g}."
                 )
             worst = max(worst, error)
 

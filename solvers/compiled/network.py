@@ -10,8 +10,8 @@ from solvers.compiled.network_loops import FULL_PASS_BLOCK, Layers, full_pass, t
 from solvers.compiled.output_layer import ACTIVATIONS
 from solvers.compiled.tiles import LINE, ROWS, round_up, zeros
 
-CACHE_BYTES = 4_000_000  # a first layer above this size comes from memory at every sweep
-SHARED_ROWS = 60  # so this many samples share one
+# Samples that share a sweep pay for their inner products, so fewer do while the first layer stays in cache.
+CACHE_BYTES, SHARED_IN_CACHE, SHARED_IN_MEMORY = 4_000_000, 30, 60
 
 
 class Origin(NamedTuple):
@@ -55,8 +55,8 @@ class CompiledNetwork:
         """SVRG's steps in place, or SGD's if there is no snapshot."""
         origin = snapshot or Origin(self._zeros(), self._zeros(), zeros(0, self.width))
         moved = self._padded(x)
-        share = moved[0].nbytes > CACHE_BYTES and not self.is_sparse
-        together = max(SHARED_ROWS // round_up(indices.shape[1], ROWS), 1) if share else 1
+        shared = SHARED_IN_CACHE if moved[0].nbytes < CACHE_BYTES else SHARED_IN_MEMORY
+        together = 1 if self.is_sparse else max(shared // round_up(indices.shape[1], ROWS), 1)
         take_steps(self.features, self.labels, self.shape, self.l2, moved, *origin, indices, steps, together)
         for target, source in zip(x, self._unpadded(moved), strict=True):
             target[:] = source

@@ -11,13 +11,13 @@ from numpy import float32
 
 from solvers.checks import Array
 from solvers.compiled.first_layer import Features, sweep, sweep_buffers
-from solvers.compiled.jit import jit
+from solvers.compiled.jit import jit, prefetch
 from solvers.compiled.output_layer import Shape, backpropagate, workspace
-from solvers.compiled.tiles import ROWS, add_product, combine, round_up, zeros
+from solvers.compiled.tiles import LINE, ROWS, add_product, add_scaled, rescale, round_up, zeros
 
 Layers: TypeAlias = tuple[Array, Array]
 
-FULL_PASS_BLOCK = 120
+FULL_PASS_BLOCK = 60
 SMALLEST_SCALE = 1e-3
 
 
@@ -27,7 +27,7 @@ def full_pass(
 ) -> float:
     """The summed loss without l2. Fills the zeros of `gradient`, and of `z` with the pre-activations."""
     n, hidden, block = len(labels), shape[0], FULL_PASS_BLOCK
-    work, buffers = workspace(block, x[1]), sweep_buffers(block, block)
+    work, buffers = workspace(block, x[1]), sweep_buffers(block, block, z.shape[1])
     no_shift, order = np.zeros(1), np.empty(len(z), np.int64)
     for i in range(len(z)):
         order[i] = min(i, n - 1)
@@ -41,7 +41,8 @@ def full_pass(
             loss += backpropagate(shape, x[1], here, labels[start : start + block], 1.0, work, gradient[1])
         done = rows
     for layer in range(2):
-        combine(gradient[layer], 1 / n, gradient[layer], l2, x[layer])
+        rescale(gradient[layer], 1 / n)
+        add_scaled(gradient[layer], l2, x[layer])
     return loss
 
 
@@ -71,67 +72,86 @@ def take_steps(
     products of their samples, so the iterates are those of single steps, up to rounding.
     """
     hidden, batch, corrected = shape[0], indices.shape[1], len(origin_z) > 0
-    offset, second_offset = x
     for layer in range(2):
-        combine(x[layer], 1.0, x[layer], -1.0, origin[layer])
-    padded, width = round_up(batch, ROWS), offset.shape[1]
-    order = np.empty(len(steps) * padded, np.int64)
-    for t in range(len(steps)):
-        for r in range(padded):
-            order[t * padded + r] = indices[t, min(r, batch - 1)]
+        add_scaled(x[layer], -1.0, origin[layer])
+    offset, second_offset = x
+    shift = gradient[0] if corrected else offset  # SGD's ratios are zero: it need not fetch a second matrix
 
-    block, second = together * padded, zeros(len(second_offset), width)
-    z, errors, z_then = zeros(block, width), zeros(block, width), zeros(padded, width)
-    buffers, now, then = sweep_buffers(block, padded), workspace(padded, second), workspace(padded, second)
+    padded, width = round_up(batch, ROWS), offset.shape[1]
+    order, block = _pad_batches(indices, padded), together * padded
+    z, errors, buffers = zeros(block, width), zeros(block, width), sweep_buffers(block, padded, width)
+    second, z_then = zeros(len(second_offset), width), zeros(padded, width)
+    now, then = workspace(padded, second), workspace(padded, second)
     ratios, batch_labels = np.zeros(together), np.empty(batch, np.int64)
 
     scale, drift, done = 1.0, 0.0, order[:0]
     for start in range(0, len(steps) + together, together):  # the last sweep only settles `done`
         rows, etas = order[start * padded : start * padded + block], steps[start : start + together]
         if scale < SMALLEST_SCALE:
-            combine(offset, scale, offset, 0.0, offset)
-            combine(errors, scale, errors, 0.0, errors)
+            rescale(offset, scale)
+            rescale(errors, scale)
             scale = 1.0
-        ratio = drift / scale
-        ahead = scale
-        for s in range(len(etas) if corrected else 0):
-            ratios[s] = ratio
-            ahead *= 1 - etas[s] * l2
-            ratio -= etas[s] / ahead
+        if corrected:
+            _look_ahead(ratios, scale, drift, etas, l2)
+            for row in rows:
+                for j in range(0, width, LINE):
+                    prefetch(origin_z, row * width + j)
         z[:] = 0
-        sweep(
-            features,
-            hidden,
-            (offset, done, errors),
-            (z, rows, offset, gradient[0], ratios[: len(etas)]),
-            buffers,
-        )
+        forward = z, rows, offset, shift, ratios[: len(etas)]
+        sweep(features, hidden, (offset, done, errors), forward, buffers)
         done = rows
 
-        for s in range(len(etas)):
-            eta, low, high = etas[s], s * padded, (s + 1) * padded
-            z_now = z[low:high]
-            if s:
-                add_product(z_now, buffers.gram[low:], errors[:low], None, 0.0, hidden)
+        for s, eta in enumerate(etas):
+            low, high = s * padded, (s + 1) * padded
+            z_now, errors_now = z[low:high], errors[low:high]
             for r in range(batch):
-                batch_labels[r] = labels[rows[low + r]]
+                sample = np.uintp(rows[low + r])
+                batch_labels[r] = labels[sample]
                 for j in range(width if corrected else 0):
-                    z_then[r, j] = origin_z[rows[low + r], j]
-            combine(z_now, scale, z_now, 1.0, z_then)
-            combine(second, 1.0, origin[1], 1.0, second_offset)
+                    z_then[r, j] = origin_z[sample, j]
+            if s:
+                add_product(z_now, buffers.gram[low:], errors[:low], hidden)
+            rescale(z_now, scale)
+            add_scaled(z_now, 1.0, z_then)
 
-            # The decay is a small increment: float32 cannot tell 1 - step * l2 from its neighbours.
-            for i in range(len(second)):
-                for j in range(width):
-                    second_offset[i, j] -= float32(eta) * (
-                        float32(l2) * second_offset[i, j] + gradient[1][i, j]
-                    )
+            _move_second(second, origin[1], second_offset, gradient[1], eta, l2)
+            scale, drift = scale * (1 - eta * l2), drift * (1 - eta * l2) - eta
+            errors_now[:] = 0
             backpropagate(shape, second, z_now, batch_labels, -eta / batch, now, second_offset)
+            add_scaled(errors_now, 1 / scale, now.hidden_errors)
             if corrected:
                 backpropagate(shape, origin[1], z_then, batch_labels, eta / batch, then, second_offset)
-            scale, drift = scale * (1 - eta * l2), drift * (1 - eta * l2) - eta
-            combine(errors[low:high], 1 / scale, now.hidden_errors, 1 / scale, then.hidden_errors)
+                add_scaled(errors_now, 1 / scale, then.hidden_errors)
 
-    combine(offset, scale, offset, drift, gradient[0])
+    rescale(offset, scale)
+    add_scaled(offset, drift, gradient[0])
     for layer in range(2):
-        combine(x[layer], 1.0, x[layer], 1.0, origin[layer])
+        add_scaled(x[layer], 1.0, origin[layer])
+
+
+@jit
+def _pad_batches(indices: Array, padded: int) -> Array:
+    """The batches end to end, each filled to whole tiles with copies of its last index."""
+    order = np.empty(len(indices) * padded, np.int64)
+    for t in range(len(indices)):
+        for r in range(padded):
+            order[t * padded + r] = indices[t, min(r, indices.shape[1] - 1)]
+    return order
+
+
+@jit
+def _look_ahead(ratios: Array, scale: float, drift: float, etas: Array, l2: float) -> None:
+    """drift / scale before each step of a block."""
+    for s, eta in enumerate(etas):
+        ratios[s] = drift / scale
+        scale, drift = scale * (1 - eta * l2), drift * (1 - eta * l2) - eta
+
+
+@jit
+def _move_second(layer: Array, origin: Array, offset: Array, gradient: Array, eta: float, l2: float) -> None:
+    """Write out the layer that this step evaluates, then move `offset` by all but the batch's own term."""
+    for i in range(len(layer)):
+        for j in range(layer.shape[1]):
+            layer[i, j] = origin[i, j] + offset[i, j]
+            # An increment, since 1 - eta * l2 would lose most of l2's digits in float32.
+            offset[i, j] -= float32(eta) * (float32(l2) * offset[i, j] + gradient[i, j])

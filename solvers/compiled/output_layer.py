@@ -115,9 +115,9 @@ def backpropagate(
         outputs[r, labels[r]] -= float32(weight)
     outputs[len(labels) :] = ZERO
 
-    add_product(total, outputs.T, units, None, 0.0, hidden + 1)
+    add_product(total, outputs.T, units, hidden + 1)
     errors[:] = ZERO
-    add_product(errors, outputs, second, None, 0.0, hidden)
+    add_product(errors, outputs, second, hidden)
     for r in range(len(z)):
         for j in range(z.shape[1]):
             errors[r, j] *= slopes[r, j]

@@ -21,7 +21,7 @@ CHUNK = 2**21  # entries that the plain path takes at a time, so that it never c
 
 
 class Signals(NamedTuple):
-    """A row for each sample: its hidden units, and its loss's derivatives by their inputs and by the logits."""
+    """A row for each sample: its hidden units, and its loss's derivatives by their inputs and the logits."""
 
     loss: float
     units: Array
@@ -30,9 +30,9 @@ class Signals(NamedTuple):
 
 
 class Network(FiniteSum):
-    """f_i(x) = cross-entropy(activation(a_i W + b) V + c, label_i) + (l2/2) |x|^2, with x = (W, b, V, c) flat.
+    """f_i(x) = cross-entropy(activation(a_i W + b) V + c, label_i) + (l2/2) |x|^2, for x = (W, b, V, c).
 
-    `features` has a row a_i for each sample, dense or SciPy sparse; `labels` run from 0 to `classes` - 1.
+    `features` has the rows a_i, dense or SciPy sparse; `labels` run from 0 to `classes` - 1.
     Features in float64 run on plain NumPy. All others run in float32 on compiled loops, and a C-ordered
     float32 array, memory-mapped or not, is used in place. `test` is a pair of held-out features and labels.
     ReLU is not smooth, and so lies outside the theory.
@@ -103,7 +103,7 @@ class Network(FiniteSum):
         return None if self._test is None else self._error(x, *self._test)
 
     def variances(self, x: Array, snapshot: Array, batch: int = 1) -> tuple[float, float]:
-        """E|v - grad f(x)|^2 for SVRG's direction v and for SGD's: exact, for the price of two full gradients.
+        """E|v - grad f(x)|^2 for SVRG's direction v and for SGD's: exact, and as dear as two full gradients.
 
         In each layer a sample's gradient is an outer product, whose norm is the product of two norms. The
         l2 term is the same for all samples and has no variance.
