@@ -1,9 +1,10 @@
 """Terms and claims in the paper's notation, as LaTeX or as plain text."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
-from sympy import Add, Basic, Expr
+from sympy import Add, Basic, Expr, Symbol
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
@@ -50,8 +51,7 @@ class _Notation:
             return (r"\|{0}\|^2", "|{0}|^2")[self.plain].format(*args)
         return _FORMS[type(e)][self.plain].format(*args, last=args[-1])
 
-    # SymPy picks a method by the name of the class, and has a Sum of its own.
-    _print_Relation = _print_Sum = _print_Term
+    _print_Relation = _print_Term
 
     def _print_Iterate(self, e: Iterate) -> str:
         name, (run, *time) = self._print(e.args[0]), e.args[1:]
@@ -108,8 +108,8 @@ class _Text(_Notation, StrPrinter):  # type: ignore[misc]
     plain = True
 
 
-def latex(e: Basic) -> str:
-    return str(_Latex().doprint(e))
+def latex(e: Basic, names: Mapping[Symbol, str] | None = None) -> str:
+    return str(_Latex({"symbol_names": names or {}}).doprint(e))
 
 
 def text(e: Basic) -> str:

@@ -13,8 +13,24 @@ import sympy
 from sympy import Add, Expr, Mul, Pow, Rational, S, exp, factorrat, log
 
 from theory.checker.syntax import binds, depends, sort
-from theory.checker.terms import Batch, Claim, Coin, E, Hit, Mean, Sum, below, dot, f, f_i, forall
-from theory.checker.terms import grad, grad_i, le, lt
+from theory.checker.terms import (
+    Batch,
+    Claim,
+    Coin,
+    E,
+    Hit,
+    Mean,
+    Sum,
+    below,
+    dot,
+    f,
+    f_i,
+    forall,
+    grad,
+    grad_i,
+    le,
+    lt,
+)
 
 Number = int | Fraction
 Atom = tuple[Expr, Expr]  # (n, alpha) is n^alpha, and (n, 1) is n

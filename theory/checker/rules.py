@@ -15,8 +15,21 @@ from theory.checker.algebra import add, clear, conditions, expand, term, times
 from theory.checker.axioms import axioms
 from theory.checker.draws import Time, average
 from theory.checker.syntax import HIDDEN, OUTCOME, depends, fits, is_integer, sort, substitute
-from theory.checker.terms import Claim, E, Forall, Mean, Refused, Relation, Sum, Uniform, below, eq, forall
-from theory.checker.terms import le, lt
+from theory.checker.terms import (
+    Claim,
+    E,
+    Forall,
+    Mean,
+    Refused,
+    Relation,
+    Sum,
+    Uniform,
+    below,
+    eq,
+    forall,
+    le,
+    lt,
+)
 
 
 @final

@@ -63,6 +63,9 @@ class Sum(Term):
     """Sum(body, t, m): the sum over t = 0, ..., m - 1."""
 
 
+Sum.__name__ = "Sum_"  # SymPy's printers go by the name, and would take it for their own Sum.
+
+
 class Weight(Term):
     """Weight(name, *indices): a deterministic sequence of numbers."""
 

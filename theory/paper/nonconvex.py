@@ -27,6 +27,13 @@ _STEEP = Instance({**_VALUES, Delta: 6}, curvatures=(12,))
 _LONG_STEP = Instance({**_VALUES, eta: 3})
 
 
+def starts_at_snapshot(p: Proof, epoch: Proof) -> Known:
+    """Every epoch starts at its snapshot, because both are the last iterate of the epoch before."""
+    first = p.update(x(r, 0, 0)) - p.update(snapshot(r, 0))
+    later = epoch.update(x(r, s + 1, 0)) - epoch.update(snapshot(r, s + 1))
+    return epoch.accept(epoch.induction(eq(x(r, s, 0), y), first, later).fact).at()
+
+
 @statement(
     "epoch-sum",
     "One epoch, for any factor in the variance lemma",
@@ -36,11 +43,6 @@ _LONG_STEP = Instance({**_VALUES, eta: 3})
 )
 def epoch_sum(p: Proof) -> Known:
     epoch = p.within(s, S)
-    # Every epoch starts at its snapshot, because both are the last iterate of the epoch before.
-    first = p.update(x(r, 0, 0)) - p.update(snapshot(r, 0))
-    later = epoch.update(x(r, s + 1, 0)) - epoch.update(snapshot(r, s + 1))
-    start = epoch.accept(epoch.induction(eq(x(r, s, 0), y), first, later).fact).at()
-
     q = epoch.within(t, m)
     q.have(q.fact(EVERY_VARIANCE).at())
     q.have(q.update(x_next))
@@ -48,7 +50,7 @@ def epoch_sum(p: Proof) -> Known:
     margin = q.fact(gamma <= GAMMA_0) + q.use(least_gamma).at()
     step = q.use(lyapunov_step, {c_next: c_closed(t + 1, rho)}) + GRADIENT * margin
     total = q.telescope(step, R(c_closed(t, rho), x_t), gamma * GRADIENT)
-    total += epoch.rewrite(R(c_closed(0, rho), x(r, s, 0)), start)
+    total += epoch.rewrite(R(c_closed(0, rho), x(r, s, 0)), starts_at_snapshot(p, epoch))
     return epoch.forall(epoch.show(p.goal.args[2], total, unfold=[snapshot(r, s + 1)]))
 
 
@@ -57,7 +59,7 @@ def epoch_sum(p: Proof) -> Known:
     "The rate of SVRG, for any factor in the variance lemma",
     given=[*ANALYSIS, LOWER_BOUND, GAP, T >= 1],
     where=EPOCHS,
-    claims=[STATIONARITY <= Delta / (T * gamma)],
+    claims=[Delta / (T * gamma) >= STATIONARITY],
     mutants=[scaled(Rational(9, 10), _GRADIENT_DESCENT), dropped(gamma <= GAMMA_0, _LONG_STEP)],
 )
 def svrg_rate(p: Proof) -> Known:
@@ -66,7 +68,7 @@ def svrg_rate(p: Proof) -> Known:
     total = epoch.telescope(epoch.use(epoch_sum).at(), E(f(y)), gamma * Sum(GRADIENT, t, m))
     end = p.fact(LOWER_BOUND).at(u=snapshot(r, S)).expected()
     mean = (total + end + p.fact(GAP)) / (gamma * S * m) + p.output(sq(grad(X(r + 1))))
-    rate = p.show(STATIONARITY <= Delta / (S * m * gamma), mean, unfold=[snapshot(r, 0)])
+    rate = p.show(Delta / (S * m * gamma) >= STATIONARITY, mean, unfold=[snapshot(r, 0)])
     return p.show(p.goal, rate)
 
 

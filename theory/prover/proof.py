@@ -288,9 +288,10 @@ class Proof:
             if isinstance(line, eq) and isinstance(head, Iterate) and len(head.args) == len(iterate.args):
                 pairs = zip(head.args[1:], iterate.args[1:], strict=True)
                 values = {v: c - (a - v) for a, c in pairs for v in depends(a) & set(variables)}
-                if substitute(head, values) == iterate:
-                    if found := self.scope.settle(rules.specialise(fact, values) if variables else fact):
-                        return Known(found, self)
+                if substitute(head, values) != iterate:
+                    continue
+                if found := self.scope.settle(rules.specialise(fact, values) if variables else fact):
+                    return Known(found, self)
         raise Unproved("No line of the algorithm is shown to define {} here.", iterate)
 
     def rewrite(self, e: Expr, equation: Known) -> Known:

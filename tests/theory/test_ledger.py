@@ -1,0 +1,90 @@
+"""One symbolic check for each statement, and `svrg verify` as a user runs it."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from latex2mathml.converter import convert
+
+import theory
+from theory import report
+from theory.checker.axioms import axioms
+from theory.ledger import everything, ledger, lookup
+from theory.paper.recursion import gamma_estimate
+from theory.problem import SMOOTH
+
+FALSE_AS_PRINTED = {"theorem-6", "lemma-2", "corollary-2", "corollary-12", "corollary-13"}
+RULES = {"induction", "monotone-mean", "telescoping", "tower", "uniform-output"}
+
+
+@pytest.mark.parametrize("statement", everything(), ids=lambda statement: statement.id)
+def test_statement_is_proved_or_refuted_and_repaired(statement):
+    if statement.repair is None:
+        assert statement.verdict == "proved", statement.failure
+        assert all(not fact.hypotheses for fact in statement.theorems)
+    else:
+        assert (statement.verdict, statement.repair.verdict) == ("refuted", "proved")
+        assert statement.errata
+
+
+def test_the_ledger_has_the_whole_paper():
+    counts = {"theorem": 9, "corollary": 13, "lemma": 7}
+    expected = [f"{kind}-{number}" for kind, count in counts.items() for number in range(1, count + 1)]
+    assert [statement.id for statement in ledger()["statements"]] == expected
+    assert len(ledger()["table1"]) == 11
+    assert len({statement.id for statement in everything()}) == len(everything())
+
+
+def test_verify_reports_what_is_false_and_what_each_proof_used(svrg):
+    finished = svrg("verify", "--json")
+    assert finished.status == 0
+    paper = {row["id"]: row for row in finished.json["statements"]}
+    assert {id for id, row in paper.items() if row["printed"] == "refuted"} == FALSE_AS_PRINTED
+    assert {id for id, row in paper.items() if row["repair"] == "proved"} == FALSE_AS_PRINTED
+    assert paper["theorem-6"]["counterexample"].endswith(r"$1 \le -3$.")
+    assert paper["theorem-3"]["uses"] == ["gamma-estimate", "least-gamma", "theorem-2"]
+    assert set(paper["theorem-2"]["axioms"]) >= RULES | {"descent"}
+    ids = {statement.id for statement in everything()}
+    for row in (row for group in finished.json.values() for row in group):
+        assert set(row["uses"]) <= ids and set(row["axioms"]) <= RULES | set(axioms())
+        assert all("\\" not in convert(formula) for formula in row["hypotheses"] + row["conclusions"]), row
+
+
+def test_verify_shows_one_statement_in_full(svrg):
+    finished = svrg("verify", "theorem-6")
+    assert finished.status == 0
+    assert "as printed: refuted" in finished.out and "4*L*eta < 1" in finished.out
+    assert [row["id"] for row in svrg("verify", "lemma-1", "--json").json["statements"]] == ["lemma-1"]
+
+
+def test_an_unknown_id_gets_the_valid_ones(svrg):
+    finished = svrg("verify", "theorem-10")
+    assert finished.status == 2
+    assert "theorem-9" in finished.err and "corollary-13" in finished.err
+
+
+def test_a_statement_that_is_not_settled_fails_the_command(svrg, monkeypatch):
+    unproved = replace(lookup("lemma-4"), given=[SMOOTH])
+    unrepaired = replace(lookup("theorem-6"), repair=None)
+    for statement, verdict in ((unproved, "undecided"), (unrepaired, "refuted")):
+        monkeypatch.setattr(report, "ledger", lambda statement=statement: {"statements": (statement,)})
+        finished = svrg("verify", "--json")
+        assert (finished.status, finished.json["statements"][0]["printed"]) == (1, verdict)
+
+
+def test_a_statement_falls_with_what_it_uses(monkeypatch):
+    monkeypatch.setattr("theory.paper.tuned.gamma_estimate", replace(gamma_estimate, proof=None))
+    assert replace(lookup("theorem-3")).verdict == "undecided"
+
+
+def test_nothing_is_proved_on_import():
+    script = (
+        "from theory.ledger import everything; assert not any('theorems' in vars(s) for s in everything())"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_verify_takes_only_text():
+    with pytest.raises(ValueError, match="no statement 3"):
+        theory.verify(3)
