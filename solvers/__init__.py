@@ -6,6 +6,7 @@ from solvers.gradient_check import check_gradient
 from solvers.methods import GD, GDSVRG, MSVRG, PAGE, SAGA, SARAH, SGD, SVRG, LooplessSVRG, Method
 from solvers.problems import LinearModel
 from solvers.problems.network import Network
+from solvers.problems.pytorch import TorchSum
 from solvers.run import Run
 from solvers.trace import State
 
@@ -26,6 +27,7 @@ __all__ = [
     "Result",
     "Run",
     "State",
+    "TorchSum",
     "WarmStart",
     "check_gradient",
     "minimize",

@@ -37,7 +37,7 @@ def check_gradient(
         for direction in (gradient, random.standard_normal(len(point))):
             if (length := np.linalg.norm(direction)) == 0:
                 continue
-            error, slope, measured = _compare_slopes(problem, point, index, gradient, direction / length)
+            error, slope, measured = _compare_slopes(problem, point, index, direction / length)
             if not error <= tolerance:
                 raise ValueError(
                     f"The gradient of component {index[0]} is wrong: "
@@ -59,9 +59,10 @@ def check_gradient(
 
 
 def _compare_slopes(
-    problem: FiniteSum, x: Array, index: Array, gradient: Array, direction: Array
+    problem: FiniteSum, x: Array, index: Array, direction: Array
 ) -> tuple[float, float, float]:
     """The relative error, the gradient's slope and the measured one, at the spacing where they agree best."""
+    value, gradient = problem.oracle(x, index)
     # A random unit direction has a slope of about this size, though by chance it may have none.
     typical = float(np.linalg.norm(gradient)) / np.sqrt(len(x))
     middle = float(np.finfo(problem.dtype).eps) ** (1 / 3) * (float(np.linalg.norm(x)) or 1)
@@ -70,8 +71,10 @@ def _compare_slopes(
         ahead, behind = ((x + sign * spacing * direction).astype(problem.dtype) for sign in (1, -1))
         # The rounded points are the ones evaluated, so the slope is taken between them.
         slope = float(gradient @ (ahead - behind).astype(np.float64)) / (2 * spacing)
-        measured = (problem.oracle(ahead, index)[0] - problem.oracle(behind, index)[0]) / (2 * spacing)
+        up, down = problem.oracle(ahead, index)[0] - value, problem.oracle(behind, index)[0] - value
+        measured = (up - down) / (2 * spacing)
         if np.isfinite(measured) and np.linalg.norm(ahead - behind) > spacing:
-            size = max(abs(slope), abs(measured), typical)
+            # At a stationary point the only scale is the slope's change across the spacing.
+            size = max(abs(slope), abs(measured), typical, abs(up + down) / spacing)
             comparisons.append((abs(slope - measured) / size if size else 0.0, slope, measured))
     return min(comparisons, default=(np.inf, float(gradient @ direction), np.nan))
