@@ -3,13 +3,12 @@
 import os
 import tarfile
 import tempfile
-from functools import partial
 from pathlib import Path, PurePosixPath
 from shutil import copyfileobj
 from urllib.parse import urlsplit
 
 from solvers.data.catalog import Source, named_set
-from solvers.data.files import CHUNK
+from solvers.data.files import CHUNK, chunks
 from solvers.data.idx import locate
 from solvers.data.named import MissingData, check_file, fetch_command, matches, roots, verified_copy
 
@@ -30,16 +29,16 @@ def fetch(name: str, folder: Path | None = None) -> Path:
             raise
         fault = error
     searched = roots(folder)
-    archives = {
-        source.file: (source, root / source.file)
-        for root in reversed(searched)
+    at_hand: list[tuple[Source, Path | None]] = [
+        (source, root / source.file)
+        for root in searched
         for source in entry.sources
         if _is_archive(source) and (root / source.file).is_file()
-    }
-    wanted = list(archives.values())[:1] or [(source, None) for source in entry.sources if source.mirrors]
+    ]
+    wanted = at_hand[:1] or [(source, None) for source in entry.sources if source.mirrors]
     try:
-        for source, at_hand in wanted:
-            _install(name, source, at_hand, searched[0] / source.layout.folders[0])
+        for source, archive in wanted:
+            _install(name, source, archive, searched[0] / source.layout.folders[0])
     except MissingData as failure:
         if isinstance(fault, ValueError):
             raise ValueError(f"{fault} {failure}") from failure
@@ -62,13 +61,11 @@ def _install(name: str, source: Source, at_hand: Path | None, target: Path) -> N
             lacking.append(file)
     if not lacking:
         return
-    if at_hand:
-        with at_hand.open("rb") as stream:
-            if not matches(iter(partial(stream.read, CHUNK), b""), source.checksum):
-                raise ValueError(
-                    f"{at_hand} does not match its published checksum, so it is cut or corrupt; "
-                    f"move it away and run `{fetch_command(name)}`."
-                )
+    if at_hand and not matches(chunks(at_hand, decompress=False), source.checksum):
+        raise ValueError(
+            f"{at_hand} does not match its published checksum, so it is cut or corrupt; "
+            f"move it away and run `{fetch_command(name)}`."
+        )
     urls = [] if at_hand else _urls(name, source)
     target.parent.mkdir(parents=True, exist_ok=True)
     # Beside the target, so that renaming is atomic; private, so that two commands do not collide.

@@ -45,13 +45,13 @@ def require_memory(size: int, cause: str) -> None:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Read]:
+def opened(path: Path, *, decompress: bool = True) -> Iterator[Read]:
     """A function that reads the next bytes of a file, decompressed if it starts like gzip, bzip2 or xz."""
     with path.open("rb") as raw:
         start = raw.read(8)
         raw.seek(0)
         opener = next((opener for magic, opener in _OPENERS.items() if start.startswith(magic)), None)
-        if opener is None:
+        if opener is None or not decompress:
             yield raw.read
             return
 
@@ -75,8 +75,8 @@ def require_modest_expansion(path: Path, packed: int, expanded: int) -> None:
         )
 
 
-def chunks(path: Path) -> Iterator[bytes]:
-    """The decompressed bytes of a file, a megabyte at a time."""
-    with opened(path) as read:
+def chunks(path: Path, *, decompress: bool = True) -> Iterator[bytes]:
+    """The bytes of a file, a megabyte at a time."""
+    with opened(path, decompress=decompress) as read:
         while chunk := read(CHUNK):
             yield chunk

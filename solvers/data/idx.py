@@ -25,13 +25,14 @@ FILES = (
 )
 
 
+def is_idx(name: str) -> bool:
+    return "-ubyte" in name
+
+
 def locate(folder: Path, name: str) -> Path | None:
-    """The file `name`, also compressed, spelled `images.idx3-ubyte`, or in a folder named like it."""
-    spellings = [
-        stem + suffix
-        for stem in (name, name.replace("-idx", ".idx"))
-        for suffix in ("", *COMPRESSED_SUFFIXES)
-    ]
+    """The file `name`, also in a folder named like it; if IDX, also compressed or spelled `.idx3-ubyte`."""
+    stems, suffixes = (name, name.replace("-idx", ".idx")), ("", *COMPRESSED_SUFFIXES)
+    spellings = [stem + suffix for stem in stems for suffix in suffixes] if is_idx(name) else [name]
     places = [folder, *(folder / spelling for spelling in spellings if (folder / spelling).is_dir())]
     return next((path for place in places for one in spellings if (path := place / one).is_file()), None)
 

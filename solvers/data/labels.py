@@ -1,6 +1,7 @@
 """From labels as a file spells them to class numbers or targets, alike for train and test."""
 
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -71,6 +72,10 @@ def _classes(files: Sequence[Samples], values: list[list[Value]], counts: Counte
             )
     mapping = (f"{quoted(classes[k])} is class {k} ({counts[value]:,})" for value, k in number.items())
     note = f"Labels, with their counts: {listed(mapping)}."
+    rarest = min(counts, key=counts.__getitem__)
+    if counts[rarest] == 1 and max(counts.values()) >= 5:
+        sample = values[0].index(rarest) + 1
+        note += f" Only sample {sample:,} is {quoted(classes[number[rarest]])}: is it misspelt?"
     return Labels([np.array([number[value] for value in part], np.int64) for part in values], classes, note)
 
 
@@ -84,7 +89,9 @@ def _values(file: Samples) -> list[Value]:
         elif label.lower() in MISSING or (number and math.isinf(float(number))):
             fault = f"the label is {quoted(label) if label else 'empty'}; fill it in, or delete the row"
         else:
-            meaning[label] = float(number) + 0.0 if number else label.casefold()
+            meaning[label] = (
+                float(number) + 0.0 if number else unicodedata.normalize("NFKC", label).casefold()
+            )
             continue
         raise ValueError(f"{file.where(file.labels.index(label))}: {fault}.")
     return [meaning[label] for label in file.labels]

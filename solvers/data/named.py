@@ -13,7 +13,7 @@ import platformdirs
 from solvers.data.catalog import Layout, named_set
 from solvers.data.dataset import Dataset
 from solvers.data.files import chunks
-from solvers.data.idx import locate
+from solvers.data.idx import is_idx, locate
 
 
 class MissingData(FileNotFoundError):
@@ -44,11 +44,11 @@ def matches(content: Iterable[bytes], checksum: str) -> bool:
 
 
 def check_file(path: Path, checksum: str, name: str) -> None:
-    if not matches(chunks(path), checksum):
+    if not matches(chunks(path, decompress=is_idx(path.name) or path.suffix == ".gz"), checksum):
         raise ValueError(
             f"{path} does not match the published checksum of {named_set(name).title}, so it is cut, corrupt "
             f"or other data; move it away and run `{fetch_command(name)}`"
-            f"{', or give its folder to run it as your own' * ('idx' in path.name)}."
+            f"{', or give its folder to run it as your own' * is_idx(path.name)}."
         )
 
 

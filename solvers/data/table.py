@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import dropwhile, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,9 +38,9 @@ class Table:
         self.names = self.layout.names or []
 
     def read(self, train: "Table | None" = None) -> Samples:
-        """The samples. A test file without a header takes the names of `train`'s columns."""
-        if train and not self.names and train.layout.width == self.layout.width:
-            self.names = train.names
+        """The samples, as test samples for `train` if it is given."""
+        if train and not (self.names and train.names):
+            self.names = self._names_by_position(train)
         dropped = {self._column(name, "--drop") for name in self.options.drop}
         label, reason = self._label(dropped)
         index = self._index_columns(dropped | {label})
@@ -57,6 +58,16 @@ class Table:
         )
         columns = tuple(self.names[column] for column in kept) if self.names else ()
         return Samples(self.path, features, labels, lambda row: self._at(lines[row], label), notes, columns)
+
+    def _names_by_position(self, train: "Table") -> list[str]:
+        """Unless both files have a header, the training file's columns rule, with or without its index."""
+        for names in (train.names, list(dropwhile(_INDEX.fullmatch, train.names))):
+            if len(names) in (0, self.layout.width):
+                return names
+        raise ValueError(
+            f"{self.path} has {self.layout.width} columns and {train.path} has {train.layout.width}; "
+            "give both the same columns."
+        )
 
     def _samples(self) -> Iterator[Row]:
         return (row for row in rows(self.text, self.layout.delimiter) if row[0] >= self.layout.first_line)
@@ -100,10 +111,7 @@ class Table:
 
     def _index_columns(self, taken: set[int]) -> list[int]:
         """The leading columns that pandas and R leave unnamed, or a first one that only counts the rows."""
-        unnamed = 0
-        while unnamed < len(self.names) and _INDEX.fullmatch(self.names[unnamed]):
-            unnamed += 1
-        if unnamed:
+        if unnamed := len(list(takewhile(_INDEX.fullmatch, self.names))):
             return sorted(set(range(unnamed)) - taken)
         if 0 in taken or self.layout.width - len(taken) < 2:
             return []
@@ -145,8 +153,8 @@ class Table:
         if not last_needed < len(cells) < width:
             fault = "is empty or missing" if len(cells) < width else "is one too many"
             raise ValueError(
-                f"{self._at(line, min(len(cells), width))}: this cell {fault}; the row has {len(cells)} "
-                f"cells where the {'header' if self.layout.names else 'table'} has {width}, "
+                f"{self._at(line, min(len(cells), width))}: this cell {fault}; the row ends at column "
+                f"{len(cells)} and the {'header' if self.layout.names else 'table'} at {width}, "
                 "so mend or delete it."
             )
 

@@ -101,9 +101,10 @@ def _usual_width(sample: list[Row]) -> int:
 
 
 def _is_title(cells: list[str], width: int) -> bool:
+    """Whether a row starts with words and lacks the table's width."""
     first = next(filter(None, cells))
     alone = sum(map(bool, cells)) == 1 and width > 2
-    return len(cells) < width and not is_number(first) and (alone or first.lower() not in MISSING)
+    return len(cells) != width and not is_number(first) and (alone or first.lower() not in MISSING)
 
 
 def _resembles_table(cells: list[str], width: int) -> bool:

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -40,9 +41,11 @@ def read_text(path: Path, encoding: str | None = None) -> Text:
         size = max(buffer.tell(), path.stat().st_size)
         require_memory(_BYTES_PER_CHARACTER_READ * size, f"Reading {path}")
     content = buffer.getvalue()
-    if encoding := _marked_encoding(content) or encoding:
+    if encoding := _marked_encoding(content) or encoding or _mostly_utf8(content):
         if line := _undecodable_line(path, content, encoding):
-            raise ValueError(f"{path}, line {line}: this is not {encoding} text; save the file as UTF-8.")
+            raise ValueError(
+                f"{path}, line {line}: this is not {encoding} text; save it as UTF-8, or give --encoding."
+            )
         return Text(path, content, encoding)
     if not _undecodable_line(path, content, "utf-8"):
         return Text(path, content, "utf-8")
@@ -60,6 +63,12 @@ def _marked_encoding(content: bytes) -> str | None:
     start = content[:4096]
     even, odd = (start[offset::2].count(0) > len(start) / 4 for offset in (0, 1))
     return None if even == odd else "utf-16-be" if even else "utf-16-le"
+
+
+def _mostly_utf8(content: bytes) -> str | None:
+    """UTF-8 if most letters beyond ASCII are in it: then a stray byte is damage, not another encoding."""
+    letters = re.sub(r"[\x00-\x7f]+", "", content[:CHUNK].decode(errors="replace"))
+    return "utf-8" if 2 * letters.count("\ufffd") < len(letters) else None
 
 
 def _undecodable_line(path: Path, content: bytes, encoding: str) -> int | None:

@@ -253,6 +253,13 @@ def test_a_bad_idx_file_is_named(tmp_path, content, message):
         load(write(tmp_path, IDX | {idx.FILES[0]: content}))
 
 
+def test_a_compressed_batch_is_not_taken_for_the_batch(publish, tmp_path):
+    publish("dead")
+    write(tmp_path, BINARY | {"test_batch.bin": gzip.compress(BINARY["test_batch.bin"])})
+    with pytest.raises(ValueError, match=r"test_batch\.bin does not match"):
+        load("cifar-10", folder=tmp_path)
+
+
 def test_a_pickle_with_the_wrong_checksum_is_not_loaded(publish, tmp_path, monkeypatch):
     publish("dead")
     monkeypatch.setattr(pickle, "load", lambda *_, **__: pytest.fail("unpickled"))

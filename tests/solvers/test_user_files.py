@@ -73,6 +73,7 @@ SAME = {
     "trailing delimiter": CSV.replace("\n", ",\n"),
     "blank rows": "\n" + CSV.replace("\n", "\n\n,,,\n"),
     "title": "Results, 2024\n\n" + CSV,
+    "long title": "Trial 4, north, south, east, west\n# one, two, three, four, five\n" + CSV,
     "padded title": "Results;;;\n;;;\n" + GERMAN,
     "title, no header": "Results\n" + BODY,
     "comments": "# made by hand\n" + CSV + "# the end\n",
@@ -119,8 +120,8 @@ WRONG = [
     (CSV.replace("0.25", "NaN"), "line 3, column 1 .*not a finite number"),
     (CSV.replace("0.25", "1e999"), "line 3, column 1 .*too large"),
     (CSV.replace("0.25", "1_0"), "line 3, column 1 .*not a number"),
-    (CSV.replace("0.25,", ""), "line 3, column 4 .*3 cells where the header has 4"),
-    (CSV.replace("0.25", "0,25"), "line 3, column 5.*5 cells where the header has 4"),
+    (CSV.replace("0.25,", ""), "line 3, column 4 .*ends at column 3 and the header at 4"),
+    (CSV.replace("0.25", "0,25"), "line 3, column 5.*one too many"),
     (CSV.replace("3.0,1", "3.0,"), "line 3, column 4 .*empty"),
     (CSV.replace("3.0,1", "3.0,NA"), "line 3, column 4 .*'NA'"),
     (CSV.replace("3.0,1", "3.0,l"), "line 3, column 4 .*'l' where the others are numbers"),
@@ -130,8 +131,8 @@ WRONG = [
     (HEADER + "\ncm,kg,s,-\n" + BODY, "line 2, column 1 .*'cm' is not a number"),
     (HEADER + "\n", "header on line 1 but no samples"),
     (BODY.replace("1.5", "l.5"), "line 1, column 1: 'l.5' is not a number"),
-    (BODY.replace("1.5,", ""), "line 1, column 4.*3 cells"),
-    ("cat,1\n" + "dog,1,2,3,4\ncat,2,3,4,5\n" * 2, "line 1, column 3.*2 cells"),
+    (BODY.replace("1.5,", ""), "line 1, column 4.*ends at column 3"),
+    ("cat,1\n" + "dog,1,2,3,4\ncat,2,3,4,5\n" * 2, "line 1, column 3.*ends at column 2"),
     ("NA,NA,cat\n1,2,dog\n3,4,cat\n", "line 1, column 1.*'NA'"),
     ("0,1,2,3\n" + BODY, "line 1: .*header or a sample"),
     ("400,410,kind\n" + "1,2,a\n3,4,b\n" * 2, "line 1: .*header or a sample"),
@@ -140,6 +141,7 @@ WRONG = [
     ("", "no table"),
     (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
     (b"\xef\xbb\xbfa,y\n1,\xff\n", "line 2: this is not utf-8"),
+    (CSV.encode().replace(b"0.25", b"0.25\xff"), "line 3: this is not utf-8"),
     (gzip.compress(CSV.encode())[:-9], "cut short"),
     (libsvm().replace("3:3.0", "3:nan"), "line 2, column 3: '3:nan'"),
     (libsvm().replace("3:3.0", "3:1e999"), "line 2, column 3 .*too large"),
@@ -166,6 +168,7 @@ def test_the_notes_say_which_label_was_taken_and_how_it_was_mapped(save):
     assert "column 5 ('label'), by its name" in notes
     assert "'no' is class 0 (3), 'yes' is class 1 (3)" in notes
     assert "Left out column 1" in notes
+    assert "Only sample 6 is 'yse'" in load(save("a,y\n" + "1,yes\n" * 5 + "2,yse\n")).notes[-1]
 
 
 def test_options_settle_what_the_file_leaves_open(save):
@@ -194,7 +197,7 @@ def test_the_index_base_and_the_width_are_decided_once_for_train_and_test(save):
 
 
 def test_a_test_file_is_matched_to_the_training_file(save):
-    train = save(FRAME[["label", "größe", "b", "c"]].to_csv(index=False))
+    train = save(FRAME[["label", "größe", "b", "c"]].to_csv())
     for text in (FRAME.iloc[:, ::-1].to_csv(), FRAME.iloc[:, [3, 0, 1, 2]].to_csv(index=False, header=False)):
         test = load(train, test=save(text, "test.csv")).test
         assert (test.features.tolist(), test.labels.tolist()) == (X.tolist(), Y)
