@@ -99,6 +99,12 @@ class Kernels:
 
 
 # A kernel reports only the name of an exception, so the subclasses are spelt out.
-_BAD_INPUT = {"ValueError", "MemoryError", "MissingData", "OSError", *(k.__name__ for k in OSError.__subclasses__())}
+_BAD_INPUT = {
+    "ValueError",
+    "MemoryError",
+    "MissingData",
+    "OSError",
+    *(k.__name__ for k in OSError.__subclasses__()),
+}
 # Notebooks run side by side, and sums must not depend on the number of cores.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")

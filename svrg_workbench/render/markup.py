@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from html import unescape
+from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
@@ -31,6 +32,9 @@ def mathml(latex: str, display: bool = False) -> Markup:
             element.attrib.setdefault("stretchy", element.get("fence", "false"))
         if element.tag == "mi" and element.text in _UPRIGHT:
             element.set("mathvariant", "normal")
+        for before, sign in pairwise(element):
+            if before.text in _RELATIONS and sign.text == "−":
+                sign.set("form", "prefix")
     return Markup(ElementTree.tostring(root, encoding="unicode", method="html"))
 
 
@@ -43,6 +47,7 @@ def _code(source: str, language: str = "python", _attributes: str = "") -> str:
 
 
 _BRACKETS = set("()[]{}|‖∥⟨⟩⌊⌋⌈⌉/")
+_RELATIONS = set("=<>≤≥(,")
 _UPRIGHT = set("∇ΓΔΘΛΞΠΣΦΨΩ")
 # No raw HTML and no images: nothing that a user wrote can run, or make a request.
 _MARKDOWN = (

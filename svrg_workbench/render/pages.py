@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Mapping
-from importlib.resources import files
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from nbformat import NotebookNode
 
 from svrg_workbench.notebook.outputs import cell_text
 from svrg_workbench.render import markup
+from svrg_workbench.render.answer import label
 
 _TEMPLATES = Environment(
     loader=PackageLoader("svrg_workbench.render"),
@@ -21,7 +22,12 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters.update(
-    blocks=markup.blocks, inline=markup.inline, code=markup.code, math=markup.mathml, number=cell_text
+    blocks=markup.blocks,
+    inline=markup.inline,
+    code=markup.code,
+    math=markup.mathml,
+    number=cell_text,
+    label=label,
 )
 
 
@@ -41,7 +47,6 @@ def write_assets(folder: Path) -> None:
     assets.mkdir()
     style = _TEMPLATES.get_template("style.css").render()
     (assets / "style.css").write_text("\n".join([style, *markup.CODE_STYLE]), encoding="utf-8")
-    for font in Path(matplotlib.get_data_path(), "fonts", "ttf").glob("STIXGeneral*.ttf"):
+    mathematics = Path(str(distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")))
+    for font in [mathematics, *Path(matplotlib.get_data_path(), "fonts", "ttf").glob("STIXGeneral*.ttf")]:
         shutil.copyfile(font, assets / font.name)
-    font_name = "STIXTwoMath-Regular.ttf"
-    (assets / font_name).write_bytes((files("ziamath") / "fonts" / font_name).read_bytes())

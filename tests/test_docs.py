@@ -1,0 +1,78 @@
+"""Runs every example of the README and the docs: a page's blocks in order, in an empty folder.
+
+`python` blocks run as a script, or as doctests if they have prompts. In a `console` block each `$ svrg`
+line runs, and must print the lines under it ("..." stands for any text). `sh` blocks install, download or
+need a cluster, and are not run.
+"""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from svrg_workbench.cli import COMMANDS
+from svrg_workbench.render import catalogue
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def run_examples(text, svrg):
+    namespace = {"__name__": "__main__"}
+    for language, source in BLOCK.findall(text):
+        if language == "console":
+            for example in re.split(r"^\$ ", source, flags=re.MULTILINE)[1:]:
+                run_command(*example.replace("\\\n", "").split("\n", 1), svrg)
+        elif source.startswith(">>>"):
+            test = doctest.DocTestParser().get_doctest(source, namespace, "example", None, 0)
+            assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed
+            namespace = test.globs
+        else:
+            try:
+                exec(source, namespace)
+            except ModuleNotFoundError as error:  # PyTorch is an extra; CI has it.
+                if error.name != "torch":
+                    raise
+
+
+def run_command(command, shown, svrg):
+    program, *arguments = shlex.split(command, comments=True)
+    assert program == "svrg"
+    finished = svrg(*arguments)
+    status = re.search(r"# status (\d)", command)
+    assert finished.status == (int(status[1]) if status else 0), finished.err
+    printed = " ".join((finished.out + finished.err).split())
+    for line in shown.splitlines():
+        assert re.search(
+            ".*".join(re.escape(" ".join(part.split())) for part in line.split("...")), printed
+        ), line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_and_the_links_lead_somewhere(page, svrg, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    run_examples(text, svrg)
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", BLOCK.sub("", text))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize(
+    "block",
+    ["console\n$ svrg bound --n 0", "console\n$ svrg bound --n 8\nstep 0.5", "python\n>>> 1 + 1\n3"],
+)
+def test_a_wrong_example_fails(block, svrg):
+    with pytest.raises(AssertionError):
+        run_examples(f"```{block}\n```", svrg)
+
+
+def test_the_manual_names_every_flag_and_notebook_parameter(svrg):
+    manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    flags = {flag for name in COMMANDS for flag in re.findall(r"--[a-z][a-z0-9-]*", svrg(name, "--help").out)}
+    assert {flag for flag in flags if flag not in manual} == set()
+    for name in catalogue.NAMES:
+        row = next(line for line in manual.splitlines() if line.startswith(f"| `{name}` |"))
+        assert [key for key in catalogue.defaults(name) if f"`{key}`" not in row] == []
