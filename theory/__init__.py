@@ -4,6 +4,7 @@
 """
 
 from theory import language, symbols
+from theory.planner import Plan, certified_step, plan
 from theory.report import verify
 
-__all__ = ["language", "symbols", "verify"]
+__all__ = ["Plan", "certified_step", "language", "plan", "symbols", "verify"]

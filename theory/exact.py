@@ -34,13 +34,9 @@ def sign(expression: Expr, values: Values | None = None) -> int:
     -1
     """
     for value in _refinements(expression, values):
-        if value > 0 or value < 0:
-            return 1 if value > 0 else -1
-        if isinstance(value, Fraction):
-            return 0
-    if (tie := _cancel(expression, values or {})) is None:
-        raise Unsettled(f"the sign of {expression} is not settled")
-    return (tie > 0) - (tie < 0)
+        if isinstance(value, Fraction) or value > 0 or value < 0:
+            return bool(value > 0) - bool(value < 0)
+    raise Unsettled(f"the sign of {expression} is not settled")
 
 
 def holds(relation: Any, values: Values | None = None) -> bool:
@@ -59,9 +55,7 @@ def enclose(expression: Expr, values: Values | None = None, digits: int = 20) ->
         if (value > 0 or value < 0) and value.delta * 10**digits < abs(value):
             low, high = map(_fraction, value._mpi_)
             return low, high
-    if (tie := _cancel(expression, values or {})) is None:
-        raise Unsettled(f"the digits of {expression} are not settled")
-    return tie, tie
+    raise Unsettled(f"the digits of {expression} are not settled")
 
 
 def evaluate(expression: Expr, values: Values | None = None, /, **named: Any) -> Any:
@@ -86,6 +80,8 @@ def _refinements(expression: Expr, values: Values | None) -> Iterator[Fraction |
             yield _Evaluation(by_name, bits).value(expression)
         except Unsettled:
             continue
+        if bits == _PRECISIONS[0] and (tie := _cancel(expression, values or {})) is not None:
+            yield tie
 
 
 def _cancel(expression: Expr, values: Values) -> Fraction | None:
@@ -168,7 +164,7 @@ class _Evaluation:
     def round(self, to_whole: Callable[[Fraction], int], value: Fraction | Interval, node: Expr) -> Fraction:
         ends = (value,) if isinstance(value, Fraction) else map(_fraction, value._mpi_)
         wholes = set(map(to_whole, ends))
-        if len(wholes) > 1 and self.bits == _PRECISIONS[-1]:
+        if len(wholes) > 1 and self.bits == _PRECISIONS[1]:
             tie = _cancel(node.args[0], {Symbol(name): value for name, value in self.values.items()})
             wholes = wholes if tie is None else {to_whole(tie)}
         if len(wholes) > 1:

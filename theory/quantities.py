@@ -20,10 +20,12 @@ def positive(name: str, value: Number) -> Fraction:
     return Fraction(repr(float(value)))
 
 
-def count(name: str, value: Number) -> int:
+def count(name: str, value: Number, most: float = math.inf) -> int:
     """The value as a positive int."""
     if (number := positive(name, value)).denominator != 1:
         raise ValueError(f"{name} must be a whole number, not {value}")
+    if number > most:
+        raise ValueError(f"{name} must be at most {most:g}")
     return number.numerator
 
 

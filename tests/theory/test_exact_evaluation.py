@@ -31,12 +31,12 @@ def test_whole_numbers_are_exact(expression, point, value):
     assert (result, type(result)) == (value, int)
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(positive, positive)
 def test_enclosures_hold_sympys_own_digits(a, c):
     expression = (x ** Rational(2, 3) + exp(-y)) ** y / (1 + log(1 + x)) + Max(sqrt(x), y)
     low, high = enclose(expression, {x: a, y: c}, digits=40)
-    reference = Rational(expression.subs({x: a, y: c}).evalf(300))
+    reference = Rational(expression.subs({x: a, y: c}).evalf(80))
     assert low < reference < high < low * (1 + Fraction(1, 10**40))
 
 

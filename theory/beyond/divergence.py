@@ -18,7 +18,8 @@ from theory.exact import enclose, sign
 from theory.instances import Instance
 from theory.mutation import dropped, scaled
 from theory.paper.algorithms import SVRG, snapshot, x_next, x_t, y
-from theory.problem import X, each, flatten, named, x
+from theory.paper.nonconvex import starts_at_snapshot
+from theory.problem import X, each, flatten, named
 from theory.prover.proof import Known, Proof
 from theory.quantities import count, rounded
 from theory.statement import Statement, statement
@@ -97,12 +98,6 @@ def divergence(p: Proof) -> Known:
     p.have(GROWTH > 0, p.fact(GROWTH > 1))
     first = p.show(goal.subs(s, 0), unfold=[snapshot(r, 0)])
     return epoch.induction(goal, first, grows + GROWTH * epoch.assuming(goal).fact(goal))
-
-
-def starts_at_snapshot(p: Proof, epoch: Proof) -> Known:
-    first = p.update(x(r, 0, 0)) - p.update(snapshot(r, 0))
-    later = epoch.update(x(r, s + 1, 0)) - epoch.update(snapshot(r, s + 1))
-    return epoch.accept(epoch.induction(eq(x(r, s, 0), y), first, later).fact).at()
 
 
 _RATE = Rational(19, 16)

@@ -1,0 +1,116 @@
+"""Every guarantee that the planner knows, and when it applies."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from sympy import Expr, ceiling, log
+
+from theory.beyond.later import loopless, recursive, saga
+from theory.beyond.later.setting import chance
+from theory.beyond.restarts import sharper_restarts
+from theory.exact import enclose, evaluate, sign
+from theory.paper import formulas
+from theory.paper.algorithms import AVERAGED_SVRG, GD_SVRG, SGD, SVRG
+from theory.paper.complexity.cost import SVRG_CALLS
+from theory.paper.complexity.gradient_descent import GD, GD_CALLS, LAST_ITERATE, gd_dominated_rate, gd_rate
+from theory.paper.complexity.sgd import SGD_CALLS
+from theory.paper.convex import theorem_6_repaired
+from theory.paper.msvrg import theorem_8
+from theory.paper.sgd import sgd_rate
+from theory.paper.tuned import corollary_3, theorem_7
+from theory.planner.certify import Guarantee, known, short, steps_needed
+from theory.planner.request import Plan, Request
+from theory.planner.tuning import SHARPENED, Tunable
+from theory.symbols import Delta, K, L, T, b, beta, eps, eta, gamma, m, tau
+
+_GD = Guarantee("gd", "Nesterov 2003", gd_rate, GD, GD_CALLS)
+_GD_DOMINATED = Guarantee("gd", "Polyak 1963", gd_dominated_rate, LAST_ITERATE, GD_CALLS)
+PAPER = Guarantee("svrg", "paper", corollary_3, SVRG, SVRG_CALLS)
+_MSVRG = Guarantee("msvrg", "paper", theorem_8, SVRG, SVRG_CALLS)
+_SGD = Tunable("sgd", "paper", sgd_rate, SGD, SGD_CALLS)
+CONVEX = Tunable("svrg", "paper", theorem_6_repaired, AVERAGED_SVRG, SVRG_CALLS, m)
+_SAGA = Tunable("saga", "Defazio et al. 2014", saga.saga_rate, saga.SAGA, saga.CALLS)
+_ALWAYS = [
+    SHARPENED,
+    Tunable("sarah", "Nguyen et al. 2017", recursive.sarah_rate, recursive.SARAH, recursive.SARAH_CALLS, m),
+    Tunable("page", "Li et al. 2021", recursive.page_rate, recursive.PAGE, recursive.PAGE_CALLS, chance),
+    Tunable(
+        "loopless-svrg",
+        "Kovalev et al. 2020",
+        loopless.loopless_svrg_rate,
+        loopless.LOOPLESS_SVRG,
+        loopless.CALLS,
+        chance,
+    ),
+]
+
+
+def plans(request: Request) -> Iterator[Plan]:
+    single, descent = request.batch == 1, {eta: short(1 / request.smoothness, "ROUND_FLOOR"), b: request.n}
+    yield _GD.certify(request, descent | {T: _GD.iterations(request, descent)})
+    yield from (guarantee.cheapest(request) for guarantee in _ALWAYS)
+    if single or request.batch**3 < request.n**2:
+        yield _paper(request)
+    if request.n >= 2:
+        yield _SAGA.cheapest(request)
+    if request.sigma is not None:
+        yield _SGD.cheapest(request)
+    if request.sigma is not None and single:
+        yield _msvrg(request)
+    if request.distance is not None and single:
+        yield CONVEX.cheapest(request)
+    if request.tau is not None:
+        needed = evaluate(ceiling(2 * tau / eta * log(2 * L * Delta / eps)), known(request) | descent)
+        yield replace(_GD_DOMINATED.certify(request, descent | {T: max(1, needed)}), point="x")
+        # A run halves the gap if it would take a gap of 2 tau to an accuracy of 1.
+        halving = replace(request, gap=2 * request.tau, eps=Fraction(1))
+        yield _restarted(request, SHARPENED.cheapest(halving))
+        if single:
+            yield _restarted(request, _paper(halving))
+
+
+def _rounded_down(step: Expr, values: dict[Expr, object]) -> Fraction:
+    return short(enclose(step, values)[0], "ROUND_FLOOR")
+
+
+def _paper(request: Request) -> Plan:
+    """The paper's own parameters. Its step, rounded down, is exactly its step for a slightly larger L."""
+    guarantee = PAPER if request.batch == 1 else replace(PAPER, statement=theorem_7)
+    prescribed = guarantee.statement.parameters
+    step = _rounded_down(prescribed[eta], known(request))
+    values = {eta: step, L: L * prescribed[eta] / eta, m: evaluate(prescribed[m], known(request))}
+    return guarantee.certify(request, values | {T: guarantee.iterations(request, values)})
+
+
+def _msvrg(request: Request) -> Plan:
+    """Likewise, with T found first, since the step depends on it."""
+    prescribed, values = theorem_8.parameters, known(request)
+    as_sgd = (2 * formulas.BOUND_1.subs(T, 1) / eps) ** 2
+    as_svrg = steps_needed(formulas.BOUND_COROLLARY_3.subs(formulas.CONSTANTS))
+    length = evaluate(prescribed[m], values)
+    roomy = values | {L: request.smoothness * Fraction(100_003, 100_000)}
+    values[T] = length * min(evaluate(ceiling(needed / length), roomy) for needed in (as_sgd, as_svrg))
+    own = formulas.prescribed(formulas.COROLLARY_3)[eta]
+    (sgd,) = set(prescribed[eta].args) - {own}
+    step = _rounded_down(prescribed[eta], values)
+    raised = [L * own / eta, L * (sgd / eta) ** 2]
+    larger = raised[sign(raised[1] - raised[0], values | {eta: step}) > 0]
+    return _MSVRG.certify(request, {eta: step, L: larger, m: length, T: values[T]})
+
+
+def _restarted(request: Request, run: Plan) -> Plan:
+    """GD-SVRG with this run as each restart. The paper's parameters meet the sharper recursion too."""
+    guarantee = Guarantee("gd-svrg", run.analysis, sharper_restarts, GD_SVRG, K * SVRG_CALLS)
+    values = known(request)
+    young = run.beta or _rounded_down(formulas.COROLLARY_3[beta], values)
+    restarts = max(1, (evaluate(ceiling(Delta / (tau * eps)), values) - 1).bit_length())
+    chosen = {
+        eta: run.step,
+        beta: young,
+        m: run.epoch_length,
+        T: run.iterations,
+        K: restarts,
+        gamma: 2 * tau / T,
+    }
+    return guarantee.certify(request, chosen)
