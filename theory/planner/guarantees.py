@@ -6,7 +6,9 @@ from fractions import Fraction
 
 from sympy import Expr, ceiling, log
 
-from theory.beyond.later import loopless, recursive, saga
+from theory.beyond.later import loopless, saga
+from theory.beyond.later.loopless import LOOPLESS_SVRG, loopless_svrg_rate
+from theory.beyond.later.recursive import PAGE, PAGE_CALLS, SARAH, SARAH_CALLS, page_rate, sarah_rate
 from theory.beyond.later.setting import chance
 from theory.beyond.restarts import sharper_restarts
 from theory.exact import enclose, evaluate, sign
@@ -24,36 +26,32 @@ from theory.planner.request import Plan, Request
 from theory.planner.tuning import SHARPENED, Tunable
 from theory.symbols import Delta, K, L, T, b, beta, eps, eta, gamma, m, tau
 
-_GD = Guarantee("gd", "Nesterov 2003", gd_rate, GD, GD_CALLS)
-_GD_DOMINATED = Guarantee("gd", "Polyak 1963", gd_dominated_rate, LAST_ITERATE, GD_CALLS)
 PAPER = Guarantee("svrg", "paper", corollary_3, SVRG, SVRG_CALLS)
+CONVEX = Tunable("svrg", "paper", theorem_6_repaired, AVERAGED_SVRG, SVRG_CALLS, m)
 _MSVRG = Guarantee("msvrg", "paper", theorem_8, SVRG, SVRG_CALLS)
 _SGD = Tunable("sgd", "paper", sgd_rate, SGD, SGD_CALLS)
-CONVEX = Tunable("svrg", "paper", theorem_6_repaired, AVERAGED_SVRG, SVRG_CALLS, m)
-_SAGA = Tunable("saga", "Defazio et al. 2014", saga.saga_rate, saga.SAGA, saga.CALLS)
-_ALWAYS = [
+_GD_DOMINATED = Guarantee("gd", "Polyak 1963", gd_dominated_rate, LAST_ITERATE, GD_CALLS)
+_SMOOTH_ALONE = [
+    Tunable("gd", "Nesterov 2003", gd_rate, GD, GD_CALLS),
     SHARPENED,
-    Tunable("sarah", "Nguyen et al. 2017", recursive.sarah_rate, recursive.SARAH, recursive.SARAH_CALLS, m),
-    Tunable("page", "Li et al. 2021", recursive.page_rate, recursive.PAGE, recursive.PAGE_CALLS, chance),
+    Tunable("sarah", "Nguyen et al. 2017", sarah_rate, SARAH, SARAH_CALLS, m),
+    Tunable("page", "Li et al. 2021", page_rate, PAGE, PAGE_CALLS, chance),
+    Tunable("saga", "Defazio et al. 2014", saga.saga_rate, saga.SAGA, saga.CALLS),
     Tunable(
-        "loopless-svrg",
-        "Kovalev et al. 2020",
-        loopless.loopless_svrg_rate,
-        loopless.LOOPLESS_SVRG,
-        loopless.CALLS,
-        chance,
+        "loopless-svrg", "Kovalev et al. 2020", loopless_svrg_rate, LOOPLESS_SVRG, loopless.CALLS, chance
     ),
 ]
+TUNABLE = {guarantee.method: guarantee for guarantee in _SMOOTH_ALONE}
 
 
 def plans(request: Request) -> Iterator[Plan]:
-    single, descent = request.batch == 1, {eta: short(1 / request.smoothness, "ROUND_FLOOR"), b: request.n}
-    yield _GD.certify(request, descent | {T: _GD.iterations(request, descent)})
-    yield from (guarantee.cheapest(request) for guarantee in _ALWAYS)
+    single, descent = request.batch == 1, TUNABLE["gd"].cheapest(replace(request, batch=request.n))
+    yield descent
+    yield from (TUNABLE[method].cheapest(request) for method in ("svrg", "sarah", "page", "loopless-svrg"))
     if single or request.batch**3 < request.n**2:
         yield _paper(request)
     if request.n >= 2:
-        yield _SAGA.cheapest(request)
+        yield TUNABLE["saga"].cheapest(request)
     if request.sigma is not None:
         yield _SGD.cheapest(request)
     if request.sigma is not None and single:
@@ -61,8 +59,7 @@ def plans(request: Request) -> Iterator[Plan]:
     if request.distance is not None and single:
         yield CONVEX.cheapest(request)
     if request.tau is not None:
-        needed = evaluate(ceiling(2 * tau / eta * log(2 * L * Delta / eps)), known(request) | descent)
-        yield replace(_GD_DOMINATED.certify(request, descent | {T: max(1, needed)}), point="x")
+        yield _linear(request, descent.step)
         # A run halves the gap if it would take a gap of 2 tau to an accuracy of 1.
         halving = replace(request, gap=2 * request.tau, eps=Fraction(1))
         yield _restarted(request, SHARPENED.cheapest(halving))
@@ -97,6 +94,12 @@ def _msvrg(request: Request) -> Plan:
     raised = [L * own / eta, L * (sgd / eta) ** 2]
     larger = raised[sign(raised[1] - raised[0], values | {eta: step}) > 0]
     return _MSVRG.certify(request, {eta: step, L: larger, m: length, T: values[T]})
+
+
+def _linear(request: Request, step: Fraction) -> Plan:
+    values = {eta: step, b: request.n}
+    needed = evaluate(ceiling(2 * tau / eta * log(2 * L * Delta / eps)), known(request) | values)
+    return replace(_GD_DOMINATED.certify(request, values | {T: max(1, needed)}), point="x")
 
 
 def _restarted(request: Request, run: Plan) -> Plan:
