@@ -44,7 +44,7 @@ def loopless_svrg_rate(p: Proof) -> Known:
         q.descent(x_t, x_next).expected() + (L / 2 + c) * eta**2 * variance + c * (1 - chance) * eta * young
     )
     step += drift / (16 * eta * b) * q.fact(SHORT_STEP)
-    step += c * chance**2 / 2 * q.fact(drift >= 0)
+    step += c * chance**2 / 2 * q.square(x_t - w).expected()
     return averaged(q, step, VALUE + c * drift, GAIN, [w])
 
 

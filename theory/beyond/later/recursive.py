@@ -41,7 +41,8 @@ def error(*time: Expr) -> Expr:
 def inexact_step(q: Proof, weight: Expr, *time: Expr) -> Known:
     """The descent inequality, plus `weight` times the variance that a correction adds."""
     here, there = x(*time), later(x(*time))
-    return q.descent(here, there).expected() + weight / b * noise(q, there, here, grad(there) - grad(here))
+    variance: Known = weight / b * noise(q, there, here, grad(there) - grad(here))
+    return q.descent(here, there).expected() + variance
 
 
 BOUND = 2 * Delta / (eta * T)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import Expr, Rational, Symbol, ceiling, exp, floor, log, symbols, sympify
+from sympy import Expr, Rational, Symbol, ceiling, exp, floor, latex, log, symbols, sympify
 
 from theory.checker.terms import Claim, eq, le
 from theory.instances import Instance
@@ -27,6 +27,15 @@ SMALL = [eps > 0, eps <= HALF]
 
 SVRG_CALLS = S * (n + 2 * b * m)
 WHOLE_EPOCHS = {T: m * ceiling(N / m), **EPOCHS}
+
+
+def inline(e: Expr) -> str:
+    """LaTeX for running text, as the paper sets its rates."""
+    return (
+        str(latex(e, fold_frac_powers=True, fold_short_frac=True))
+        .replace(r"\left", "")
+        .replace(r"\right", "")
+    )
 
 
 def quadratic(values: Mapping[Symbol, Any], copies: int = 1, radius: int | None = None) -> Instance:

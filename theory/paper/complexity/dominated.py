@@ -23,6 +23,7 @@ from theory.paper.complexity.cost import (
 from theory.paper.complexity.nonconvex import epochs
 from theory.paper.dominated import PARAMETERS, gd_svrg_gradient
 from theory.paper.formulas import TWO_THIRDS
+from theory.paper.lemmas import gradient_below_gap
 from theory.problem import DOMINATED, LOWER_BOUND, OPTIMAL, SMOOTH, STRONGLY_CONVEX, X, named, x_star
 from theory.prover.proof import Known, Proof
 from theory.statement import Erratum, statement
@@ -68,8 +69,7 @@ def _cost(p: Proof) -> Known:
     **SHARED,
 )
 def corollary_5(p: Proof) -> list[Known]:
-    trial = X(0) - grad(X(0)) / L
-    start = 2 * L * ((p.descent(X(0), trial) + p.fact(LOWER_BOUND).at(u=trial)).expected() + p.fact(START))
+    start = gradient_below_gap(p, X(0)).expected() + 2 * L * p.fact(START)
     decay = p.show(log(1 + G / eps) <= K * log(2), log(2) * p.axiom("ceiling-above", a=HALVINGS))
     halved = p.use(gd_svrg_gradient).at(k=K) + 2**-K * start + G * p.axiom("exp-log", a=2, p=-K)
     return [_cost(p), p.show(p.goal, halved + below_eps(p, decay, G))]

@@ -1,16 +1,21 @@
 """To refute O(.), one instance is not enough: it takes a family that beats every constant."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from sympy import Expr, Symbol, latex
+from sympy import Expr, Symbol
 
 from theory.checker.syntax import depends
 from theory.checker.terms import E, Term, grad, le, lt, sq
 from theory.instances import Instance
-from theory.paper.complexity.cost import FIXED, IFO, RATE, SMALL, C
+from theory.paper.complexity.cost import FIXED, IFO, RATE, SMALL, C, inline
 from theory.problem import Named, X, flatten
-from theory.statement import Argument, Erratum, Statement
+from theory.prover.proof import Known, Proof
+from theory.statement import Erratum, Statement
 from theory.symbols import T, alpha, eps, f_star, n, r
+
+# What all members of a family have in common.
+_SHARED = FIXED | {f_star, alpha}
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Family:
     method: Named
     size: Symbol
     threshold: Expr
-    argument: Argument
+    argument: Callable[[Proof], Known]
 
     def refutes(self, statement: Statement) -> bool:
         has_members = self.size.is_integer and depends(self.threshold) <= {C, eps}
@@ -59,12 +64,9 @@ class Family:
         return (
             f"Take $n$ copies of ${shape}${beyond}, with $x^0 = {self.component.start}${exponent}. "
             rf"For every constant $C$ and every $\epsilon \le 1/2$, once "
-            rf"${latex(self.size >= self.threshold)}$, the start is not accurate and even the shortest run "
-            "costs more than $C$ times the rate."
+            rf"${self.size} \ge {inline(self.threshold)}$, the start is not accurate and even the "
+            "shortest run costs more than $C$ times the rate."
         )
-
-
-_SHARED = FIXED | {f_star, alpha}
 
 
 def as_printed(id: str, repair: Statement, rate: Expr, family: Family, *errata: Erratum) -> Statement:

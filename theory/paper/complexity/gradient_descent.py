@@ -2,9 +2,10 @@
 
 from sympy import Rational, ceiling, exp, floor, log
 
-from theory.checker.terms import E, eq, f, grad
+from theory.checker.terms import E, eq, f, grad, le
 from theory.mutation import dropped, scaled
 from theory.paper.complexity.cost import HALF, G, N, below_eps, complexity, logarithm, quadratic, reached
+from theory.paper.lemmas import gradient_below_gap
 from theory.problem import DOMINATED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, algorithm, x
 from theory.prover.proof import Known, Proof
 from theory.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
@@ -22,13 +23,6 @@ def decrease(q: Proof) -> Known:
     """A step of at most 1 / L lowers f by eta / 2 times the squared gradient."""
     step = q.descent(x_t, x_next).expected() + eta / 2 * GRADIENT * q.fact(SHORT_STEP)
     return q.show(eta / 2 * GRADIENT + later(VALUE) <= VALUE, step, unfold=[x_next])
-
-
-def output_below_gap(p: Proof) -> Known:
-    """E|grad f|^2 <= 2 L (E f - f*) at the output, because a further step cannot go below f*."""
-    point = X(r + 1)
-    trial = point - grad(point) / L
-    return 2 * L * (p.descent(point, trial) + p.fact(LOWER_BOUND).at(u=trial)).expected()
 
 
 @statement(
@@ -61,7 +55,7 @@ def gd_dominated_rate(p: Proof) -> Known:
     step = contracts + gap * q.axiom("exp-tangent", a=-pace) + exp(-pace) * q.assuming(decayed).fact(decayed)
     start = p.show(E(f(x(r, 0))) - f_star <= Delta, p.fact(GAP), unfold=[x(r, 0)])
     last = q.induction(decayed, start, step).at(t=T)
-    return p.show(p.goal, output_below_gap(p) + 2 * L * last, unfold=[X(r + 1)])
+    return p.show(p.goal, gradient_below_gap(p, X(r + 1)).expected() + 2 * L * last, unfold=[X(r + 1)])
 
 
 @complexity(
@@ -98,6 +92,6 @@ def gd_dominated(p: Proof) -> list[Known]:
     enough = curved.axiom("floor-above", a=N) + curved.fact(2 * L * tau >= 1)
     decay = curved.show(log(1 + G / eps) <= T / (2 * L * tau), enough / (2 * L * tau))
     accurate = curved.show(p.goal, curved.use(gd_dominated_rate) + below_eps(curved, decay, G))
-    squeezed = output_below_gap(constant) + 2 * L * constant.fact(DOMINATED).at(u=X(r + 1)).expected()
-    stationary = constant.show(STATIONARITY <= 0, squeezed / (1 - 2 * L * tau))
+    squeezed = gradient_below_gap(constant, X(r + 1)) + 2 * L * constant.fact(DOMINATED).at(u=X(r + 1))
+    stationary = constant.show(le(STATIONARITY, 0), squeezed.expected() / (1 - 2 * L * tau))
     return [cost, p.cases(2 * L * tau >= 1, accurate, constant.show(p.goal, stationary))]

@@ -85,10 +85,24 @@ corollary_12 = as_printed(
     Erratum(
         "unstated hypothesis",
         r"The first full gradient costs $n$, whatever $\epsilon$ is. The printed rate holds when it is at "
-        r"least $n$, that is for $\epsilon \le n^{-1/2}$; the section's assumption $T > n$ says as much, but "
-        "the corollary and Table 1 do not.",
+        r"least $n$, that is for $\epsilon \le n^{-1/2}$ (`msvrg-small-eps`). The section's assumption "
+        "$T > n$ says as much, but the corollary and Table 1 do not.",
     ),
 )
+
+
+@statement(
+    "msvrg-small-eps",
+    r"For $\epsilon \le n^{-1/2}$ the printed rates of MSVRG absorb the first $n$ calls",
+    given=[n >= 1, eps > 0, eps * sqrt(n) <= 1],
+    claims=[n <= CONVEX_RATE, n <= NONCONVEX_RATE],
+    mutants=[
+        scaled(HALF, quadratic({eps: 1})),
+        dropped(eps * sqrt(n) <= 1, quadratic({eps: HALF}, copies=9)),
+    ],
+)
+def msvrg_small_eps(p: Proof) -> list[Known]:
+    return [p.show(goal) for goal in p.goals]
 
 
 @statement(

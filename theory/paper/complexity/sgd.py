@@ -22,7 +22,7 @@ SGD_STEPS = 2 * Delta * L * sigma**2 / eps**2
 
 def root_below_eps(p: Proof, enough: Known) -> Known:
     """eps * sqrt(steps / T) <= eps, from steps <= T."""
-    return eps / sqrt(T) * p.raised(enough, HALF)
+    return p.show(eps * sqrt(enough.lhs / T) <= eps, eps / sqrt(T) * p.raised(enough, HALF))
 
 
 @complexity(
