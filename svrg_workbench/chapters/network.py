@@ -9,7 +9,7 @@ from pydantic import AfterValidator, model_validator
 
 from solvers import data
 from svrg_workbench.experiment import figures
-from svrg_workbench.experiment.claims import CLAIMS, CONFIDENCE, SUBSTANTIAL, evidence, judge
+from svrg_workbench.experiment.claims import CONFIDENCE, SUBSTANTIAL, claims_on, evidence, judge
 from svrg_workbench.experiment.compare import run_experiment
 from svrg_workbench.experiment.protocol import (
     METHODS,
@@ -108,13 +108,15 @@ def show_claims(experiment: Experiment) -> None:
     found = [
         Finding(claim, judge(result, measure).outcome, evidence(result, measure), _title(result))
         for result in experiment.results
-        for measure, claim in CLAIMS.items()
+        for measure, claim in claims_on(result.name).items()
     ]
     if found:
         findings(found)
     for name, reason in experiment.not_run.items():
         title = SETTINGS[name].title
-        record(findings=[asdict(Finding(claim, "not run", reason, title)) for claim in CLAIMS.values()])
+        record(
+            findings=[asdict(Finding(claim, "not run", reason, title)) for claim in claims_on(name).values()]
+        )
     say(
         "\n".join(f"- {SETTINGS[name].title}: **not run**. {why}" for name, why in experiment.not_run.items())
     )

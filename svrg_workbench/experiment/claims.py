@@ -12,7 +12,6 @@ from typing import Literal
 import numpy as np
 from scipy import stats
 
-from svrg_workbench.experiment.protocol import METHODS
 from svrg_workbench.experiment.results import Measure, Result
 
 Outcome = Literal["reproduced", "not reproduced", "inconclusive"]
@@ -21,11 +20,17 @@ CONFIDENCE = 0.95
 # The paper does not say what a "substantial difference" in test error is.
 SUBSTANTIAL = 0.01
 
-CLAIMS: dict[Measure, str] = {
-    "grad_norm_sq": "SVRG ends with a smaller gradient than SGD",
-    "loss": "SVRG ends with a lower training loss than SGD",
-    "test_error": "SVRG's test error is lower on CIFAR-10, and about the same elsewhere",
-}
+
+def claims_on(name: str) -> dict[Measure, str]:
+    """What the paper says of a data set. mnist-5k is held to what it says of MNIST."""
+    test_error = (
+        "about the same test error as" if _claims_a_tie(name, "test_error") else "a lower test error than"
+    )
+    return {
+        "grad_norm_sq": "SVRG ends with a smaller gradient than SGD",
+        "loss": "SVRG ends with a lower training loss than SGD",
+        "test_error": f"SVRG ends with {test_error} SGD",
+    }
 
 
 @dataclass(frozen=True)
@@ -51,19 +56,19 @@ def judge(result: Result, measure: Measure) -> Judgement:
     quantile = float(stats.t.ppf((1 + CONFIDENCE) / 2, seeds - 1))
     reach = quantile * statistics.stdev(differences) / math.sqrt(seeds)
     low, high = mean - reach, mean + reach
-    least, most = (-SUBSTANTIAL, SUBSTANTIAL) if claims_a_tie(result.name, measure) else (-math.inf, 0.0)
+    least, most = (-SUBSTANTIAL, SUBSTANTIAL) if _claims_a_tie(result.name, measure) else (-math.inf, 0.0)
     if least < low and high < most:
         return Judgement("reproduced", mean, (low, high))
     return Judgement("not reproduced" if high <= least or low >= most else "inconclusive", mean, (low, high))
 
 
-def claims_a_tie(name: str, measure: Measure) -> bool:
+def _claims_a_tie(name: str, measure: Measure) -> bool:
     return measure == "test_error" and name != "cifar-10"
 
 
 def evidence(result: Result, measure: Measure) -> str:
     """The judgement's numbers, in words."""
-    judgement, rival = judge(result, measure), METHODS[result.rival]
+    judgement, rival = judge(result, measure), "fixed-step SGD" if result.rival == "sgd" else "decaying SGD"
     if judgement.difference is None:
         return f"{'SVRG' if judgement.outcome == 'not reproduced' else 'SGD'} diverged on some seed."
 

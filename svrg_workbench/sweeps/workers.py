@@ -3,10 +3,13 @@
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import ExitStack
+from importlib import metadata
 from pickle import PicklingError
 from typing import Any
 
 import joblib
+from joblib.executor import MemmappingExecutor
+from joblib.externals.loky import get_reusable_executor
 from threadpoolctl import threadpool_limits
 
 from svrg_workbench.sweeps.store import Record
@@ -16,10 +19,20 @@ Finished = Generator[tuple[int, Record], None, None]
 
 RESUME = "the finished runs are stored, and the same command will resume"
 CONNECT_SECONDS = 10
+# A batch system may take a while to start the first worker.
+WORKER_SECONDS = 60
+DISTRIBUTION = "svrg-workbench"
 
 
 def _numbered(number: int, job: Job, data: object) -> tuple[int, Record]:
     return number, job(data)
+
+
+def _dismiss_workers() -> None:
+    """joblib would keep its processes, and their copy of the data, for as long as a notebook stays open."""
+    executor = get_reusable_executor(reuse=True)
+    if isinstance(executor, MemmappingExecutor):
+        executor.terminate(kill_workers=True)
 
 
 class Cores:
@@ -28,6 +41,8 @@ class Cores:
     def __init__(self, jobs: int | None, cleanup: ExitStack) -> None:
         # One job runs in this process, whose own number of BLAS threads is put back afterwards.
         cleanup.enter_context(threadpool_limits(1))
+        if joblib.effective_n_jobs(jobs or -1) > 1:
+            cleanup.callback(_dismiss_workers)
         self._parallel = cleanup.enter_context(
             joblib.Parallel(jobs or -1, return_as="generator_unordered", batch_size=1, mmap_mode="r")
         )
@@ -51,7 +66,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError as error:
-            raise ValueError("A scheduler needs Dask: install svrg-workbench[dask].") from error
+            raise ValueError(f"A scheduler needs Dask: install {DISTRIBUTION}[dask].") from error
         self._address = address
         self._sent: tuple[object, Any] | None = None
         try:
@@ -61,6 +76,13 @@ class Cluster:
                 f"No Dask scheduler answers at {address}; check the address, or run `dask scheduler`."
             ) from error
         self._client = cleanup.enter_context(client)
+        try:
+            client.run_on_scheduler(metadata.version, DISTRIBUTION)
+            client.run(metadata.version, DISTRIBUTION)
+        except metadata.PackageNotFoundError as error:
+            raise ValueError(
+                f"Install {DISTRIBUTION} for the scheduler at {address} and all its workers."
+            ) from error
 
     def compute(self, jobs: Mapping[int, Job], data: object) -> Finished:
         """Each job's number and record, as it finishes.
@@ -89,7 +111,7 @@ class Cluster:
     def _send(self, data: object) -> Any:
         if self._sent is None or self._sent[0] is not data:
             try:
-                [shared] = self._client.scatter([data], broadcast=True, hash=False, timeout=CONNECT_SECONDS)
+                [shared] = self._client.scatter([data], broadcast=True, hash=False, timeout=WORKER_SECONDS)
             except (OSError, RuntimeError, CancelledError) as error:
                 raise OSError(
                     f"No worker of the Dask scheduler at {self._address} took the data (start one with "
