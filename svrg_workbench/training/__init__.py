@@ -1,0 +1,1 @@
+"""One method on one data set, as `svrg run` and the comparison notebook do it."""

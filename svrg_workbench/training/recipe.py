@@ -1,0 +1,79 @@
+"""A method by its name, with whatever the user has said of its parameters."""
+
+import math
+from dataclasses import dataclass
+
+from solvers import GD, GDSVRG, MSVRG, PAGE, SAGA, SARAH, SGD, SVRG, LooplessSVRG, Method, WarmStart
+
+METHODS = {
+    "svrg": "SVRG",
+    "sgd": "SGD",
+    "sgd-t-inverse": "SGD, t-inverse",
+    "gd": "Gradient descent",
+    "gd-svrg": "GD-SVRG",
+    "msvrg": "MSVRG",
+    "loopless-svrg": "Loopless SVRG",
+    "saga": "SAGA",
+    "sarah": "SARAH",
+    "page": "PAGE",
+}
+_TAKERS = {
+    "epoch_length": ("svrg", "gd-svrg", "msvrg", "sarah"),
+    "restart_length": ("gd-svrg",),
+    "probability": ("loopless-svrg", "page"),
+    "decay": ("sgd-t-inverse",),
+    "c": ("msvrg",),
+}
+EPOCHS_A_RESTART = 2
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """None stands for a parameter that is still to be chosen, or that the method does not have."""
+
+    method: str
+    passes: float
+    step: float | None = None
+    batch: int = 1
+    warm_start: float = 0.0
+    warm_step: float | None = None
+    epoch_length: int | None = None
+    restart_length: int | None = None
+    probability: float | None = None
+    decay: float | None = None
+    c: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise ValueError(f"There is no method {self.method!r}; choose from {', '.join(METHODS)}.")
+        for name, takers in _TAKERS.items():
+            if getattr(self, name) is not None and self.method not in takers:
+                flag = "--" + name.replace("_", "-")
+                raise ValueError(f"{flag} is for {', '.join(takers)}; leave it out for {self.method}.")
+        if self.probability is not None and not 0 < self.probability <= 1:
+            raise ValueError(f"The probability must be above 0 and at most 1, not {self.probability:g}.")
+        if not 0 <= self.warm_start < self.passes < math.inf:
+            raise ValueError(
+                f"The passes ({self.passes:g}) include the warm start ({self.warm_start:g}), so they must be "
+                "more than it, and it at least 0."
+            )
+
+    def lacks(self, name: str) -> bool:
+        return self.method in _TAKERS[name] and getattr(self, name) is None
+
+    def parameters(self) -> dict[str, float | int]:
+        """The step and the batch, and the further parameters of this method."""
+        names = ("step", *["batch"] * (self.method != "gd"), *_TAKERS)
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+    def solver(self) -> Method:
+        return _SOLVERS[self.method](**self.parameters())
+
+    def warm(self) -> WarmStart | None:
+        step = self.step if self.warm_step is None else self.warm_step
+        return WarmStart(self.warm_start, step, self.batch) if self.warm_start and step is not None else None
+
+
+_SOLVERS: dict[str, type[Method]] = dict(
+    zip(METHODS, (SVRG, SGD, SGD, GD, GDSVRG, MSVRG, LooplessSVRG, SAGA, SARAH, PAGE), strict=True)
+)
