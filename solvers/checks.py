@@ -1,6 +1,7 @@
 """Checks of users' input. Each refuses by name, and returns the value in the form that the solvers expect."""
 
 import math
+import os
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -51,8 +52,8 @@ def _rectangular(name: str, value: object) -> Array:
         raise ValueError(f"{name} must be a rectangular array, but its rows differ in length.") from None
 
 
-def finite_array(name: str, value: object, ndim: int, dtype: DTypeLike = np.float64) -> Array:
-    """A non-empty C-ordered array of finite numbers, copied only if it is not one already."""
+def real_array(name: str, value: object, ndim: int, dtype: DTypeLike = np.float64) -> Array:
+    """A non-empty C-ordered array of numbers, copied only if it is not one already."""
     array = _rectangular(name, value)
     # An array of objects passes if they are numbers, such as fractions.
     if array.dtype.kind not in "biuf" and not all(isinstance(entry, Real) for entry in array.flat):
@@ -62,6 +63,11 @@ def finite_array(name: str, value: object, ndim: int, dtype: DTypeLike = np.floa
     if array.dtype != dtype or not array.flags.c_contiguous:
         with np.errstate(over="ignore"):
             array = array.astype(dtype, order="C")
+    return array
+
+
+def finite_array(name: str, value: object, ndim: int, dtype: DTypeLike = np.float64) -> Array:
+    array = real_array(name, value, ndim, dtype)
     # The extremes show a NaN or an infinity without a mask as large as the data.
     if not (math.isfinite(array.min()) and math.isfinite(array.max())):
         where = np.unravel_index(np.isfinite(array).argmin(), array.shape)
@@ -91,3 +97,11 @@ def vector(name: str, value: object, size: int | None, dtype: DTypeLike = np.flo
             f"{name} must have the shape ({size or 'd'},) of the problem's points, not {array.shape}."
         )
     return array
+
+
+def memory_limit() -> int:
+    """The most bytes that one array may take: half of this machine's memory."""
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
+    except (AttributeError, ValueError):  # Windows has no sysconf.
+        return 8 << 30

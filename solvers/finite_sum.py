@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike
 
-from solvers.checks import Array, count
+from solvers.checks import Array, count, memory_limit
 
 Oracle: TypeAlias = Callable[[Array, Array], tuple[Any, Any]]
 
@@ -98,7 +98,8 @@ class FiniteSum:
 
     def gradients(self, x: Array) -> Array:
         """The gradient of every component, one a row."""
-        return np.array([self.oracle(x, np.array([i]))[1] for i in range(self.n)])
+        rows = (self.oracle(x, np.array([i]))[1] for i in range(self.n))
+        return np.fromiter(rows, np.dtype((self.dtype, (len(x),))), count=self.n)
 
     def test_error(self, x: Array) -> float | None:
         """The error on held-out data, if the problem has any."""
@@ -139,7 +140,13 @@ class FiniteSum:
 
     def saga_table(self, x: Array) -> tuple[Array, Array]:
         """SAGA's table at x, and the mean of the gradients that it stands for."""
-        table = self.gradients(x) - self.shared_gradient(x)
+        if (size := self.n * x.nbytes) > memory_limit():
+            raise ValueError(
+                f"SAGA's table of {self.n:,} gradients would take {size / 2**30:,.1f} GiB, over half of this "
+                "machine's memory: choose a method without a table, such as SVRG."
+            )
+        table = self.gradients(x)
+        table -= self.shared_gradient(x)
         return table, table.mean(axis=0)
 
     def saga_steps(self, x: Array, table: Array, mean: Array, indices: Array, steps: Array) -> None:

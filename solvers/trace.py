@@ -11,7 +11,7 @@ from solvers.checks import Array
 from solvers.finite_sum import FiniteSum, Snapshot
 
 BLOW_UP = 1e12
-"""A loss this many times its first value, or than 1 if that is more, counts as divergence."""
+"""A loss above this many times max(1, |first loss|) counts as divergence."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class Monitor:
             if isinstance(extra, Mapping):
                 row.update(extra)
         self.rows.append(row)
-        if abs(loss) > BLOW_UP * max(1.0, abs(self.rows[0]["loss"])):
+        if loss > BLOW_UP * max(1.0, abs(self.rows[0]["loss"])):
             raise Diverged(f"the loss went from {self.rows[0]['loss']:.3g} to {loss:.3g}")
 
     def columns(self) -> dict[str, Array]:

@@ -45,11 +45,12 @@ def table_steps(
         step = steps[t]
         for k in range(batch):
             later, i = ahead(indices, t, k), indices[t, k]
-            fetch(rows, later)
+            fetch(rows, later, 0)
             prefetch(targets, later)
             prefetch(table, later)
             prediction = scale * dot(rows, i, x) - (drift * dot(rows, i, mean) if len(table) else 0.0)
             fresh[k] = slope(loss, prediction, targets[i])
+            fetch(rows, later, 1)
         if len(weights):
             scales += weights[t] * scale
             drifts += weights[t] * drift
@@ -89,11 +90,12 @@ def sarah_steps(
     for t in range(len(steps)):
         for k in range(batch):
             later, i = ahead(indices, t, k), indices[t, k]
-            fetch(rows, later)
+            fetch(rows, later, 0)
             prefetch(targets, later)
             along = dot(rows, i, direction)
             now = dot(rows, i, x) - drift * along
             changes[k] = slope(loss, now, targets[i]) - slope(loss, now + step * scale * along, targets[i])
+            fetch(rows, later, 1)
         scale *= 1 - step * l2
         if t == len(steps) - 1 or not FEW_DIGITS < abs(scale) < 1 / FEW_DIGITS:
             _combine(x, 1.0, -drift, direction)

@@ -44,10 +44,11 @@ def table_steps(
         step = steps[t]
         for k in range(batch):
             later, i = ahead(indices, t, k), indices[t, k]
-            fetch(rows, later)
+            fetch(rows, later, 0)
             prefetch(targets, later)
             prefetch(table, later)
             fresh[k] = slope(loss, dot(rows, i, x), targets[i])
+            fetch(rows, later, 1)
         if len(weights):
             for j in range(len(x)):
                 total[j] += weights[t] * x[j]
@@ -78,12 +79,13 @@ def sarah_steps(
         step = steps[t]
         for k in range(batch):
             later, i = ahead(indices, t, k), indices[t, k]
-            fetch(rows, later)
+            fetch(rows, later, 0)
             prefetch(targets, later)
             change = slope(loss, dot(rows, i, x), targets[i]) - slope(
                 loss, dot(rows, i, previous), targets[i]
             )
             add(rows, i, change / batch, direction)
+            fetch(rows, later, 1)
         for j in range(len(x)):
             direction[j] += penalty_slope(l2, nonconvex, x[j]) - penalty_slope(l2, nonconvex, previous[j])
             previous[j] = x[j]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import numpy as np
 from numba.core import types
 from numba.extending import overload
 
@@ -79,25 +80,33 @@ def _sparse_descend(
     add(rows, i, factor, x)
 
 
-def _dense_fetch(rows: Rows, i: int) -> None:
+def _dense_fetch(rows: Rows, i: int, half: int) -> None:
     d = rows.shape[1]
-    # A cache line holds 8 entries. The processor follows a very long row by itself.
-    for j in range(0, min(d + 7, 1024), 8):
-        prefetch(rows, i * d + j)
+    lines = _half_of_the_lines(d)
+    for line in range(half * lines, (half + 1) * lines):
+        prefetch(rows, i * d + 8 * line)
 
 
-def _sparse_fetch(rows: Rows, i: int) -> None:
+def _sparse_fetch(rows: Rows, i: int, half: int) -> None:
     values, columns, starts = rows
-    start = int(starts[i])
-    for k in range(0, min(int(starts[i + 1] - starts[i]) + 7, 1024), 8):
-        prefetch(values, start + k)
-        prefetch(columns, start + k)
+    lines = _half_of_the_lines(np.int64(starts[i + 1] - starts[i]))
+    for line in range(half * lines, (half + 1) * lines):
+        prefetch(values, np.int64(starts[i]) + 8 * line)
+        prefetch(columns, np.int64(starts[i]) + 8 * line)
+
+
+@inline
+def _half_of_the_lines(length: Any) -> int:
+    """A cache line holds 8 entries. The processor follows a very long row by itself."""
+    lines: int = min((length + 22) // 16, 64)
+    return lines
 
 
 dot = _by_layout(_dense_dot, _sparse_dot)
 add = _by_layout(_dense_add, _sparse_add)
 descend = _by_layout(_dense_descend, _sparse_descend)
 fetch = _by_layout(_dense_fetch, _sparse_fetch)
+"""Asks for one half of a row. Work between the two halves overlaps with the wait for memory."""
 
 
 @inline

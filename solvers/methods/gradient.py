@@ -27,6 +27,7 @@ class GD(Method):
     def iterates(self, run: Run, x: Array) -> Iterator[Array]:
         while True:
             x -= self.step * run.full_pass(x).gradient
+            run.draws.skip()
             yield x
 
 

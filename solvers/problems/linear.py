@@ -10,12 +10,10 @@ from scipy import sparse
 
 from solvers import checks
 from solvers.checks import Array
-from solvers.compiled import lazy, linear
+from solvers.compiled import NOTHING, lazy, linear
 from solvers.compiled.rows import Model
 from solvers.finite_sum import Constants, FiniteSum, Snapshot
 from solvers.problems.losses import LOSSES
-
-NOTHING = np.empty(0)
 
 
 class LinearModel(FiniteSum):
@@ -52,6 +50,8 @@ class LinearModel(FiniteSum):
         self.nonconvex = checks.nonnegative("nonconvex", nonconvex)
         self.features, self.targets = self._checked("", features, targets)
         self.test = None if test is None else self._checked("test ", *test)
+        if self.test is not None and not sparse.issparse(self.test[0]):
+            checks.finite_array("test features", self.test[0], 2)
         n, d = self.features.shape
         if self.test is not None and self.test[0].shape[1] != d:
             raise ValueError(f"test features must have {d} columns, not {self.test[0].shape[1]}.")
@@ -77,9 +77,7 @@ class LinearModel(FiniteSum):
 
     def _checked(self, role: str, features: Any, targets: ArrayLike) -> tuple[Any, Array]:
         name = f"{role}features"
-        features = (
-            _csr(name, features) if sparse.issparse(features) else checks.finite_array(name, features, 2)
-        )
+        features = _csr(name, features) if sparse.issparse(features) else checks.real_array(name, features, 2)
         y = checks.finite_array(f"{role}targets", targets, 1)
         if len(y) != features.shape[0]:
             raise ValueError(
@@ -91,9 +89,12 @@ class LinearModel(FiniteSum):
 
     def _derive(self) -> Constants:
         a, loss = self.features, LOSSES[self.loss]
-        with np.errstate(over="ignore"):
-            squares = a.power(2).sum(axis=1) if sparse.issparse(a) else np.einsum("ij,ij->i", a, a)
+        with np.errstate(over="ignore", invalid="ignore"):
+            squares = a.power(2).sum(axis=1) if sparse.issparse(a) else np.vecdot(a, a)
         if not math.isfinite(longest := float(squares.max())):
+            # Dense features are searched for a NaN only now, which saves two passes over good data.
+            if not sparse.issparse(a):
+                checks.finite_array("features", a, 2)
             raise ValueError("features are so large that a row's squared length overflows: scale them down.")
         # x^2/(1 + x^2) has a second derivative between -1/2 and 2, and a slope of at most 3 sqrt(3)/8.
         modulus = self.l2 - self.nonconvex / 2

@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 
 from solvers import checks
 from solvers.checks import Array
+from solvers.compiled import NOTHING
 from solvers.compiled import separable as loops
 from solvers.finite_sum import Constants, FiniteSum, Snapshot
-
-NOTHING = np.empty(0)
 
 
 class _Separable(FiniteSum):

@@ -73,6 +73,10 @@ def test_a_loss_that_explodes_but_stays_finite_is_divergence():
     assert run(GD(1000), 5).diverged
 
 
+def test_a_minimum_far_below_the_start_is_not_divergence():
+    assert not run(GD(1), 2, Quadratic([[1.0]], [[1e9]]), [0]).diverged
+
+
 def test_an_oracle_that_overflows_in_python_is_divergence():
     assert run(GD(1e3), 9, FiniteSum(1, lambda x, i: (2.0 ** abs(x.item()), x)), [5]).diverged
 
@@ -192,6 +196,7 @@ def answering(answer):
             "includes the warm",
         ),
         (lambda: run(warm_start=10), TypeError, "WarmStart"),
+        (lambda: run(SAGA(0.1), problem=FiniteSum(10**14, oracle), record_every=0), ValueError, "table"),
         (lambda: run(seed=-1), ValueError, "seed"),
         (lambda: run(seed=None), TypeError, "seed"),
         (lambda: run(record_every=-1), ValueError, "record_every"),

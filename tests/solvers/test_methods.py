@@ -150,7 +150,7 @@ def test_replay_follows_the_pseudocode(name):
     method, rng = CASES[name], np.random.default_rng(1)
     samples = rng.integers(N, size=(T, getattr(method, "batch", 1)))
     choices = np.resize([5, 0, 3, 2], T) if name == "gd-svrg" else rng.random(T) < 0.3
-    result, xs = path(PLAIN, method, samples=None if name == "gd" else samples, choices=choices)
+    result, xs = path(PLAIN, method, samples=samples, choices=choices)
     expected, calls = textbook(method, samples, choices)
     np.testing.assert_allclose(xs, expected, rtol=0, atol=1e-13)
     assert np.array_equal(result.x, xs[-1])

@@ -222,6 +222,7 @@ def out_of_range():
         (lambda: LinearModel(ROWS, LABELS, l2=-1), "l2"),
         (lambda: LinearModel(np.where(ROWS < 0, np.nan, ROWS), LABELS), r"features\[2, 1\] is nan"),
         (lambda: LinearModel(sparse.csr_array(np.where(ROWS < 0, np.inf, ROWS)), LABELS), r"\[2, 1\] is inf"),
+        (lambda: LinearModel(ROWS, LABELS, test=(ROWS + np.nan, LABELS)), r"test features\[0, 0\] is nan"),
         (lambda: LinearModel(out_of_range(), LABELS), "not a valid sparse matrix"),
         (lambda: LinearModel(sparse.csr_array((4, 2**32)), LABELS), "columns"),
         (lambda: LinearModel(ROWS * 1e200, LABELS), "scale them down"),
