@@ -75,7 +75,9 @@ def every_run(
 
     def follow(path: list[int]) -> tuple[_Branch, Result]:
         draws = _Branch(problem.n, path, random_output)
-        return draws, minimize(problem, x0, method, iterations, seed=draws, record_every=None if traced else 0)
+        return draws, minimize(
+            problem, x0, method, iterations, seed=draws, record_every=None if traced else 0
+        )
 
     if not np.array_equal(follow([])[1].x, follow([])[1].x, equal_nan=True):
         raise ValueError("The method must take all of its randomness from run.sample and run.coin.")

@@ -4,6 +4,9 @@ Given the iterates, the mean of |grad f(x_a)|^2 is their average. Taking every f
 times the run, so the iterations are cut into strata that grow geometrically, and one is drawn from each.
 """
 
+from collections.abc import Iterator
+from functools import partial
+from itertools import repeat
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,13 +14,13 @@ import numpy as np
 from solvers import GDSVRG, FiniteSum, Method, minimize
 from solvers.checks import Array
 
-STRATUM_GROWTH = 1.25
+STRATUM_GROWTH = 1.125
 
 Column = Literal["grad_norm_sq", "loss"]
 
 
 class Strata(NamedTuple):
-    """range(T) cut into pieces, of which the first is {0}, with one iteration drawn from each."""
+    """range(T) cut into pieces, with one iteration drawn from each."""
 
     edges: Array
     drawn: Array
@@ -37,15 +40,10 @@ class Progress(NamedTuple):
     mean_gradient: Array
 
 
-def whole_cycles(problem: FiniteSum, method: Method, iterations: int) -> int:
-    """The iterations that `minimize` really takes."""
-    unit = cycle.steps if (cycle := method.cycle(problem.n)) else 1
-    return -(-iterations // unit) * unit
-
-
 def progress(problem: FiniteSum, x0: Array, method: Method, iterations: int, seed: int) -> Progress:
     """Follow one run. One that diverges has an infinite mean."""
-    strata = Strata.draw(whole_cycles(problem, method, iterations), _generator(seed))
+    unit = cycle.steps if (cycle := method.cycle(problem.n)) else 1
+    strata = Strata.draw(-(-iterations // unit) * unit, _generator(seed))
     result = minimize(problem, x0, method, iterations, seed=seed, record_every=strata.drawn)
     ends, trace = strata.edges[1:], result.trace
     values = np.inf if result.diverged else _at(trace, "grad_norm_sq", strata.drawn)
@@ -54,33 +52,34 @@ def progress(problem: FiniteSum, x0: Array, method: Method, iterations: int, see
 
 
 def restarts(
-    problem: FiniteSum, x0: Array, method: GDSVRG, count: int, seed: int, column: Column, floor: float = 0.0
-) -> Array:
-    """Estimates of E[column - floor] at GD-SVRG's x^0, ..., x^count.
+    problem: FiniteSum,
+    x0: Array,
+    method: GDSVRG,
+    seed: int,
+    column: Column = "grad_norm_sq",
+    floor: float = 0.0,
+) -> Iterator[tuple[int, float]]:
+    """The oracle calls so far and an estimate of E[column - floor], at GD-SVRG's x^1, x^2, ...
 
     Most restarts land far below the mean, which the few that land early make up, so a plain average over
     seeds is mostly too low and its interval too short. Here each restart is drawn in proportion to the
-    quantity, and weighted to match. The estimate is then the product of the restarts' mean contractions.
+    quantity, and weighted to match. The estimate is then a product of the restarts' mean contractions.
     """
     generator, length = _generator(seed), method.cycle(problem.n).steps
-    choices: list[int] = []
-    factors = []
-    for done in range(count):
+    x, ifo, weight = x0, 0, 1.0
+    while True:
         strata = Strata.draw(length, generator)
-        rows = done * length + strata.drawn
-        steps = (done + 1) * length
-        result = minimize(problem, x0, method, steps, seed=seed, choices=[*choices, 0], record_every=rows)
+        run = partial(minimize, problem, x, method, length, seed=int(generator.integers(2**63)))
+        result = run(record_every=strata.drawn)
+        ifo += result.ifo
         if result.diverged:
-            return np.full(count + 1, np.inf)
-        values = np.maximum(_at(result.trace, column, rows) - floor, 0)
-        if done == 0:
-            factors.append(values[0])
+            yield from repeat((ifo, np.inf))
+        values = np.maximum(_at(result.trace, column, strata.drawn) - floor, 0)
         shares = np.diff(strata.edges) * values / length
-        if not shares.any():  # At a minimiser, to rounding, where the run then stays.
-            return np.append(np.cumprod(factors), np.zeros(count - done))
-        factors.append(shares.sum() / values[0])
-        choices.append(generator.choice(strata.drawn, p=shares / shares.sum()))
-    return np.cumprod(factors)
+        yield ifo, (mean := weight * float(shares.sum()))
+        if mean:  # Otherwise x is a minimiser, to rounding, and stays one.
+            chosen = generator.choice(len(shares), p=shares / shares.sum())
+            x, weight = run(choices=[strata.drawn[chosen]], record_every=0).x, mean / values[chosen]
 
 
 def _generator(seed: int) -> np.random.Generator:

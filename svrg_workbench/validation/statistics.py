@@ -9,15 +9,20 @@ seed has met can escape it. No interval can exclude those without a bound on the
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
+
+from solvers.checks import Array
 
 FAMILY_ERROR = 0.01
 # Fixed in advance, so that an interval is the same whichever other checks run with it.
 FAMILY_SIZE = 200
-SEEDS = 16
+SEEDS = 32
 
-Array = NDArray[np.float64]
+ERROR_RATE = (
+    f"The chance that any sampled interval misses its mean is at most {FAMILY_ERROR:.0%} (Student's "
+    f"intervals, Bonferroni over {FAMILY_SIZE}), as far as means over seeds are normal."
+)
 
 
 class Estimate(NamedTuple):

@@ -1,7 +1,9 @@
 """A run and a bound on its output, and the three ways to measure the expectation that is bounded."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Literal
 
 from numpy.typing import ArrayLike
@@ -13,7 +15,7 @@ from svrg_workbench.validation.checks import Check, Evidence
 from svrg_workbench.validation.enumeration import TooManyRuns, every_run
 from svrg_workbench.validation.instances import Instance
 from svrg_workbench.validation.moments import second_moments
-from svrg_workbench.validation.sampling import progress, restarts, whole_cycles
+from svrg_workbench.validation.sampling import progress, restarts
 from svrg_workbench.validation.statistics import SEEDS, estimate
 from theory.symbols import f_star
 
@@ -49,9 +51,10 @@ class Trial:
         """From the seeds 0, 1, ..., with an interval."""
         return self.summary([self._sample(seed) for seed in range(seeds)])
 
-    def summary(self, samples: ArrayLike) -> Check:
+    def summary(self, samples: Sequence[float]) -> Check:
         mean, low, high = map(float, estimate(samples))
-        return replace(self.check("statistical", mean), interval=(low, high))
+        settings = f"{self.settings}, {len(samples)} seeds".removeprefix(", ")
+        return replace(self.check("statistical", mean), settings=settings, interval=(low, high))
 
     def check(self, evidence: Evidence, measured: float) -> Check:
         return Check(
@@ -63,18 +66,19 @@ class Trial:
         """The arguments of `minimize`."""
         return self.instance.problem, self.instance.x0, self.method, self.iterations
 
-    def at_restarts(self, seed: int) -> Array:
-        """One seed's estimate of the quantity at each of GD-SVRG's x^0, x^1, ..."""
+    def at_restarts(self, seed: int) -> list[float]:
+        """One seed's estimate of the quantity at each of GD-SVRG's x^1, ..., x^K."""
         problem, x0, method, iterations = self.run
         assert isinstance(method, GDSVRG)
-        count = whole_cycles(problem, method, iterations) // method.cycle(problem.n).steps
         if self.quantity == "E f - f*":
-            return restarts(problem, x0, method, count, seed, "loss", self._floor)
-        return restarts(problem, x0, method, count, seed, "grad_norm_sq")
+            estimates = restarts(problem, x0, method, seed, "loss", self._floor)
+        else:
+            estimates = restarts(problem, x0, method, seed)
+        return [value for _, value in islice(estimates, -(-iterations // method.cycle(problem.n).steps))]
 
     def _sample(self, seed: int) -> float:
         if isinstance(self.method, GDSVRG):
-            return float(self.at_restarts(seed)[-1])
+            return self.at_restarts(seed)[-1]
         return float(progress(*self.run, seed).mean_gradient[-1])
 
     def _at(self, x: Array) -> float:

@@ -1,0 +1,71 @@
+"""`svrg validate`."""
+
+from collections import Counter
+from typing import Annotated
+
+import typer
+
+from svrg_workbench.cli.options import JsonFlag, emit, grid
+
+
+def validate(
+    ids: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[ID]...", help="Statements such as theorem-2 or lemma-3. Default: all."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Hold the theorems against real runs: exactly, step by step and statistically."""
+    from tqdm import tqdm
+
+    from svrg_workbench.validation import statistics, suite
+
+    done = suite.validate(tqdm(suite.select(ids or ()), unit="check", leave=False, disable=None))
+    exponents = [exponent.row() for exponent in done.exponents]
+    checks = grid(
+        ["statement", "problem", "evidence", "measured/bound", "outcome"],
+        (
+            (
+                c.statement,
+                f"{c.problem}, {c.settings.split(', ')[0]}",
+                c.evidence,
+                f"{c.ratio:.3g}",
+                c.outcome,
+            )
+            for c in done.checks
+        ),
+    )
+    fits = grid(
+        ["statement", "exponent of", "certified", "fitted", "with a tuned step"],
+        (
+            (
+                row["statement"],
+                ", ".join(filter(None, [f"{row['cost']} in {row['against']}", row["remark"]])),
+                f"{row['certified']:.3f}",
+                f"{row['fitted']:.3f} ± {row['interval'][1] - row['fitted']:.3f}",
+                f"{row['tuned']:.2f} ± {row['tuned_interval'][1] - row['tuned']:.2f}",
+            )
+            for row in exponents
+        ),
+    )
+    remark = (
+        "The fitted exponents follow from the prescribed steps; the last column is what a tuned step gives."
+    )
+    outcomes = Counter(check.outcome for check in done.checks)
+    summary = (
+        f"Of {len(done.checks)} checks, {outcomes['holds']} hold, {outcomes['violated']} are violated and "
+        f"{outcomes['inconclusive']} are inconclusive. {statistics.ERROR_RATE}"
+    )
+    emit(
+        {
+            "checks": [check.row() for check in done.checks],
+            "exponents": exponents,
+            "family_error": statistics.FAMILY_ERROR,
+        },
+        as_json,
+        checks,
+        *(["", fits, remark] if exponents else []),
+        "",
+        summary,
+        ok=outcomes["holds"] == len(done.checks),
+    )
