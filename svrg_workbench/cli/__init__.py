@@ -23,7 +23,7 @@ app = typer.Typer(
 for name in COMMANDS:
     if find_spec(f"{__name__}.{name}"):
         module = import_module(f"{__name__}.{name}")
-        app.command(name, cls=getattr(module, "Command", None))(getattr(module, name))
+        app.command(name, context_settings=getattr(module, "CONTEXT", None))(getattr(module, name))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -1,36 +1,49 @@
 """`svrg report`: one notebook, with the user's parameters."""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated
 
 import typer
-from typer.core import TyperCommand
 
+from svrg_workbench.cli.options import JsonFlag, emit
 
-class Command(TyperCommand):
-    """Gives -p two values: typer has no annotation for a repeated pair."""
-
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        next(option for option in self.params if option.name == "parameters").nargs = 2
+# typer has no option that repeats with two values, so -p reaches the command among its words.
+CONTEXT = {"ignore_unknown_options": True}
 
 
 def report(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="The notebook; a wrong name lists them all.")],
-    parameters: Annotated[
-        list[str] | None,
-        typer.Option("-p", "--parameter", metavar="KEY VALUE", help="Set a parameter."),
-    ] = None,
+    words: Annotated[
+        list[str],
+        typer.Argument(metavar="NAME [-p KEY VALUE]...", help="The notebook, and parameters to set in it."),
+    ],
     out: Annotated[Path, typer.Option(help="Folder for NAME.html, .ipynb and .json.")] = Path(
         "reports/custom"
     ),
+    as_json: JsonFlag = False,
 ) -> None:
-    """Run one notebook and render its page."""
+    """Run one notebook and render its page. A wrong name lists the right ones."""
     from svrg_workbench.render import catalogue, publish, results
 
-    given = catalogue.checked(name, dict(cast(list[tuple[str, str]], parameters or [])))
+    name, given = _split(words)
+    parameters = catalogue.checked(name, given)
     with publish.staged(out) as folder:
-        notebooks = publish.execute({name: given})
+        notebooks = publish.execute({name: parameters})
         publish.write_notebook(folder, name, notebooks[name], has_index=False)
         results.write(folder / f"{name}.json", results.gather(notebooks))
-    print(out / f"{name}.html")
+    page = str(out / f"{name}.html")
+    emit({"page": page, "results": str(out / f"{name}.json")}, as_json, f"The report is {page}")
+
+
+def _split(words: list[str]) -> tuple[str, dict[str, str]]:
+    names, given = [], {}
+    while words:
+        match words:
+            case ["-p", key, value, *words]:
+                given[key] = value
+            case [name, *words]:
+                names.append(name)
+    if len(names) != 1:
+        raise ValueError(
+            f"give one report's name, and each parameter as -p KEY VALUE; got {' '.join(names)!r}"
+        )
+    return names[0], given

@@ -61,6 +61,7 @@ def test_a_template_is_clean_and_declares_exactly_its_parameters(name):
     [
         (["theroy"], "theory, complexity"),
         (["theory", "-p", "nn", 3], "'nn'"),
+        (["theory", "-p", "n"], "-p KEY VALUE"),
         (["theory", "-p", "n", -3], "-3"),
     ],
 )
