@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from itertools import product
 from math import prod
 from typing import TYPE_CHECKING, Any
@@ -79,7 +79,7 @@ class World:
         apart = any(claim.has(Hit, Entry) for claim in (*hypotheses, *conclusions))
         counts = Counter(range(len(parts)) if apart else map(parts.index, parts))
         self._law = [(i, Fraction(count, len(parts))) for i, count in counts.items()]
-        # The draws and the iterates of the present outcome, and the iterates that read no draw.
+        # The draws and the iterates of the present outcome, and the values that read no draw.
         self._draws: dict[Any, Any] = {}
         self._iterates: dict[Any, Value] = {}
         self._certain: dict[Any, Value] = {}
@@ -157,9 +157,14 @@ class World:
             return _total(_scaled(p, self.value(e.args[0], {**env, COMPONENT: i})) for i, p in law)
         if isinstance(e, Hit):
             return Fraction(any(i == env[COMPONENT] for i, _ in self._batch(e.args[0], e.args[1:], env)))
-        return self._apply(e, [self.value(arg, env) for arg in e.args], env)
+        if (symbols := _parameters(e)) is None:
+            return self._apply(e, env)
+        if (key := (e, *(env.get(symbol) for symbol in symbols))) not in self._certain:
+            self._certain[key] = self._apply(e, env)
+        return self._certain[key]
 
-    def _apply(self, e: Basic, args: list[Value], env: Env) -> Value:
+    def _apply(self, e: Basic, env: Env) -> Value:
+        args = [self.value(arg, env) for arg in e.args]
         if isinstance(e, Coin):
             return self._draw((Coin, *args), [(Fraction(1), args[0]), (Fraction(0), 1 - args[0])])
         if isinstance(e, terms.f | terms.grad | terms.f_i | terms.grad_i):
@@ -229,6 +234,12 @@ class World:
             return self._certain[key]
         self._random_reads += 1
         return self._iterates[key]
+
+
+@cache
+def _parameters(e: Basic) -> tuple[Symbol, ...] | None:
+    """The symbols of a formula in numbers alone; None for any other term."""
+    return None if e.has(terms.Term, Vector) else tuple(depends(e))
 
 
 def _defines(claim: Claim) -> bool:

@@ -67,6 +67,7 @@ def term(monomial: Monomial) -> Expr:
     return Mul(*(base ** (tag * Rational(power)) for (base, tag), power in monomial))
 
 
+@cache
 def _atom(e: Expr) -> Polynomial:
     return {frozenset({((e, S.One), 1)}): 1}
 
@@ -123,6 +124,7 @@ def expand(e: Expr) -> Polynomial:
     return _atom(e)
 
 
+@cache
 def _gram(left: Monomial, right: Monomial) -> Monomial:
     (u,), (w,) = ([item for item in side if sort(item[0][0]) == "v"] for side in (left, right))
     pair = sorted([u[0][0], w[0][0]], key=sympy.default_sort_key)

@@ -116,7 +116,11 @@ class Order:
     def sign(self, monomial: Monomial) -> int:
         """2 if it is positive, 1 if it is nonnegative, else 0."""
         if (sign := self._signs.get(monomial)) is None:
-            sign = self._signs[monomial] = min((self._factor_sign(*item) for item in monomial), default=2)
+            if len(monomial) == 1:
+                sign = self._factor_sign(*next(iter(monomial)))
+            else:
+                sign = min((self.sign(frozenset({factor})) for factor in monomial), default=2)
+            self._signs[monomial] = sign
         return sign
 
     def _factor_sign(self, atom: tuple[Expr, Expr], power: object) -> int:
