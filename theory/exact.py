@@ -8,7 +8,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from functools import cache, lru_cache, reduce
+from functools import cache, lru_cache, partial, reduce
 from typing import Any, TypeAlias
 
 import sympy
@@ -132,8 +132,8 @@ class _Evaluation:
             sympy.Mul: lambda *factors: self.fold(operator.mul, factors),
             sympy.Max: lambda *options: self.extreme(max, options),
             sympy.Min: lambda *options: self.extreme(min, options),
-            sympy.floor: lambda value: self.round(math.floor, value, node),
-            sympy.ceiling: lambda value: self.round(math.ceil, value, node),
+            sympy.floor: partial(self.round, math.floor, node),
+            sympy.ceiling: partial(self.round, math.ceil, node),
             sympy.Pow: self.power,
             sympy.exp: self.exp,
             sympy.log: self.log,
@@ -161,7 +161,7 @@ class _Evaluation:
         reaching = [v for v, box in zip(values, boxes, strict=True) if box.b >= ends[0] and box.a <= ends[1]]
         return reaching[0] if len(reaching) == 1 else self.iv.mpf(ends)
 
-    def round(self, to_whole: Callable[[Fraction], int], value: Fraction | Interval, node: Expr) -> Fraction:
+    def round(self, to_whole: Callable[[Fraction], int], node: Expr, value: Fraction | Interval) -> Fraction:
         ends = (value,) if isinstance(value, Fraction) else map(_fraction, value._mpi_)
         wholes = set(map(to_whole, ends))
         if len(wholes) > 1 and self.bits == _PRECISIONS[1]:

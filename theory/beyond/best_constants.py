@@ -29,7 +29,7 @@ from theory.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY
 from theory.prover.box import on_box
 from theory.prover.proof import Known, Proof
 from theory.statement import statement
-from theory.symbols import Delta, L, T, alpha, b, eta, f_star, k, m, n, nu
+from theory.symbols import Delta, L, T, alpha, b, f_star, k, m, n, nu
 
 THIRD = Rational(1, 3)
 BEST_NU, BEST_MINIBATCH_NU = Rational(3, 16), (4 - exp(THIRD)) / 16
@@ -105,12 +105,11 @@ def _parabola(symbol: Symbol, value: Rational | int) -> Instance:
 
 @statement(
     "best-nu",
-    "Theorem 3 holds with nu = 3/16, and with no larger nu",
+    r"Theorem 3 holds with $\nu = 3/16$",
     given=[SMOOTH, LOWER_BOUND, GAP, SVRG, *EXPONENTS, T >= 1],
     where={**formulas.prescribed(formulas.THEOREM_3), **EPOCHS, b: 1},
     claims=[
         BEST_NU / (L * n**alpha) <= GAMMA_N,
-        le(GAMMA_N.subs(m, 1), eta * (1 - L * eta)),
         formulas.BOUND_3.subs(nu, BEST_NU) >= STATIONARITY,
     ],
     mutants=[
@@ -120,9 +119,20 @@ def _parabola(symbol: Symbol, value: Rational | int) -> Instance:
     ],
 )
 def best_nu(p: Proof) -> list[Known]:
-    """At n = 1 the epoch has one step, and the second claim leaves gamma_n at most 3 / (16 L)."""
     least = least_gamma_n(p, MU, BEST_NU)
-    return [p.combine(p.goals[0], [(1, least)]), p.fact(p.goals[1]), _rate(p, least)]
+    return [p.combine(p.goals[0], [(1, least)]), _rate(p, least)]
+
+
+@statement(
+    "best-nu-sharp",
+    r"No larger $\nu$ serves Theorem 3 at $n = 1$",
+    given=[L > 0],
+    where={n: 1, b: 1, **formulas.prescribed(formulas.THEOREM_3)},
+    claims=[GAMMA_N <= BEST_NU / L],
+    mutants=[scaled(Rational(99, 100), Point({L: 1}))],
+)
+def best_nu_sharp(p: Proof) -> Known:
+    return p.fact(p.goal)
 
 
 SMALL_BATCH = [b >= 1, b <= n**TWO_THIRDS]
@@ -139,7 +149,7 @@ def _in_square(premise: Claim) -> Proof:
 
 @statement(
     "best-nu-minibatch",
-    "Theorem 7 holds with nu = (4 - e^(1/3)) / 16",
+    r"Theorem 7 holds with $\nu = (4 - e^{1/3})/16$",
     given=[SMOOTH, LOWER_BOUND, GAP, SVRG, *SMALL_BATCH, T >= 1],
     where={**formulas.prescribed(formulas.THEOREM_7), **EPOCHS},
     claims=[
@@ -166,7 +176,7 @@ _EXCESS = (1 - w + u) / 16
 
 @statement(
     "best-nu-minibatch-sharp",
-    "No larger nu serves Theorem 7: it is approached as n grows and b nears n^(2/3)",
+    r"No larger $\nu$ serves Theorem 7, as $n$ grows and $b$ nears $n^{2/3}$",
     given=[n >= 1, L > 0, *SMALL_BATCH],
     where=formulas.prescribed(formulas.THEOREM_7),
     claims=[(BEST_MINIBATCH_NU + _EXCESS.subs(BATCHED)) * _SCALE >= GAMMA_N],

@@ -62,13 +62,13 @@ def _member(step: Rational | int) -> Member:
     "SVRG's second moment grows geometrically",
     given=[*_RUN, m >= 1, delta > 0, delta < 1, GROWTH > 1, eta >= THRESHOLD],
     where={lam: delta / eta},
-    claims=[each((s, S + 1), GROWTH**s * E(sq(X(r))) <= E(sq(y)))],
+    claims=[lam <= L, each((s, S + 1), GROWTH**s * E(sq(X(r))) <= E(sq(y)))],
     mutants=[
         scaled(Rational(9, 10) ** s, _member(Rational(137, 100))),
         dropped(eta >= THRESHOLD, _member(Rational(4, 3))),
     ],
 )
-def divergence(p: Proof) -> Known:
+def divergence(p: Proof) -> list[Known]:
     """The least noise that the step allows offsets the mean's contraction exactly."""
     least = delta * (2 - delta)
     root = p.read(sqrt(b * least))
@@ -97,7 +97,8 @@ def divergence(p: Proof) -> Known:
     goal = p.goal.args[2]
     p.have(GROWTH > 0, p.fact(GROWTH > 1))
     first = p.show(goal.subs(s, 0), unfold=[snapshot(r, 0)])
-    return epoch.induction(goal, first, grows + GROWTH * epoch.assuming(goal).fact(goal))
+    geometric = epoch.induction(goal, first, grows + GROWTH * epoch.assuming(goal).fact(goal))
+    return [p.show(lam <= L, room / eta), geometric]
 
 
 _RATE = Rational(19, 16)

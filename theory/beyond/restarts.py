@@ -18,7 +18,8 @@ from theory.mutation import dropped, scaled
 from theory.paper.algorithms import EPOCHS, GD_SVRG
 from theory.paper.dominated import GAP, GRADIENT, RESTARTS, halves, halving
 from theory.paper.formulas import TWO_THIRDS
-from theory.paper.nonconvex import POSITIVE, at_every_step, svrg_rate
+from theory.paper.lyapunov import POSITIVE
+from theory.paper.nonconvex import at_every_step, svrg_rate
 from theory.problem import X, named
 from theory.prover.proof import Known, Proof
 from theory.statement import statement
@@ -38,7 +39,7 @@ _HALF_STEPS = {**_VALUES, eta: Rational(1, 2), beta: 1, m: 1, T: 3, gamma: Ratio
         _FIRST_GAP,
         *POSITIVE,
         *(count >= 1 for count in (b, m, T, K)),
-        named(r"$\gamma$ is positive and at most the sharper $\gamma_n$", gamma > 0, gamma <= SHARP_GAMMA),
+        named(r"$0 < \gamma \le \Gamma_0$ of the sharper recursion", gamma > 0, gamma <= SHARP_GAMMA),
         _LONG_RUN,
     ],
     where=EPOCHS,

@@ -25,14 +25,15 @@ from theory.mutation import Mutant, dropped, prescribed, scaled, swapped
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import TWO_THIRDS, Gamma, c_closed
 from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, variance
-from theory.paper.nonconvex import POSITIVE, at_every_step, svrg_rate
+from theory.paper.lyapunov import POSITIVE
+from theory.paper.nonconvex import at_every_step, svrg_rate
 from theory.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, named
 from theory.prover.proof import Known, Proof
 from theory.statement import Statement, statement
 from theory.symbols import Delta, L, S, T, b, beta, eps, eta, f_star, k, m, n, s, t
 
 SHARP_GAMMA = Gamma(c_closed(1, 1), 1)
-GUARANTEE = named(r"the sharper $\gamma_n$ is positive", SHARP_GAMMA > 0)
+GUARANTEE = named(r"$\Gamma_0 > 0$", SHARP_GAMMA > 0)
 EPOCH_COST = n + 2 * b * m
 _SETTING = [SMOOTH, LOWER_BOUND, GAP, SVRG, b >= 1]
 PARABOLA = {L: 1, f_star: 0, Delta: Rational(1, 2), b: 1}
