@@ -77,16 +77,21 @@ def wording(statement: Statement, show: Printer = printing.latex) -> dict[str, l
     definitions: list[Basic] = []
 
     def short(e: Basic) -> str:
-        for value, name, meaning in _abbreviations():
-            if e.has(value):
-                e = e.xreplace({value: name})
-                definitions.extend(meaning)
-        return show(e)
+        return show(abbreviated(e, definitions))
 
     given = [_name(item, show) if isinstance(item, Named) else short(claim(item)) for item in statement.given]
     given += [short(eq(symbol, value)) for symbol, value in statement.where.items()]
     conclusions = [short(claim(stated)) for stated in statement.claims]
     return {"hypotheses": list(dict.fromkeys([*given, *map(show, definitions)])), "conclusions": conclusions}
+
+
+def abbreviated(e: Basic, definitions: list[Basic]) -> Basic:
+    """e with the paper's names for its long expressions, whose definitions are added to the list."""
+    for value, short, meaning in _abbreviations():
+        if e.has(value):
+            e = e.xreplace({value: short})
+            definitions.extend(meaning)
+    return e
 
 
 @cache
@@ -104,6 +109,8 @@ def _abbreviations() -> list[tuple[Expr, Expr, list[Basic]]]:
             (Gamma(c_next, factor), gamma_t.args[0], [gamma_t]),
             (c_previous(c_closed(t + 1, factor), factor), c_previous(c_next, factor), weights),
             (c_closed(t, factor), c_now, weights),
+            (c_closed(t + 1, factor), c_next, weights),
+            (c_closed(1, factor), Symbol("c_1"), weights),
         ]
     return found
 

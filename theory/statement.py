@@ -92,9 +92,18 @@ class Statement:
         """The right side of the last conclusion."""
         return self.conclusions[-1].args[1]
 
-    @cached_property
+    @property
     def theorems(self) -> tuple[Fact, ...]:
         """One closed fact for each conclusion. Raises Unproved or Refused if the proof falls short."""
+        return self._checked[0]
+
+    @property
+    def steps(self) -> list[tuple[Claim, str]]:
+        """The claims that the proof passes through, each with its reason."""
+        return self._checked[1]
+
+    @cached_property
+    def _checked(self) -> tuple[tuple[Fact, ...], list[tuple[Claim, str]]]:
         if self.proof is None:
             raise Unproved("{} has no proof.", self.id)
         p = Proof(Scope(self.hypotheses), self.conclusions, self.parameters)
@@ -102,10 +111,11 @@ class Statement:
         results = [found] if isinstance(found, Known) else list(found)
         if len(results) != len(self.conclusions):
             raise Unproved("The proof of {} must return one fact for each claim.", self.id)
-        return tuple(
+        facts = tuple(
             rules.establish(p.show(goal, known).fact, closed(goal, *self.hypotheses))
             for goal, known in zip(self.conclusions, results, strict=True)
         )
+        return facts, p.steps
 
     @cached_property
     def failure(self) -> Unproved | Refused | None:

@@ -11,8 +11,12 @@ import theory
 from theory import report
 from theory.checker.axioms import axioms
 from theory.ledger import everything, ledger, lookup
+from theory.paper.formulas import Gamma, c_closed, c_previous
+from theory.paper.lyapunov import derive
 from theory.paper.recursion import gamma_estimate
 from theory.problem import SMOOTH
+from theory.prover.scope import is_zero
+from theory.symbols import c_next, t
 
 FALSE_AS_PRINTED = {"theorem-6", "lemma-2", "corollary-2", "corollary-12", "corollary-13"}
 RULES = {"induction", "monotone-mean", "telescoping", "tower", "uniform-output"}
@@ -44,6 +48,8 @@ def test_verify_reports_what_is_false_and_what_each_proof_used(svrg):
     assert {id for id, row in paper.items() if row["repair"] == "proved"} == FALSE_AS_PRINTED
     assert paper["theorem-6"]["counterexample"].endswith(r"$1 \le -3$.")
     assert paper["theorem-3"]["uses"] == ["gamma-estimate", "least-gamma", "theorem-2"]
+    # Theorem 8 uses the first two in one case of its proof, and the third in the other.
+    assert set(paper["theorem-8"]["uses"]) == {"gamma-estimate", "svrg-rate", "svrg-bounded-rate"}
     assert set(paper["theorem-2"]["axioms"]) >= RULES | {"descent"}
     ids = {statement.id for statement in everything()}
     for row in (row for group in finished.json.values() for row in group):
@@ -80,7 +86,7 @@ def test_a_statement_falls_with_what_it_uses(monkeypatch):
 
 def test_nothing_is_proved_on_import():
     script = (
-        "from theory.ledger import everything; assert not any('theorems' in vars(s) for s in everything())"
+        "from theory.ledger import everything; assert not any('_checked' in vars(s) for s in everything())"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
 
@@ -88,3 +94,10 @@ def test_nothing_is_proved_on_import():
 def test_verify_takes_only_text():
     with pytest.raises(ValueError, match="no statement 3"):
         theory.verify(3)
+
+
+def test_the_recursion_that_is_derived_from_the_update_is_the_printed_one():
+    weight, gain, solution = derive()
+    assert (weight - c_previous(c_next)).expand() == 0 and (gain - Gamma(c_next)).expand() == 0
+    assert is_zero(solution - c_closed(t))
+    assert (derive(factor=1)[0] - c_previous(c_next)).expand() != 0

@@ -8,14 +8,16 @@ from theory.mutation import dropped, prescribed, reversed_, scaled, swapped
 from theory.paper.algorithms import STEP, x_next, x_t, y
 from theory.paper.formulas import Gamma, c_previous
 from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, lemma_3, lemma_4
-from theory.problem import SMOOTH
+from theory.problem import SMOOTH, flatten
 from theory.prover.proof import Known, Proof
+from theory.prover.scope import Scope
 from theory.statement import Erratum, Statement, statement
-from theory.symbols import L, b, beta, c_next, c_now, eta, rho, s, t
+from theory.symbols import L, b, beta, c_next, c_now, eta, m, rho, s, t
 
 POSITIVE = [eta > 0, beta > 0]
 # The analysis goes through for any factor rho in the variance lemma. The paper's is 2.
 VARIANCE = SECOND_MOMENT <= rho * (GRADIENT + L**2 / b * DRIFT)
+_GIVEN = [SMOOTH, STEP, VARIANCE, *POSITIVE, b >= 1, c_next >= 0]
 
 _VALUES = {L: 1, b: 1, s: 0, t: 0, eta: Rational(1, 4), beta: 1, c_next: Rational(1, 100), rho: 1}
 _AT_SNAPSHOT = Instance(_VALUES)
@@ -36,10 +38,19 @@ def one_step(p: Proof) -> Known:
     return descent + c_next * eta * young + (L / 2 + c_next) * eta**2 * p.fact(VARIANCE)
 
 
+def derive(factor: int = 2) -> tuple[Expr, Expr, Expr]:
+    """c_t and Gamma_t, read off that sum's coefficients; and c_t solved from c_m = 0, a geometric series."""
+    p = Proof(Scope(flatten(_GIVEN)))
+    basis = [DRIFT, GRADIENT, E(f(x_t)), R(c_next, x_next)]
+    weight, loss, *_ = (q.subs(rho, factor) for q in p.collect(one_step(p), basis, unfold=[x_next]))
+    source, ratio = weight.subs(c_next, 0), weight.diff(c_next)
+    return weight.collect(c_next), -loss, source * (ratio ** (m - t) - 1) / (ratio - 1)
+
+
 @statement(
     "lyapunov-step",
     "One step, for any factor in the variance lemma",
-    given=[SMOOTH, STEP, VARIANCE, *POSITIVE, b >= 1, c_next >= 0],
+    given=_GIVEN,
     claims=[Gamma(c_next, rho) * GRADIENT + R(c_next, x_next) <= R(c_previous(c_next, rho), x_t)],
     mutants=[swapped(rho, rho / 2, _AT_SNAPSHOT), dropped(SMOOTH, _STEEP)],
 )

@@ -2,17 +2,17 @@
 
 from sympy import Rational, Symbol
 
-from theory.checker.terms import E, f, grad, grad_i, sq
+from theory.checker.terms import grad, grad_i, sq
 from theory.instances import Instance
 from theory.mutation import dropped, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import SGD
-from theory.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, named, x
+from theory.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, named
 from theory.prover.proof import Known, Proof
+from theory.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
 from theory.statement import Erratum, statement
 from theory.symbols import Delta, L, T, b, eta, f_star, r, sigma, t
 
-GRADIENT = E(sq(grad(x(r, t))))
 least = Symbol("g")
 LEAST = named("$g$ is at most the minimum over $t$", each((t, T), least <= GRADIENT))
 
@@ -30,19 +30,10 @@ _STEEP = Instance({**_HUBER, sigma: Rational(1, 2)})
 )
 def sgd_rate(p: Proof) -> Known:
     q = p.within(t, T)
-    gain = eta * GRADIENT - L * eta**2 * sigma**2 / 2
-    second_moment = q.fact(BOUNDED).at(u=x(r, t)).mean().expected()
-    spread = q.square(grad_i(x(r, t)) - grad(x(r, t))).mean().expected()
-    step = q.show(
-        gain + E(f(x(r, t + 1))) <= E(f(x(r, t))),
-        q.descent(x(r, t), x(r, t + 1)).expected(),
-        using=[second_moment, spread],
-        unfold=[x(r, t + 1)],
-    )
-    total = q.telescope(step, E(f(x(r, t))), gain)
-    end = p.fact(LOWER_BOUND).at(u=x(r, T)).expected()
-    mean = (total + end + p.fact(GAP)) / (eta * T) + p.output(sq(grad(X(r + 1))))
-    return p.show(p.goal, mean, unfold=[x(r, 0)])
+    second_moment = q.fact(BOUNDED).at(u=x_t).mean()
+    spread = q.square(grad_i(x_t) - grad(x_t)).mean()
+    step = q.descent(x_t, x_next) + L * eta**2 / 2 * (second_moment + (1 - 1 / b) * spread)
+    return averaged(q, step.expected(), VALUE, eta, allowance=L * eta**2 * sigma**2 / 2)
 
 
 @statement(

@@ -3,24 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sympy import Basic, Expr, Symbol, default_sort_key, exp, sympify
+from sympy import Expr, Symbol, default_sort_key, exp, sympify
 
 from theory.checker import rules
-from theory.checker.algebra import expand
 from theory.checker.axioms import u as any_vector
-from theory.checker.draws import time_of
 from theory.checker.rules import Fact
 from theory.checker.syntax import depends, sort, substitute
 from theory.checker.terms import (
-    Batch,
     Claim,
-    Coin,
-    E,
     Forall,
-    Hit,
     Iterate,
     Refused,
     Relation,
@@ -36,101 +29,19 @@ from theory.checker.terms import (
     lt,
     sq,
 )
-from theory.printing import latex, text
 from theory.problem import Named
 from theory.prover.certificate import expression
-from theory.prover.inequalities import certify
+from theory.prover.known import Known, Unproved
+from theory.prover.remainder import closings, reduced, simplified
 from theory.prover.scope import Scope, instance, is_zero
-from theory.prover.squares import coefficients, match, squares_in
+from theory.prover.squares import coefficients, match
 from theory.symbols import L
 
 if TYPE_CHECKING:
     from theory.statement import Statement
 
 
-class Unproved(ValueError):
-    """No certificate was found. `leftover` maps each term that remained to its coefficient."""
-
-    def __init__(
-        self, message: str, subject: object = "", leftover: Mapping[Expr, Expr] | None = None
-    ) -> None:
-        super().__init__(message)
-        self.subject, self.leftover = subject, dict(leftover or {})
-
-    def __str__(self) -> str:
-        subject = text(self.subject) if isinstance(self.subject, Basic) else self.subject
-        terms = "".join(f"\n  ({text(factor)}) * {text(term)}" for term, factor in self.leftover.items())
-        return f"{self.args[0].format(subject)}{' Left over:' if terms else ''}{terms}"
-
-
-@dataclass(frozen=True)
-class Known:
-    """A fact within a proof. Facts add, and scale by multipliers whose sign is proved at once."""
-
-    fact: Fact
-    proof: Proof
-
-    @property
-    def lhs(self) -> Expr:
-        return self.fact.claim.args[0]
-
-    @property
-    def rhs(self) -> Expr:
-        return self.fact.claim.args[1]
-
-    def __repr__(self) -> str:
-        return text(self.fact.claim)
-
-    def _repr_latex_(self) -> str:
-        return f"${latex(self.fact.claim)}$"
-
-    def __add__(self, other: Known) -> Known:
-        proof = max(self.proof, other.proof, key=lambda p: len(p.scope.assumed))
-        first, second = sorted((self, other), key=lambda known: [lt, le, eq].index(_kind(known)))
-        total = _kind(first)(self.lhs + other.lhs, self.rhs + other.rhs)
-        return proof.combine(total, [(1, first), (1, second)])
-
-    def __mul__(self, multiplier: Expr | int) -> Known:
-        scale, kind = self.proof.read(multiplier), _kind(self)
-        if kind is lt and not self.proof.scope.prove(lt(0, scale)):
-            kind = le
-        return self.proof.combine(kind(scale * self.lhs, scale * self.rhs), [(scale, self)])
-
-    __rmul__ = __mul__
-
-    def __truediv__(self, divisor: Expr | int) -> Known:
-        return self * (1 / self.proof.read(divisor))
-
-    def __neg__(self) -> Known:
-        return self * -1
-
-    def __sub__(self, equation: Known) -> Known:
-        return self + -equation
-
-    def expected(self) -> Known:
-        return Known(rules.expected(self.fact), self.proof)
-
-    def mean(self) -> Known:
-        """The mean over the components i."""
-        return Known(rules.mean(self.fact), self.proof)
-
-    def at(self, values: Mapping[Symbol, Any] | None = None, /, **by_name: Any) -> Known:
-        """An instance of a universal fact, with its premises proved."""
-        if not isinstance(self.fact.claim, Forall):
-            raise Refused("Only a universal claim has instances.")
-        variables = {variable.name: variable for variable in self.fact.claim.args[0]}
-        if unknown := by_name.keys() - variables.keys():
-            raise Refused(f"There is no variable {min(unknown)}; the variables are {', '.join(variables)}.")
-        given = {v: v for v in variables.values()} | dict(values or {})
-        given |= {variables[name]: value for name, value in by_name.items()}
-        read = {variable: self.proof.read(value) for variable, value in given.items()}
-        return self.proof.accept(rules.specialise(self.fact, {v: a for v, a in read.items() if v != a}))
-
-
-def _kind(known: Known) -> type[Relation]:
-    if not isinstance(known.fact.claim, Relation):
-        raise Refused("Only equations and inequalities add and scale: take an instance with .at(...) first.")
-    return type(known.fact.claim)
+__all__ = ["Known", "Proof", "Unproved"]
 
 
 class Proof:
@@ -143,6 +54,8 @@ class Proof:
         self.premises: tuple[Claim, ...] = ()
         self.range: tuple[Symbol, Expr] | None = None
         self.outer = self
+        # What was shown, as it was written, with the reason. Inner scopes add to the same list.
+        self.steps: list[tuple[Claim, str]] = []
 
     @property
     def goal(self) -> Claim:
@@ -207,7 +120,16 @@ class Proof:
         The iterates in `unfold` are first replaced, in order, by their definitions; then the draws are
         averaged out by the tower rule.
         """
-        goal = self.read(goal)
+        reason = "unfolding the update and averaging" if unfold else "combining"
+        return self._noted(self._show(self.read(goal), by, using, unfold), reason, goal)
+
+    def _noted(self, known: Known, reason: str, written: Claim | None = None) -> Known:
+        self.steps.append((known.fact.claim if written is None else claim(written), reason))
+        return known
+
+    def _show(
+        self, goal: Claim, by: Known | None, using: Sequence[Known] = (), unfold: Sequence[Expr] = ()
+    ) -> Known:
         if by is not None and by.fact.claim == goal:
             return self.accept(by.fact)
         if not isinstance(goal, Relation):
@@ -215,69 +137,27 @@ class Proof:
         equations = [self.update(iterate).fact for iterate in unfold]
         terms = [] if by is None else [(sympify(1), self.accept(by.fact).fact)]
         difference = goal.slack - sum(fact.claim.slack for _, fact in terms)
-        rest, steps = self._simplified(difference, equations)
+        rest, steps = simplified(self, difference, equations)
         terms += [(sympify(-1), step) for step in steps]
-        strict = isinstance(goal, lt) and not (by is not None and _kind(by) is lt)
+        strict = isinstance(goal, lt) and not (by is not None and isinstance(by.fact.claim, lt))
         relation = lt if strict else eq if isinstance(goal, eq) else le
         if not strict and is_zero(rest):
             return self.accept(rules.combine(goal, terms))
-        facts = [self._reduced(self.accept(known.fact).fact, equations) for known in using]
-        for extra in self._closings(relation, rest, difference, facts, equations):
+        facts = [reduced(self, self.accept(known.fact).fact, equations) for known in using]
+        for extra in closings(self, relation, rest, difference, facts, equations):
             ordered = [*extra, *terms] if strict else [*terms, *extra]
             if proof := self.scope.combine(goal, ordered):
                 return Known(proof, self)
         leftover = {expression({key: 1}): expression(value) for key, value in coefficients(rest).items()}
         raise Unproved("{} is not shown.", goal, leftover)
 
-    def _closings(
-        self, relation: type[Relation], rest: Expr, written: Expr, facts: list[Fact], equations: list[Fact]
-    ) -> Iterable[list[tuple[Expr, Fact | None]]]:
-        """Ways to account for what is left: by matching coefficients, then by a scalar search."""
-        one = sympify(1)
-        if any(coefficients(rest)):
-            norms = [] if relation is eq else map(self.scope.prove, (le(0, a) for a in squares_in(written)))
-            candidates = [*facts, *(self._reduced(fact, equations) for fact in norms if fact)]
-            multipliers = match(rest, [fact.claim.slack for fact in candidates], self.scope)
-            chosen = [(q, fact) for q, fact in zip(multipliers, candidates, strict=True) if q != 0]
-            remainder = expression(expand(rest - sum(q * fact.claim.slack for q, fact in chosen)))
-            if chosen:
-                yield [(one, self._signed(relation(0, remainder), facts)), *chosen]
-        yield [(one, self._signed(relation(0, rest), facts))]
-
-    def _signed(self, goal: Relation, facts: list[Fact]) -> Fact | None:
-        if not facts or is_zero(goal.slack):
-            return self.scope.prove(goal)
-        inner = Scope([], self.scope)
-        for fact in facts:
-            inner.learn(fact)
-        return inner.prove(goal) or (None if isinstance(goal, eq) else certify(inner, goal, facts))
-
-    def _simplified(self, e: Expr, equations: list[Fact]) -> tuple[Expr, list[Fact]]:
-        """e with updates unfolded and draws averaged out, and the equations that lead there."""
-        steps = []
-
-        def apply(equation: Fact) -> None:
-            nonlocal e
-            if e.has(equation.claim.args[0]) and equation.claim.args[0] != equation.claim.args[1]:
-                steps.append(self.accept(rules.rewrite(e, equation)).fact)
-                e = steps[-1].claim.args[1]
-
-        for equation in equations:
-            apply(equation)
-        for time in sorted(
-            {time_of(a) for a in e.atoms(Batch, Coin, Hit)}, key=default_sort_key, reverse=True
-        ):
-            for mean in sorted(e.atoms(E), key=default_sort_key):
-                if any(time_of(draw) == time for draw in mean.atoms(Batch, Coin, Hit)):
-                    apply(self.accept(rules.tower(mean.args[0], time)).fact)
-        return e, steps
-
-    def _reduced(self, fact: Fact, equations: list[Fact]) -> Fact:
-        slack, steps = self._simplified(fact.claim.slack, equations)
-        if not steps:
-            return fact
-        terms = [(sympify(1), step) for step in (fact, *steps)]
-        return self.accept(rules.combine(fact.claim.func(0, slack), terms)).fact
+    def collect(self, known: Known, basis: Sequence[Expr], unfold: Sequence[Expr] = ()) -> list[Expr]:
+        """The coefficients q for which the fact reads 0 <= sum(q * basis), once unfolded and averaged."""
+        equations = [self.update(iterate).fact for iterate in unfold]
+        slack, *terms = (simplified(self, e, equations)[0] for e in (known.fact.claim.slack, *basis))
+        found = match(slack, terms, self.scope)
+        self.show(le(0, sum(q * e for q, e in zip(found, basis, strict=True))), known, unfold=unfold)
+        return found
 
     def update(self, iterate: Expr) -> Known:
         """The line of the algorithm that defines this iterate."""
@@ -303,14 +183,15 @@ class Proof:
         quantity = self.read(quantity)
         for fact in self.scope.known:
             if isinstance(fact.claim, Uniform) and quantity.has(chosen := fact.claim.args[0]):
-                return self.accept(rules.output(fact, any_vector, quantity.xreplace({chosen: any_vector})))
+                mean = rules.output(fact, any_vector, quantity.xreplace({chosen: any_vector}))
+                return self._noted(self.accept(mean), "the random output")
         raise Unproved("{} does not mention the algorithm's random output.", quantity)
 
     def assuming(self, *premises: Claim) -> Proof:
         """An inner scope. What is proved in it comes out through `forall`, `sum`, `induction` or `cases`."""
         read = tuple(map(self.read, premises))
         inner = Proof(Scope(read, self.scope), self.goals, self.where)
-        inner.premises, inner.outer = read, self
+        inner.premises, inner.outer, inner.steps = read, self, self.steps
         return inner
 
     def within(self, index: Symbol, count: Expr) -> Proof:
@@ -338,9 +219,10 @@ class Proof:
         """From gain(t) + potential(t + 1) <= potential(t), get sum(gain) + potential(m) <= potential(0)."""
         (t, m), potential, gain = self._span(), self.read(potential), self.read(gain)
         first, following, last = (substitute(potential, {t: sympify(a)}) for a in (0, t + 1, m))
-        total = self.sum(self.show(le(gain + following, potential), step))
+        total = self.sum(self._show(le(gain + following, potential), step))
         collapse = self.outer.accept(rules.telescoping(potential, t, m))
-        return self.outer.combine(le(Sum(gain, t, m) + last, first), [(1, total), (-1, collapse)])
+        result = self.outer.combine(le(Sum(gain, t, m) + last, first), [(1, total), (-1, collapse)])
+        return self._noted(result, "telescoping")
 
     def induction(self, goal: Claim, base: Known, step: Known) -> Known:
         """Leave this scope with the goal for its index up to and including the count.
@@ -348,10 +230,11 @@ class Proof:
         The step is the goal at index + 1, proved in `self.assuming(goal)`.
         """
         (t, m), goal = self._span(), self.read(goal)
-        start = self.outer.show(substitute(goal, {t: sympify(0)}), base)
-        passed = self.assuming(goal).show(substitute(goal, {t: t + 1}), step)
+        start = self.outer._show(substitute(goal, {t: sympify(0)}), base)
+        passed = self.assuming(goal)._show(substitute(goal, {t: t + 1}), step)
         general = rules.generalise(passed.fact, [t], [*self.premises, goal])
-        return self.outer.accept(rules.discharge(rules.induction(goal, t, m), [start.fact, general]))
+        result = rules.discharge(rules.induction(goal, t, m), [start.fact, general])
+        return self._noted(self.outer.accept(result), "induction")
 
     def split(self, condition: Claim) -> tuple[Proof, Proof]:
         """The scopes of a <= c and of c < a."""
@@ -375,7 +258,8 @@ class Proof:
     def descent(self, u: Expr, w: Expr) -> Known:
         """f(w) <= f(u) + <grad f(u), w - u> + L/2 |w - u|^2, as the mean of the components' inequalities."""
         components = self.axiom("descent", u=u, w=w).mean()
-        return self.combine(le(f(w), f(u) + dot(grad(u), w - u) + L / 2 * sq(w - u)), [(1, components)])
+        goal = le(f(w), f(u) + dot(grad(u), w - u) + L / 2 * sq(w - u))
+        return self._noted(self.combine(goal, [(1, components)]), "smoothness")
 
     def raised(self, known: Known, power: Expr) -> Known:
         """a^power <= c^power from 0 < a <= c, for power >= 0."""
