@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.checks import Array
 from solvers.compiled.jit import jit, prefetch
-from solvers.compiled.rows import Model, add, ahead, dot, fetch, slope
+from solvers.compiled.rows import Model, Table, add, dot, fetch, look_ahead, slope
 
 # u grows as 1/scale. Alone it only has to stay in range, but where it is subtracted from a like quantity it
 # costs as many digits as it has grown.
@@ -25,18 +25,11 @@ def _combine(x: Array, scale: float, factor: float, vector: Array) -> None:
 
 @jit
 def table_steps(
-    model: Model,
-    x: Array,
-    indices: Array,
-    steps: Array,
-    table: Array,
-    mean: Array,
-    refresh: bool,
-    weights: Array,
-    total: Array,
+    model: Model, x: Array, indices: Array, steps: Array, stored: Table, weights: Array, total: Array
 ) -> None:
     """The weighted sum of the iterates is kept likewise, as total + scales * u - drifts * mean."""
     rows, targets, loss, l2, _ = model
+    table, mean, refresh = stored
     batch = indices.shape[1]
     fresh = np.empty(batch)
     least = FEW_DIGITS if len(weights) else IN_RANGE
@@ -44,9 +37,7 @@ def table_steps(
     for t in range(len(steps)):
         step = steps[t]
         for k in range(batch):
-            later, i = ahead(indices, t, k), indices[t, k]
-            fetch(rows, later, 0)
-            prefetch(targets, later)
+            later, i = look_ahead(model, indices, t, k), indices[t, k]
             prefetch(table, later)
             prediction = scale * dot(rows, i, x) - (drift * dot(rows, i, mean) if len(table) else 0.0)
             fresh[k] = slope(loss, prediction, targets[i])
@@ -89,9 +80,7 @@ def sarah_steps(
     scale, drift = 1.0, 0.0
     for t in range(len(steps)):
         for k in range(batch):
-            later, i = ahead(indices, t, k), indices[t, k]
-            fetch(rows, later, 0)
-            prefetch(targets, later)
+            later, i = look_ahead(model, indices, t, k), indices[t, k]
             along = dot(rows, i, direction)
             now = dot(rows, i, x) - drift * along
             changes[k] = slope(loss, now, targets[i]) - slope(loss, now + step * scale * along, targets[i])

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.checks import Array
 from solvers.compiled.jit import jit, prefetch
-from solvers.compiled.rows import Model, add, ahead, descend, dot, fetch, penalty_slope, slope
+from solvers.compiled.rows import Model, Table, add, descend, dot, fetch, look_ahead, penalty_slope, slope
 
 
 @jit
@@ -22,15 +22,7 @@ def full_pass(model: Model, x: Array, predictions: Array, slopes: Array, total: 
 
 @jit
 def table_steps(
-    model: Model,
-    x: Array,
-    indices: Array,
-    steps: Array,
-    table: Array,
-    mean: Array,
-    refresh: bool,
-    weights: Array,
-    total: Array,
+    model: Model, x: Array, indices: Array, steps: Array, stored: Table, weights: Array, total: Array
 ) -> None:
     """Steps along mean over the batch of (slope_i(x) - table_i) a_i, plus mean + r'(x).
 
@@ -38,14 +30,13 @@ def table_steps(
     Unless `weights` is empty, each step first adds its weight times x to `total`.
     """
     rows, targets, loss, l2, nonconvex = model
+    table, mean, refresh = stored
     batch = indices.shape[1]
     fresh = np.empty(batch)
     for t in range(len(steps)):
         step = steps[t]
         for k in range(batch):
-            later, i = ahead(indices, t, k), indices[t, k]
-            fetch(rows, later, 0)
-            prefetch(targets, later)
+            later, i = look_ahead(model, indices, t, k), indices[t, k]
             prefetch(table, later)
             fresh[k] = slope(loss, dot(rows, i, x), targets[i])
             fetch(rows, later, 1)
@@ -78,9 +69,7 @@ def sarah_steps(
     for t in range(len(steps)):
         step = steps[t]
         for k in range(batch):
-            later, i = ahead(indices, t, k), indices[t, k]
-            fetch(rows, later, 0)
-            prefetch(targets, later)
+            later, i = look_ahead(model, indices, t, k), indices[t, k]
             change = slope(loss, dot(rows, i, x), targets[i]) - slope(
                 loss, dot(rows, i, previous), targets[i]
             )

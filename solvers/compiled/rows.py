@@ -17,6 +17,9 @@ Rows: TypeAlias = Any
 Model: TypeAlias = tuple[Rows, Array, int, float, float]
 """Rows, targets, the loss's code, l2, and the weight of the nonconvex regulariser."""
 
+Table: TypeAlias = tuple[Array, Array, bool]
+"""A slope for each sample, the mean gradient of the losses at those slopes, and whether to refresh them."""
+
 LOGISTIC, LEAST_SQUARES, SIGMOID, ROBUST, PSEUDO_HUBER = range(5)
 
 AHEAD = 3
@@ -110,10 +113,12 @@ fetch = _by_layout(_dense_fetch, _sparse_fetch)
 
 
 @inline
-def ahead(indices: Array, t: int, k: int) -> int:
-    """The index that comes AHEAD samples after entry k of batch t, or the last one."""
-    index: int = indices.flat[min(t * indices.shape[1] + k + AHEAD, indices.size - 1)]
-    return index
+def look_ahead(model: Model, indices: Array, t: int, k: int) -> int:
+    """Start to fetch the sample that comes AHEAD after entry k of batch t, and return its index."""
+    later: int = indices.flat[min(t * indices.shape[1] + k + AHEAD, indices.size - 1)]
+    fetch(model[0], later, 0)
+    prefetch(model[1], later)
+    return later
 
 
 @jit

@@ -17,12 +17,8 @@ from solvers.run import Leap, Run
 
 
 @dataclass(frozen=True)
-class LooplessSVRG(Method):
-    """Loopless SVRG (Kovalev, Horváth and Richtárik): x <- x - step * (G(x) - G(w) + grad f(w)).
-
-    The snapshot w starts at x_0. After each step, with the given probability, it moves to the point from
-    which that step was taken. A step costs 2 * batch, and each snapshot that is used costs n.
-    """
+class _Tossing(Method):
+    """A method in which a coin decides when the full gradient is taken."""
 
     step: float
     probability: float
@@ -30,6 +26,15 @@ class LooplessSVRG(Method):
 
     def __post_init__(self) -> None:
         self._check(step=checks.positive, probability=checks.probability, batch=checks.count)
+
+
+@dataclass(frozen=True)
+class LooplessSVRG(_Tossing):
+    """Loopless SVRG (Kovalev, Horváth and Richtárik): x <- x - step * (G(x) - G(w) + grad f(w)).
+
+    The snapshot w starts at x_0. After each step, with the given probability, it moves to the point from
+    which that step was taken. A step costs 2 * batch, and each snapshot that is used costs n.
+    """
 
     def iterates(self, run: Run, x: Array) -> Iterator[Leap]:
         problem, b = run.problem, self.batch
@@ -112,19 +117,12 @@ class SARAH(Method):
 
 
 @dataclass(frozen=True)
-class PAGE(Method):
+class PAGE(_Tossing):
     """PAGE (Li, Bao, Zhang and Richtárik): SARAH with a coin for its epochs.
 
     The first step takes v = grad f(x), for n calls. So does each later one with the given probability;
     otherwise v <- v + G(x) - G(previous x), for 2 * batch calls.
     """
-
-    step: float
-    probability: float
-    batch: int = 1
-
-    def __post_init__(self) -> None:
-        self._check(step=checks.positive, probability=checks.probability, batch=checks.count)
 
     def iterates(self, run: Run, x: Array) -> Iterator[Leap]:
         while True:

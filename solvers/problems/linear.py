@@ -152,16 +152,16 @@ class LinearModel(FiniteSum):
 
     def sgd_steps(self, x: Array, indices: Array, steps: Array) -> None:
         self._loops.table_steps(
-            self._model, x, indices, steps, NOTHING, np.zeros(len(x)), False, NOTHING, NOTHING
+            self._model, x, indices, steps, (NOTHING, np.zeros(len(x)), False), NOTHING, NOTHING
         )
 
     def svrg_steps(self, x: Array, snapshot: Snapshot, indices: Array, steps: Array) -> None:
-        self._loops.table_steps(self._model, x, indices, steps, *snapshot.cache, False, NOTHING, NOTHING)
+        self._loops.table_steps(self._model, x, indices, steps, (*snapshot.cache, False), NOTHING, NOTHING)
 
     def weighted_svrg_steps(
         self, x: Array, snapshot: Snapshot, indices: Array, steps: Array, weights: Array, total: Array
     ) -> None:
-        self._loops.table_steps(self._model, x, indices, steps, *snapshot.cache, False, weights, total)
+        self._loops.table_steps(self._model, x, indices, steps, (*snapshot.cache, False), weights, total)
 
     def sarah_steps(self, x: Array, previous: Array, direction: Array, indices: Array, steps: Array) -> None:
         self._loops.sarah_steps(self._model, x, previous, direction, indices, steps)
@@ -171,7 +171,7 @@ class LinearModel(FiniteSum):
         return slopes, mean
 
     def saga_steps(self, x: Array, table: Array, mean: Array, indices: Array, steps: Array) -> None:
-        self._loops.table_steps(self._model, x, indices, steps, table, mean, True, NOTHING, NOTHING)
+        self._loops.table_steps(self._model, x, indices, steps, (table, mean, True), NOTHING, NOTHING)
 
 
 def _frozen(array: Array) -> Any:

@@ -192,6 +192,17 @@ def test_lazy_updates_do_not_drift_over_long_epochs(method, l2):
     np.testing.assert_allclose(lazy, eager, rtol=0, atol=1e-10)
 
 
+def test_a_million_empty_columns_only_shrink():
+    narrow = sparse.csr_array(ROWS)
+    wide = sparse.csr_array((narrow.data, narrow.indices, narrow.indptr), shape=(4, 10**6))
+    few, many = (
+        minimize(LinearModel(rows, LABELS, l2=1e-4), np.ones(rows.shape[1]), SVRG(0.01, 10**5), 1).x
+        for rows in (narrow, wide)
+    )
+    np.testing.assert_allclose(many[:3], few, rtol=1e-9)
+    np.testing.assert_allclose(many[3:], (1 - 1e-6) ** 10**5, rtol=1e-9)
+
+
 @pytest.mark.parametrize("name", ["sine-valley", "robust-regression"])
 def test_problems_can_be_sent_to_workers(name):
     problem = SYNTHETIC[name](5, 3)
