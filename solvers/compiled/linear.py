@@ -7,7 +7,18 @@ import numpy as np
 
 from solvers.checks import Array
 from solvers.compiled.jit import jit, prefetch
-from solvers.compiled.rows import Model, Table, add, descend, dot, fetch, look_ahead, penalty_slope, slope
+from solvers.compiled.rows import (
+    AHEAD,
+    Model,
+    Table,
+    add,
+    descend,
+    dot,
+    fetch,
+    look_ahead,
+    penalty_slope,
+    slope,
+)
 
 
 @jit
@@ -15,8 +26,11 @@ def full_pass(model: Model, x: Array, predictions: Array, slopes: Array, total: 
     """Fill in every prediction and slope, and add the losses' gradients to `total`, reading each row once."""
     rows, targets, loss, _, _ = model
     for i in range(len(targets)):
+        later = min(i + AHEAD, len(targets) - 1)
+        fetch(rows, later, 0)
         predictions[i] = dot(rows, i, x)
         slopes[i] = slope(loss, predictions[i], targets[i])
+        fetch(rows, later, 1)
         add(rows, i, slopes[i], total)
 
 
