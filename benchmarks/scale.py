@@ -3,7 +3,7 @@
 import multiprocessing
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -12,6 +12,7 @@ import numpy as np
 from benchmarks.harness import Row, best_times
 from benchmarks.network import BATCH, CLASSES, Task
 from solvers import SVRG, Network, WarmStart, minimize
+from solvers.checks import Array
 
 HEADER = ("What", "Measured", "Target", "")
 SHAPES = (60_000, 784), (50_000, 3072), (5000, 27_648)
@@ -21,13 +22,19 @@ MB = 1e6
 
 def rows() -> Iterator[Row]:
     small, large = Task.of_shape(6000, 784), Task.of_shape(60_000, 784)
-    for work, pair in {"SVRG epoch": (small.svrg, large.svrg), "SGD pass": (small.sgd, large.sgd)}.items():
-        pair[0]()
-        short, long = best_times(pair)
-        cells = f"{work}, 60,000 rows against 6,000", f"{long / short:.1f}x the time", "8x to 13x"
-        yield Row(cells, bool(8 <= long / short <= 13))
+    for work, run in {"SVRG epoch": Task.svrg, "SGD pass": Task.sgd}.items():
+        ratio = _growth(run, small, large)
+        cells = f"{work}, 60,000 rows against 6,000", f"{ratio:.1f}x the time", "8x to 13x"
+        yield Row(cells, 8 <= ratio <= 13)
     for n, d in SHAPES:
         yield from _memory_rows(n, d)
+
+
+def _growth(run: Callable[[Task], Array], small: Task, large: Task) -> float:
+    """The small task is timed ten times over, since a short timing finds the machine's quiet spells."""
+    run(small)
+    ten_small, one_large = best_times([lambda: [run(small) for _ in range(10)][-1], lambda: run(large)])
+    return float(10 * one_large / ten_small)
 
 
 def _memory_rows(n: int, d: int) -> Iterator[Row]:

@@ -16,7 +16,7 @@ def check_gradient(
 
     On a few random components it compares slopes with central differences, along the gradient and along a
     random direction. It then checks that a batch gives the mean of its components. Errors are relative, and
-    `tolerance` is 1e-5 in float64 and 1e-2 in float32. Choose an x where the gradients are not zero.
+    `tolerance` is 1e-5 in float64 and 1e-2 in float32. Choose an x away from kinks and from zero gradients.
 
     >>> def oracle(x, indices):
     ...     return x @ x, x  # the gradient is 2 x
@@ -65,9 +65,9 @@ def _compare_slopes(
     value, gradient = problem.oracle(x, index)
     # A random unit direction has a slope of about this size, though by chance it may have none.
     typical = float(np.linalg.norm(gradient)) / np.sqrt(len(x))
-    middle = float(np.finfo(problem.dtype).eps) ** (1 / 3) * (float(np.linalg.norm(x)) or 1)
+    middle = float(np.finfo(x.dtype).eps) ** (1 / 3) * (float(np.linalg.norm(x)) or 1)
     comparisons = []
-    for spacing in middle * 4.0 ** np.arange(-5, 4):
+    for spacing in middle * 4.0 ** np.arange(-7, 4):
         ahead, behind = ((x + sign * spacing * direction).astype(problem.dtype) for sign in (1, -1))
         # The rounded points are the ones evaluated, so the slope is taken between them.
         slope = float(gradient @ (ahead - behind).astype(np.float64)) / (2 * spacing)

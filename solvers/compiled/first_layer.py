@@ -12,7 +12,7 @@ from numba import types
 from numba.extending import overload
 
 from solvers.checks import Array
-from solvers.compiled.jit import inline, jit
+from solvers.compiled.jit import OPTIONS, inline, jit
 from solvers.compiled.tiles import LINE, SPAN, add_product, zeros
 
 Features: TypeAlias = Any  # a dense matrix, or a sparse one's values, columns, row starts and width
@@ -70,7 +70,6 @@ def _want(wanted: Array, count: int, matrix: Array, row: int, column: int, size:
     return count + size // SPAN
 
 
-@jit
 def _dense_sweep(features: Array, hidden: int, back: Backward, forward: Forward, buffers: Buffers) -> None:
     target, done, errors = back
     z, rows, layer, shift, ratios = forward
@@ -115,7 +114,6 @@ def _entry(features: Features, row: int, position: int) -> tuple[np.uintp, np.fl
     return np.uintp(width), np.float32(1)
 
 
-@jit
 def _sparse_sweep(features: Features, hidden: int, back: Backward, forward: Forward, _: Buffers) -> None:
     """Costs the nonzeros, so there is nothing for batches to share: it takes one at a time."""
     starts, (target, done, errors), (z, rows, layer, shift, ratios) = features[2], back, forward
@@ -132,7 +130,8 @@ def _sparse_sweep(features: Features, hidden: int, back: Backward, forward: Forw
                 z[r, j] += value * (layer[k, j] + ratio * shift[k, j])
 
 
-@overload(sweep)
-def _choose_sweep(features, hidden, back, forward, buffers):  # type: ignore[no-untyped-def]
-    chosen = _dense_sweep if isinstance(features, types.Array) else _sparse_sweep
-    return lambda features, hidden, back, forward, buffers: chosen(features, hidden, back, forward, buffers)
+def _choose_sweep(features: Any, *_: Any) -> Any:
+    return _dense_sweep if isinstance(features, types.Array) else _sparse_sweep
+
+
+overload(sweep, jit_options=OPTIONS, strict=False)(_choose_sweep)

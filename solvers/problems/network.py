@@ -61,10 +61,9 @@ class Network(FiniteSum):
         if activation not in ACTIVATIONS:
             raise ValueError(f"activation must be one of {', '.join(ACTIVATIONS)}, not {activation!r}.")
         dtype = np.float64 if getattr(features, "dtype", None) == np.float64 else np.float32
-        self.features, self.labels = _samples(
-            features, labels, dtype, classes and count("classes", classes, 2)
-        )
+        self.features, self.labels = _samples(features, labels, dtype)
         self.classes = count("classes", int(self.labels.max()) + 1 if classes is None else classes, least=2)
+        index_array("labels", self.labels, below=self.classes)
         self.hidden, self.l2, self.activation = count("hidden", hidden), nonnegative("l2", l2), activation
         self.smooth = activation != "relu"
         n, self.inputs = self.features.shape
@@ -111,7 +110,7 @@ class Network(FiniteSum):
         squares, sums = np.zeros(2), np.zeros((2, self.d))
         for rows, labels in self._chunks(np.arange(self.n)):
             now, then = self._signals(x, rows, labels), self._signals(snapshot, rows, labels)
-            _, units, hidden, output = (a - b for a, b in zip(now, then, strict=True))
+            units, hidden, output = (a - b for a, b in zip(now[1:], then[1:], strict=True))
             inputs, outputs = _row_products(rows, rows) + 1, _row_products(now.units, now.units) + 1
             # With ' for the snapshot, u e - u' e' = u (e - e') + (u - u') e' cancels nothing near it.
             squares[0] += np.sum(
@@ -210,7 +209,7 @@ class Network(FiniteSum):
             layer[-1] += errors.sum(axis=0)
 
     def _held_out(self, features: Any, labels: Any) -> tuple[Any, Array]:
-        features, labels = _samples(features, labels, self.dtype, None)
+        features, labels = _samples(features, labels, self.dtype)
         if features.shape[1] != self.inputs:
             raise ValueError(f"test features must have {self.inputs} columns, not {features.shape[1]}.")
         return features, labels
@@ -223,14 +222,14 @@ class Network(FiniteSum):
         return float(np.mean(np.concatenate([chunk.argmax(axis=1) for chunk in logits]) != labels))
 
 
-def _samples(features: Any, labels: Any, dtype: Any, classes: int | None) -> tuple[Any, Array]:
+def _samples(features: Any, labels: Any, dtype: Any) -> tuple[Any, Array]:
     if sparse.issparse(features):
         features = sparse.csr_array(features, dtype=dtype)
         features.check_format()
         finite_array("features", features.data, 1, dtype)
     else:
         features = finite_array("features", features, 2, dtype)
-    labels = index_array("labels", labels, classes)
+    labels = index_array("labels", labels)
     if labels.shape != features.shape[:1]:
         raise ValueError(
             f"labels must have shape {features.shape[:1]}, one for each row, not {labels.shape}."

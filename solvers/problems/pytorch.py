@@ -116,7 +116,7 @@ class TorchSum(FiniteSum):
         parts = [self.oracle(x, row)[0] for row in rows[:, None]]
         if not np.isfinite(value):
             raise ValueError("The loss is not finite at the module's present parameters.")
-        eps, size = np.finfo(self.dtype).eps, np.abs(parts).max()
+        eps, size = float(np.finfo(x.dtype).eps), np.abs(parts).max()
         if abs(value - again) > 16 * eps * size:
             raise ValueError(
                 "The same samples gave two losses, so f_i is no fixed function: call module.eval()."

@@ -56,13 +56,13 @@ def test_compiled_iterates_for_each_activation(activation, method):
     assert_same_iterates(*samples(n=130, classes=10), method, activation=activation, l2=0.01)
 
 
-@pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.parametrize("wide", [False, True])
 @pytest.mark.parametrize(
     ("inputs", "hidden", "classes", "batch"),
     [(1, 1, 2, 1), (9, 16, 11, 3), (PANEL - 1, 15, 3, 10), (PANEL, 32, 20, 11), (2 * PANEL + 5, 37, 2, 70)],
 )
-def test_compiled_iterates_for_awkward_shapes(monkeypatch, shared, inputs, hidden, classes, batch):
-    if shared:
+def test_compiled_iterates_for_awkward_shapes(monkeypatch, wide, inputs, hidden, classes, batch):
+    if wide:
         monkeypatch.setattr(bridge, "CACHE_BYTES", 0)
     for method in methods(batch):
         assert_same_iterates(*samples(inputs=inputs, classes=classes), method, hidden=hidden, l2=0.02)

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -85,3 +88,9 @@ class HiddenDropout(nn.Module):
 def test_what_is_no_finite_sum_is_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_importing_the_solvers_does_not_import_torch():
+    subprocess.run(
+        [sys.executable, "-c", "import sys, solvers; sys.exit('torch' in sys.modules)"], check=True
+    )
