@@ -47,9 +47,11 @@ def standardised(data: Dataset) -> Dataset:
     """Columns of mean 0 and variance 1 in the training set; sparse ones are only scaled, to stay sparse."""
     x = data.train.features
     if isinstance(x, np.ndarray):
-        constant = np.ptp(x, axis=0) == 0  # Its computed deviation is rounding error, not to be magnified.
+        deviation = x.std(axis=0)
+        # The computed deviation of a constant column is rounding error, which must not be magnified.
+        constant = (np.ptp(x, axis=0) == 0) | (deviation == 0)
         mean = np.where(constant, x[0], x.mean(axis=0, dtype=np.float64)).astype(x.dtype)
-        deviation = np.where(constant, 1, x.std(axis=0))
+        deviation[constant] = 1
         note = "Standardised: each column has mean 0 and variance 1 in the training set."
         return _changed(data, lambda features: (features - mean) / deviation, note)
     sizes = _sizes(x)

@@ -7,31 +7,26 @@ import numpy as np
 from pydantic import Field, field_validator
 from tqdm import tqdm
 
-from solvers import Result
 from solvers.data import Dataset, Split, load
+from svrg_workbench.chapters import compare_figures
 from svrg_workbench.notebook import (
-    COLOURS,
     Count,
     Names,
     NotebookParameters,
     Number,
     Seed,
     Text,
-    figure,
     literal,
     progress_stream,
     record,
     say,
-    subplots,
     table,
 )
 from svrg_workbench.training import models, runs, traces
 from svrg_workbench.training.comparison import Entry, clear_winner, enter, finals, median_run
-from svrg_workbench.training.recipe import METHODS, Recipe
+from svrg_workbench.training.recipe import LATER_METHODS, METHODS, Recipe
 
 PAPERS_METHODS = ("svrg", "sgd", "sgd-t-inverse", "gd")
-# These have compiled loops for the linear models only.
-LATER_METHODS = ("loopless-svrg", "saga", "sarah", "page")
 
 
 class Parameters(NotebookParameters):
@@ -69,9 +64,10 @@ def example() -> Dataset:
 
     def part(split: Split) -> Split:
         kept = np.isin(split.labels, (4, 9))
-        return Split(split.features[kept], (split.labels[kept] == 9).astype(np.int64))
+        halved = split.features[kept].reshape(-1, 14, 2, 14, 2).mean(axis=(2, 4))
+        return Split(halved.reshape(-1, 14 * 14), (split.labels[kept] == 9).astype(np.int64))
 
-    note = "No file was given, so this is an example: the fours and nines of mnist-5k."
+    note = "No file was given, so this is an example: the fours and nines of mnist-5k, at 14 by 14 pixels."
     test = digits.test and part(digits.test)
     return Dataset("mnist-5k, 4 against 9", part(digits.train), test, ("4", "9"), (note,))
 
@@ -119,6 +115,7 @@ def _as_parameters(message: str) -> str:
 
 
 def compare(task: models.Task, p: Parameters) -> list[Entry]:
+    # The later methods have compiled loops for the linear models only.
     methods = p.methods or PAPERS_METHODS + LATER_METHODS * (task.model.name != "network")
     batch = p.batch or runs.default_batch(task)
     with tqdm(desc="Tuning", unit=" runs", file=progress_stream(), delay=3, leave=False, disable=None) as bar:
@@ -163,29 +160,7 @@ def show_results(entries: list[Entry]) -> None:
         "The end of each method's median run at its tuned step, and the range of the loss over the seeds. "
         "An epoch that has begun is finished, so some methods take more passes than asked.",
     )
-    _draw_curves(entries, measures)
-
-
-def _draw_curves(entries: list[Entry], measures: list[str]) -> None:
-    least = min(result.trace["loss"].min() for entry in entries for result in entry.tuned_runs)
-
-    def values(result: Result, name: str) -> np.ndarray:
-        return result.trace[name] - (least if name == "loss" else 0)
-
-    canvas, axes = subplots(1, len(measures), height=3.5)
-    for axis, name in zip(axes.flat, measures, strict=True):
-        middles = [median_run(entry.tuned_runs) for entry in entries]
-        for entry, middle in zip(entries, middles, strict=True):
-            axis.plot(
-                middle.trace["passes"],
-                values(middle, name),
-                color=COLOURS[entry.method],
-                label=METHODS[entry.method],
-            )
-        traces.label(axis, name, np.concatenate([values(middle, name) for middle in middles]))
-    axes[0, 0].set_ylabel("training loss above the least seen")
-    canvas.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    figure(canvas, "Each method's median run at its tuned step.")
+    compare_figures.curves(entries, measures)
 
 
 def show_steps(entries: list[Entry]) -> None:
@@ -207,18 +182,4 @@ def show_steps(entries: list[Entry]) -> None:
         "A dash means that no statement applies: the network has no known $L$, SGD's guarantee needs "
         "bounded gradients (so $\\ell_2 = 0$), and none covers t-inverse steps.",
     )
-    canvas, axes = subplots(height=3.4)
-    axis, start = axes[0, 0], entries[0].tuned_runs[0].trace["loss"][0]
-    for entry in entries:
-        tried = entry.tuned.grid.losses if entry.tuned.grid else {}
-        steps = sorted({point[0] for point in tried})
-        losses = [min(loss for point, loss in tried.items() if point[0] == step) for step in steps]
-        shown = np.where(np.array(losses) <= start, losses, np.nan)
-        axis.plot(steps, shown, ".-", color=COLOURS[entry.method], label=METHODS[entry.method])
-    axis.set(xscale="log", xlabel="step", ylabel="final training loss")
-    canvas.legend(loc="outside lower center", ncols=4)
-    figure(
-        canvas,
-        "The trial runs, without those that ended above the starting loss; "
-        "for t-inverse steps, the best decay tried.",
-    )
+    compare_figures.trials(entries)

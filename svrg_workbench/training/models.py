@@ -16,6 +16,8 @@ from solvers.problems.network import Network
 from svrg_workbench.experiment.protocol import SETTINGS
 
 MODELS = ("network", *LOSSES)
+_LARGEST = 1e30
+"""It fits in float32, and its square in float64."""
 _BYTES_PER_WEIGHT = 8 * 4
 """A solver keeps about eight vectors of float32."""
 
@@ -64,9 +66,9 @@ class Task:
 def build(data: Dataset, model: Model) -> Task:
     model = model.settled(data)
     network = model.name == "network"
-    with np.errstate(all="ignore"):  # Numbers that overflow are refused by the problem.
-        warning = None if model.standardise else scale_warning(data)
-        data = standardised(data) if model.standardise else data
+    _refuse_huge_numbers(data)
+    warning = None if model.standardise else scale_warning(data)
+    data = standardised(data) if model.standardise else data
     # Centred columns can fit nothing but a boundary through their mean, unless there is an intercept.
     if not network and (model.intercept or model.standardise):
         data = with_intercept(data)
@@ -74,10 +76,19 @@ def build(data: Dataset, model: Model) -> Task:
     return Task(model, problem, (*data.notes, note), warning)
 
 
+def _refuse_huge_numbers(data: Dataset) -> None:
+    for split in filter(None, (data.train, data.test)):
+        for values in (split.features, split.labels):
+            if (size := float(max(values.max(), -values.min()))) > _LARGEST:
+                raise ValueError(
+                    f"{data.name} holds a number of size {size:g}, and the limit is {_LARGEST:g}; "
+                    "rescale it, or remove it if it marks a missing value."
+                )
+
+
 def _network(data: Dataset, model: Model) -> tuple[Network, str]:
     def arrays(split: Split) -> tuple[Any, Array]:
-        with np.errstate(over="ignore"):
-            return split.features.astype(np.float32, copy=False), split.labels
+        return split.features.astype(np.float32, copy=False), split.labels
 
     if model.nonconvex:
         raise ValueError("The nonconvex regulariser is for the linear models; leave it out.")
@@ -113,7 +124,7 @@ def _linear(data: Dataset, model: Model) -> tuple[LinearModel, str]:
         *arrays(data.train), str(model.name), l2=model.l2 or 0.0, nonconvex=model.nonconvex, test=test
     )
     if not problem.constants.smoothness:
-        raise ValueError(f"Every feature of {data.name} is zero; check the file.")
+        raise ValueError(f"Every feature of {data.name} is zero, or too small to square; check the file.")
     note = f"The model is linear, with the {model.name} loss and l2 = {model.l2:g}"
     note += f" and a nonconvex regulariser of weight {model.nonconvex:g}" * bool(model.nonconvex)
     if data.classes:

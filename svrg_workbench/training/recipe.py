@@ -17,6 +17,7 @@ METHODS = {
     "sarah": "SARAH",
     "page": "PAGE",
 }
+LATER_METHODS = ("loopless-svrg", "saga", "sarah", "page")
 _TAKERS = {
     "epoch_length": ("svrg", "gd-svrg", "msvrg", "sarah"),
     "restart_length": ("gd-svrg",),
