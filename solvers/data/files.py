@@ -3,12 +3,13 @@
 import bz2
 import gzip
 import lzma
-import os
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from solvers.checks import memory_limit
 
 Read = Callable[[int], bytes]
 
@@ -25,14 +26,6 @@ _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
 }
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
-
-
-def memory_limit() -> int:
-    """The most bytes that one array may take: half of this machine's memory."""
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
-    except (AttributeError, ValueError):  # Windows has no sysconf.
-        return 8 << 30
 
 
 def require_memory(size: int, cause: str) -> None:

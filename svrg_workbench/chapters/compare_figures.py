@@ -41,7 +41,9 @@ def curves(entries: list[Entry], measures: list[str]) -> None:
     lines = {line.get_label(): line for axis in axes[:, 0] for line in axis.get_lines()}
     canvas.legend(lines.values(), lines, loc="outside lower center", ncols=4)
     rows = ": the paper's methods above, the later ones below" * (len(groups) > 1)
-    figure(canvas, f"Each method's median run at its tuned step{rows}.")
+    figure(
+        canvas, f"Each method's median run at its tuned step{rows}. The least loss itself is off the scale."
+    )
 
 
 def trials(entries: list[Entry]) -> None:
