@@ -8,7 +8,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from functools import cache, lru_cache, partial, reduce
+from functools import cache, cmp_to_key, lru_cache, partial, reduce
 from typing import Any, TypeAlias
 
 import sympy
@@ -20,6 +20,7 @@ Interval: TypeAlias = Any  # Of mpmath.
 
 _PRECISIONS = (128, 512, 2048, 8192)
 _GUARD_BITS = 32  # mpmath's exp and log are trusted to within 2^32 units in the last place.
+_LONGEST_POWER = 100
 _LONGEST_BITS = 2**20  # Of an end of an interval that is returned as a fraction.
 
 
@@ -86,15 +87,28 @@ def _refinements(expression: Expr, values: Values | None) -> Iterator[Fraction |
 
 def _cancel(expression: Expr, values: Values) -> Fraction | None:
     """The value, if it is rational because roots cancel. Intervals can never show that."""
-    exact = {symbol.name: sympy.sympify(value, strict=True) for symbol, value in values.items()}
-    if any(abs(evaluate(power.exp, values)) > 1000 for power in expression.atoms(sympy.Pow)):
+    by_name = {symbol.name: value for symbol, value in values.items()}
+
+    def written(node: Any) -> Expr:
+        """With numbers for symbols. SymPy is given no comparison to make, and no long power to expand."""
+        node = sympy.sympify(node, strict=True)
+        if node.is_Symbol:
+            return written(by_name[node.name])
+        if isinstance(node, sympy.floor | sympy.ceiling):
+            return sympy.Integer(evaluate(node, values))
+        if isinstance(node, sympy.Max | sympy.Min):
+            order = cmp_to_key(lambda first, second: sign(sympy.S(first) - second, values))
+            return written((max if isinstance(node, sympy.Max) else min)(node.args, key=order))
+        args = [written(arg) for arg in node.args]
+        if node.is_Pow and not (args[1].is_Rational and abs(args[1].p) * args[1].q <= _LONGEST_POWER):
+            raise Unsettled
+        return node.func(*args) if args else node
+
+    try:
+        result = sympy.expand(sympy.radsimp(written(expression)))
+    except Unsettled:
         return None
-    while expression.free_symbols:
-        expression = expression.xreplace({symbol: exact[symbol.name] for symbol in expression.free_symbols})
-    if expression.has(sympy.floor, sympy.ceiling, sympy.Max, sympy.Min):
-        return None
-    expression = sympy.expand(sympy.radsimp(expression))
-    return Fraction(expression.p, expression.q) if expression.is_Rational else None
+    return Fraction(result.p, result.q) if result.is_Rational else None
 
 
 def _fraction(end: tuple[int, int, int, int]) -> Fraction:

@@ -71,15 +71,20 @@ def proved(*ids: str) -> bool:
     return all(lookup(id).verdict == "proved" for id in ids)
 
 
-def show_statement(id: str) -> None:
+def show_statement(id: str, define: bool = False) -> None:
+    """A statement from the checker's own objects; with `define`, the recursion behind its Gamma_0 too."""
     statement = lookup(id)
     words, assumed = wording(statement), len(statement.given)
-    given = ", ".join(f"${hypothesis}$" for hypothesis in words["hypotheses"][:assumed])
-    settings = words["hypotheses"][assumed:]
-    lines = [r",\quad ".join(settings[at : at + 3]) for at in range(0, len(settings), 3)]
-    heading = f"**{statement.title}** (`{id}`, {statement.verdict}). Suppose that {given}, and set"
-    displayed = [[f"$${line}$$" for line in part] for part in (lines, words["conclusions"])]
-    say("\n\n".join([heading, *displayed[0], "Then", *displayed[1]]))
+    given, rest = words["hypotheses"][:assumed], words["hypotheses"][assumed:]
+    settings, definitions = (
+        r",\quad ".join(part) for part in (rest[: len(statement.where)], rest[len(statement.where) :])
+    )
+    heading = (
+        f"**{statement.title}** (`{id}`, {statement.verdict}). Suppose that ${'$, $'.join(given)}$, and set"
+    )
+    conclusions = [f"$${conclusion}$$" for conclusion in words["conclusions"]]
+    where = ["where", f"$${definitions}$$"] if define else []
+    say("\n\n".join([heading, f"$${settings}$$", "Then", *conclusions, *where]))
 
 
 def show_constants(p: Parameters) -> None:
@@ -221,7 +226,7 @@ def show_findings(p: Parameters) -> None:
             rf"The best $\nu$ for the paper's parameters is ${BEST_NU}$, "
             r"and $(4 - e^{1/3})/16$ with mini-batches",
             proved("best-nu", "best-nu-sharp", "best-nu-minibatch", "best-nu-minibatch-sharp"),
-            rf"Both are proved, and neither can be raised. The paper proves $\nu = {NU}$.",
+            rf"By the exact recursion, bounded from both sides. The paper proves $\nu = {NU}$.",
         ),
         (
             r"SVRG can diverge at every step above $(2/m + 2\sqrt{b/m})/L$",

@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import mpmath
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -24,6 +25,7 @@ positive = st.fractions(min_value=Fraction(1, 50), max_value=50, max_denominator
         (floor(Max(x, sqrt(x))), 5, 5),
         (floor(Min(x, exp(x))), 5, 5),
         (sqrt(x), 0, 0),
+        (floor(Max(1, sqrt(x)) * sqrt(x + 6) * floor(sqrt(x))), 2, 4),
     ],
 )
 def test_whole_numbers_are_exact(expression, point, value):
@@ -33,10 +35,13 @@ def test_whole_numbers_are_exact(expression, point, value):
 
 @settings(max_examples=15)
 @given(positive, positive)
-def test_enclosures_hold_sympys_own_digits(a, c):
+def test_enclosures_hold_a_value_of_300_digits(a, c):
     expression = (x ** Rational(2, 3) + exp(-y)) ** y / (1 + log(1 + x)) + Max(sqrt(x), y)
     low, high = enclose(expression, {x: a, y: c}, digits=40)
-    reference = Rational(expression.subs({x: a, y: c}).evalf(80))
+    with mpmath.workdps(300):
+        p, q = mpmath.mpmathify(a), mpmath.mpmathify(c)
+        value = (mpmath.cbrt(p) ** 2 + mpmath.exp(-q)) ** q / (1 + mpmath.log(1 + p)) + max(mpmath.sqrt(p), q)
+        reference = Fraction(str(value))
     assert low < reference < high < low * (1 + Fraction(1, 10**40))
 
 
