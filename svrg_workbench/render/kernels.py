@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,6 +14,7 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
@@ -34,7 +35,8 @@ class Kernels:
 
     def execute(self, name: str, notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
         """The executed notebook. A ValueError or OSError in a cell is bad input, and is raised as such."""
-        with TemporaryDirectory(prefix="svrg-") as folder:
+        # papermill opens an event loop in this thread, and would leave it open.
+        with TemporaryDirectory(prefix="svrg-") as folder, closing(ensure_event_loop()):
             nbformat.write(notebook, source := Path(folder, "notebook.ipynb"))
             try:
                 executed: NotebookNode = papermill.execute_notebook(
