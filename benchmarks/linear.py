@@ -49,14 +49,14 @@ def ours(rows: Any, labels: Array) -> Work:
 @contextmanager
 def quietly() -> Iterator[None]:
     """The peers warn that a fixed number of epochs did not converge, and cyanure's C++ prints."""
-    stdout = os.dup(1)
+    stderr = os.dup(2)
     with Path(os.devnull).open("w") as nowhere, warnings.catch_warnings(action="ignore"):
-        os.dup2(nowhere.fileno(), 1)
+        os.dup2(nowhere.fileno(), 2)
         try:
             yield
         finally:
-            os.dup2(stdout, 1)
-            os.close(stdout)
+            os.dup2(stderr, 2)
+            os.close(stderr)
 
 
 def fitting(make: Callable[[], Any], rows: Any, labels: Array) -> Work:
