@@ -3,7 +3,10 @@
 from solvers.driver import Result, WarmStart, minimize
 from solvers.finite_sum import FiniteSum
 from solvers.gradient_check import check_gradient
-from solvers.methods import GD, GDSVRG, MSVRG, PAGE, SAGA, SARAH, SGD, SVRG, LooplessSVRG, Method
+from solvers.methods.base import Method
+from solvers.methods.gradient import GD, SGD
+from solvers.methods.later import PAGE, SAGA, SARAH, LooplessSVRG
+from solvers.methods.svrg import GDSVRG, MSVRG, SVRG
 from solvers.problems import LinearModel
 from solvers.problems.network import Network
 from solvers.problems.pytorch import TorchSum

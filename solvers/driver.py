@@ -11,7 +11,8 @@ from solvers import checks
 from solvers.checks import Array
 from solvers.draws import Draws, Replay
 from solvers.finite_sum import FiniteSum
-from solvers.methods import SGD, Method
+from solvers.methods.base import Method
+from solvers.methods.gradient import SGD
 from solvers.methods.plans import Plan, planned_method
 from solvers.run import NEVER, Leap, Run, Schedule
 from solvers.trace import Diverged, Monitor, Observer

@@ -3,7 +3,22 @@
 from dataclasses import fields
 from typing import Any, Protocol, runtime_checkable
 
-from solvers.methods import METHODS, Method
+from solvers.methods.base import Method
+from solvers.methods.gradient import GD, SGD
+from solvers.methods.later import PAGE, SAGA, SARAH, LooplessSVRG
+from solvers.methods.svrg import GDSVRG, MSVRG, SVRG
+
+METHODS: dict[str, type[Method]] = {
+    "gd": GD,
+    "sgd": SGD,
+    "svrg": SVRG,
+    "gd-svrg": GDSVRG,
+    "msvrg": MSVRG,
+    "loopless-svrg": LooplessSVRG,
+    "saga": SAGA,
+    "sarah": SARAH,
+    "page": PAGE,
+}
 
 
 @runtime_checkable

@@ -25,7 +25,7 @@ from solvers import (
     WarmStart,
     minimize,
 )
-from solvers.methods import METHODS
+from solvers.methods.plans import METHODS
 from solvers.problems import LOSSES, SYNTHETIC
 
 N, D, T = 7, 5, 24
