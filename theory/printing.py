@@ -1,10 +1,10 @@
 """Terms and claims in the paper's notation, as LaTeX or as plain text."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
-from sympy import Add, Basic, Expr, Symbol
+from sympy import Add, Basic, Expr, Mul, Pow, Symbol
+from sympy.core.symbol import Str
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
@@ -32,11 +32,23 @@ _FORMS: dict[type, tuple[str, str]] = {
 }
 
 
+def _scripts(e: Iterate) -> tuple[Str, list[Expr], list[Expr]]:
+    """The paper's letter, superscripts and subscripts. It does not number the runs."""
+    name, run, *time = e.args
+    entry = [Symbol("i")] if isinstance(e, Entry) else []
+    if name.name == "X":
+        return (Str("x"), [], [Symbol("a")]) if run == r + 1 else (Str("x"), [run.subs(r, 0)], [])
+    if run not in (r, k):
+        return name, [], [*entry, run, *time]
+    # An epoch's iterates carry s + 1, and its snapshot s.
+    return name, [time[0] + 1] if len(time) > 1 else time, [*entry, *time[1:]]
+
+
 class _Notation:
     """What the two printers share. `plain` picks a column of the forms."""
 
     plain: bool
-    _print: Any
+    _print: Callable[[Basic], str]
 
     def _print_Str(self, name: Basic) -> str:
         return (
@@ -49,33 +61,31 @@ class _Notation:
         args = [self._print(arg) for arg in e.args]
         if isinstance(e, terms.dot) and e.args[0] == e.args[1]:
             return (r"\|{0}\|^2", "|{0}|^2")[self.plain].format(*args)
-        return _FORMS[type(e)][self.plain].format(*args, last=args[-1])
+        form = _FORMS[type(e)][self.plain]
+        if not self.plain and isinstance(e, terms.E | Sum) and isinstance(e.args[0], terms.Term):
+            form = form.replace("[{0}]", " {0}")
+        return form.format(*args, last=args[-1])
 
-    _print_Relation = _print_Term
+    def _print_Relation(self, claim: terms.Relation) -> str:
+        lhs, rhs = claim.args
+        if isinstance(claim, terms.eq) or not lhs.is_Rational or rhs.is_Rational:
+            return self._print_Term(claim)
+        sign = ">" if isinstance(claim, terms.lt) else (r"\ge", ">=")[self.plain]
+        return f"{self._print(rhs)} {sign} {self._print(lhs)}"
 
     def _print_Iterate(self, e: Iterate) -> str:
-        name, (run, *time) = self._print(e.args[0]), e.args[1:]
-        if name == "X":
-            name, upper, lower = "x", *{r: ([0], []), r + 1: ([], ["a"])}.get(run, ([run], []))
-        elif run not in (r, k):
-            upper, lower = [], [run, *time]
-        else:
-            # The paper numbers an epoch's iterates s + 1, and its snapshot s.
-            upper, lower = [time[0] + 1] if len(time) > 1 else time, time[1:]
-        above = ",".join(map(self._print, upper))
-        under = ",".join(
-            ["i"] * isinstance(e, Entry) + [a if isinstance(a, str) else self._print(a) for a in lower]
-        )
+        name, upper, lower = _scripts(e)
+        above, under = (",".join(map(self._print, indices)) for indices in (upper, lower))
         if self.plain:
-            return f"{name}[{';'.join(filter(None, (above, under)))}]".replace(" ", "")
-        return name + (f"^{{{above}}}" if above else "") + (f"_{{{under}}}" if under else "")
+            return f"{self._print(name)}[{';'.join(filter(None, (above, under)))}]".replace(" ", "")
+        return f"{name.name}{f'^{{{above}}}' if above else ''}{f'_{{{under}}}' if under else ''}"
 
     def _print_Uniform(self, claim: Uniform) -> str:
         (chosen, iterate), ranges = claim.args, []
         while isinstance(iterate, Sum):
             iterate, index, count = iterate.args
             ranges.append(f"{self._print(index)} < {self._print(count)}")
-        form = (r"{} \sim \text{{uniform}}\{{{} : {}\}}", "{} ~ uniform{{{}: {}}}")[self.plain]
+        form = (r"{} \text{{ is drawn uniformly from }} {} \quad ({})", "{} ~ uniform{{{}: {}}}")[self.plain]
         return form.format(self._print(chosen), self._print(iterate), ", ".join(ranges))
 
     def _print_Forall(self, claim: Forall) -> str:
@@ -102,6 +112,24 @@ class _Notation:
 
 class _Latex(_Notation, LatexPrinter):  # type: ignore[misc]
     plain = False
+
+    def _print_Mul(self, e: Mul) -> str:
+        """Coefficients first, so that an expectation or a norm does not end up inside a fraction."""
+        main = [factor for factor in e.args if isinstance(factor, terms.Term) or _is_sum_of_terms(factor)]
+        coefficient = Mul(*(factor for factor in e.args if factor not in main))
+        if not main or coefficient.has(terms.Term) or coefficient.is_Add or coefficient in (1, -1):
+            return str(super()._print_Mul(e))
+        factors = (rf"\left({self._print(a)}\right)" if a.is_Add else self._print(a) for a in main)
+        return r"\, ".join([self._print(coefficient), *factors])
+
+    def _print_Pow(self, e: Pow) -> str:
+        if e.base.is_Symbol and e.exp.is_Rational and e.exp > 0 and e.exp.q > 2:
+            return f"{self.parenthesize_super(self._print(e.base))}^{{{e.exp}}}"
+        return str(super()._print_Pow(e))
+
+
+def _is_sum_of_terms(e: Expr) -> bool:
+    return bool(e.is_Add and e.has(terms.Term))
 
 
 class _Text(_Notation, StrPrinter):  # type: ignore[misc]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from sympy import Expr, Symbol
 from sympy.core.symbol import Str
@@ -9,8 +10,29 @@ from sympy.core.symbol import Str
 from theory.checker.axioms import LIPSCHITZ, u, w
 from theory.checker.draws import precedes, time_of
 from theory.checker.syntax import COMPONENT, depends
-from theory.checker.terms import Batch, Claim, Coin, E, Entry, Forall, Hit, Iterate, Sum, Uniform, Vector
-from theory.checker.terms import below, claim, dot, eq, f, f_i, forall, grad, grad_i, sq
+from theory.checker.terms import (
+    Batch,
+    Claim,
+    Coin,
+    E,
+    Entry,
+    Forall,
+    Hit,
+    Iterate,
+    Sum,
+    Uniform,
+    Vector,
+    below,
+    claim,
+    dot,
+    eq,
+    f,
+    f_i,
+    forall,
+    grad,
+    grad_i,
+    sq,
+)
 from theory.symbols import D, Delta, L, f_star, lam, n, r, sigma, tau
 
 Range = tuple[Symbol, Expr]
@@ -44,7 +66,7 @@ def flatten(given: Iterable[Claim | Named]) -> tuple[Claim, ...]:
     return tuple(dict.fromkeys(part for claims in parts for part in claims))
 
 
-def each(*parts: Range | Claim) -> Forall:
+def each(*parts: Any) -> Forall:
     """each((s, S), (t, m), claim): the claim for s = 0, ..., S - 1 and t = 0, ..., m - 1."""
     *ranges, body = parts
     return forall([index for index, _ in ranges], [c for span in ranges for c in below(*span)], body)

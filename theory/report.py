@@ -11,10 +11,11 @@ from theory import printing
 from theory.checker.terms import claim, eq
 from theory.instances import Instance
 from theory.ledger import ledger, lookup
+from theory.paper.algorithms import direction
 from theory.paper.formulas import Gamma, c_closed, c_previous
-from theory.problem import Named
+from theory.problem import Named, Sequence
 from theory.statement import Statement
-from theory.symbols import L, b, beta, c_next, c_now, eta, rho, t
+from theory.symbols import L, b, beta, c_next, c_now, eta, r, rho, s, t
 
 Row = dict[str, Any]
 Printer = Callable[[Basic], str]
@@ -31,7 +32,7 @@ def verify(*ids: str) -> dict[str, list[Row]]:
     """
     chosen = set(map(lookup, ids))
     return {
-        group: [row(s) for s in members if not chosen or chosen & {s, s.repair}]
+        group: [row(member) for member in members if not chosen or chosen & {member, member.repair}]
         for group, members in ledger().items()
     }
 
@@ -44,9 +45,9 @@ def is_settled(entry: Row) -> bool:
 def row(statement: Statement) -> Row:
     """`uses` and `axioms` are those of the proof: the repair's, where the statement is refuted."""
     repair = statement.repair
-    proved = next((s for s in (statement, repair) if s and s.verdict == "proved"), None)
+    versions = {version.verdict: version for version in (repair, statement) if version}
+    proved, undecided = versions.get("proved"), versions.get("undecided")
     facts = proved.theorems if proved else ()
-    undecided = next((s for s in (statement, repair) if s and s.verdict == "undecided"), None)
     return {
         "id": statement.id,
         "title": statement.title,
@@ -72,7 +73,9 @@ def counterexample(statement: Statement) -> str | None:
     return rf"{witness.text}: the claim reads ${left} \le {right}$."
 
 
-def wording(statement: Statement, show: Printer = printing.latex) -> dict[str, list[str]]:
+def wording(
+    statement: Statement, show: Printer = printing.latex, define: bool = True
+) -> dict[str, list[str]]:
     """Hypotheses and conclusions, printed from the objects that are checked. Definitions come last."""
     definitions: list[Basic] = []
 
@@ -82,7 +85,10 @@ def wording(statement: Statement, show: Printer = printing.latex) -> dict[str, l
     given = [_name(item, show) if isinstance(item, Named) else short(claim(item)) for item in statement.given]
     given += [short(eq(symbol, value)) for symbol, value in statement.where.items()]
     conclusions = [short(claim(stated)) for stated in statement.claims]
-    return {"hypotheses": list(dict.fromkeys([*given, *map(show, definitions)])), "conclusions": conclusions}
+    return {
+        "hypotheses": list(dict.fromkeys([*given, *map(show, definitions if define else ())])),
+        "conclusions": conclusions,
+    }
 
 
 def abbreviated(e: Basic, definitions: list[Basic]) -> Basic:
@@ -97,7 +103,8 @@ def abbreviated(e: Basic, definitions: list[Basic]) -> Basic:
 @cache
 def _abbreviations() -> list[tuple[Expr, Expr, list[Basic]]]:
     """The paper's names for its longest expressions, each with the equations that define it."""
-    found = []
+    v = Sequence("v")(r, s, t)
+    found = [(direction, v, [eq(v, direction)])]
     for factor in (2, rho, 1):
         theta, growth = Symbol("theta"), eta * beta + factor * eta**2 * L**2 / b
         closed = c_closed(t, factor).xreplace({growth: theta, 1 + growth: 1 + theta})
@@ -111,6 +118,8 @@ def _abbreviations() -> list[tuple[Expr, Expr, list[Basic]]]:
             (c_closed(t, factor), c_now, weights),
             (c_closed(t + 1, factor), c_next, weights),
             (c_closed(1, factor), Symbol("c_1"), weights),
+            (1 + growth, 1 + theta, weights[1:]),
+            (growth, theta, weights[1:]),
         ]
     return found
 
@@ -125,8 +134,8 @@ def _name(named: Named, show: Printer) -> str:
 def plain(markdown: str) -> str:
     """Markdown with inline mathematics, as it reads best in a terminal."""
     markdown = re.sub(r"\\t?frac{([^{}]*)}{([^{}]*)}", r"\1/\2", markdown)
-    markdown = re.sub(r"\\(left|right|,|;)", "", markdown)
-    for command, sign in {"le": "<=", "ge": ">=", "lceil": "ceil(", "rceil": ")"}.items():
+    markdown = re.sub(r"\\mathbb{(.)}|\\(?:left|right|,|;)", r"\1", markdown)
+    for command, sign in {"le": "<=", "ge": ">=", "lceil": "ceil(", "rceil": ")", "nabla": "grad"}.items():
         markdown = re.sub(rf"\\{command}\b", sign, markdown)
     return re.sub(r"[$\\]", "", markdown).translate(str.maketrans("{}", "()"))
 

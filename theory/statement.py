@@ -108,8 +108,8 @@ class Statement:
             raise Unproved("{} has no proof.", self.id)
         p = Proof(Scope(self.hypotheses), self.conclusions, self.parameters)
         found = self.proof(p)
-        results = [found] if isinstance(found, Known) else list(found)
-        if len(results) != len(self.conclusions):
+        results = found if isinstance(found, Sequence) else [found]
+        if len(results) != len(self.conclusions) or not all(isinstance(known, Known) for known in results):
             raise Unproved("The proof of {} must return one fact for each claim.", self.id)
         facts = tuple(
             rules.establish(p.show(goal, known).fact, closed(goal, *self.hypotheses))

@@ -224,7 +224,8 @@ class World:
             (line, scope), reads = self._lines[name], self._random_reads
             body, scope = line.args[1], {**scope, COMPONENT: key[1]}
             while isinstance(line, Uniform) and isinstance(body, Sum):
-                body, index, count = *body.args[:2], int(self.value(body.args[2], scope))
+                body, index, size = body.args
+                count = int(self.value(size, scope))
                 scope[index] = self._draw(
                     (name, index), ((number(j), Fraction(1, count)) for j in range(count))
                 )

@@ -21,17 +21,19 @@ from svrg_workbench.notebook import (
     subplots,
     table,
 )
+from svrg_workbench.notebook.outputs import Status
 from svrg_workbench.render.answer import label
 from theory import report
 from theory.exact import evaluate, sign
 from theory.ledger import lookup
 from theory.paper import formulas, lyapunov
 from theory.paper.algorithms import SVRG
+from theory.paper.recursion import THETA
 from theory.printing import latex
 from theory.problem import BOUNDED, CONVEX, DOMINATED, GAP, SMOOTH
 from theory.prover.scope import is_zero
 from theory.statement import Statement
-from theory.symbols import L, alpha, b, beta, c_next, eta, m, mu, n, t
+from theory.symbols import L, alpha, b, beta, c_next, eta, m, mu, n, rho, t
 
 # Theorem 3's parameters for b = 1, and Theorem 7's for alpha = 2/3.
 PRESCRIBED = {
@@ -39,6 +41,7 @@ PRESCRIBED = {
     beta: formulas.THEOREM_3[beta],
     m: formulas.THEOREM_3[m].xreplace({mu: b * mu}),
 }
+STATUS: dict[str, Status] = {"proved": "holds", "refuted": "does not hold", "undecided": "inconclusive"}
 
 
 class Parameters(NotebookParameters):
@@ -65,8 +68,8 @@ def show_findings() -> None:
         [
             Finding(
                 claim,
-                {"proved": "holds", "refuted": "does not hold"}.get(rows[id]["printed"], "inconclusive"),  # type: ignore[arg-type]
-                f"{label(id)} is {rows[id]['printed']}.",
+                STATUS[rows[id]["printed"]],
+                f"`svrg verify {id}`: {rows[id]['printed']}.",
             )
             for id, claim in headline.items()
         ]
@@ -88,26 +91,34 @@ def show_proofs(*ids: str) -> None:
     """Each statement, its verdict, and the claims that its proof passed through."""
     for id in ids:
         statement = lookup(id)
-        say(f"**{label(id)}** ({statement.title}). {_stated(statement)}")
+        printed = report.wording(statement, define=False)
+        heading = statement.title if label(id) == id else f"{label(id)}. {statement.title}"
+        say(f"### {heading}\n\n{_stated(printed['hypotheses'], printed['conclusions'])}")
         if statement.verdict == "refuted":
-            say(f"*Refuted as printed.* {report.counterexample(statement)}")
+            say(f"**Refuted as printed.** Take {report.counterexample(statement)}")
         if statement.repair:
             statement = statement.repair
-            say(f"**Repaired.** {_stated(statement)}")
-        if statement.verdict != "proved":
-            say(f"*The verdict is {statement.verdict}.*")
-            continue
-        uses = ", ".join(map(label, report.row(statement)["uses"]))
-        steps = _steps(statement)
-        say(f"*Proved*{f' from {uses}' if uses else ''}{', by way of:' if steps else '.'}")
-        if steps:
-            say("\n".join(f"1. {step}" for step in steps))
+            repaired = report.wording(statement, define=False)
+            new = {
+                key: [part for part in parts if part not in printed[key]] for key, parts in repaired.items()
+            }
+            say(f"**Repair.** {_stated(new['hypotheses'], new['conclusions'], 'Add')}")
+        say(
+            _proof(statement) if statement.verdict == "proved" else f"**The verdict is {statement.verdict}.**"
+        )
 
 
-def _stated(statement: Statement) -> str:
-    parts = report.wording(statement)
-    given = "; ".join(map(flowing, parts["hypotheses"]))
-    return f"Given {given}:\n\n" + "\n".join(f"> {flowing(claim)}\n>" for claim in parts["conclusions"])
+def _stated(hypotheses: list[str], conclusions: list[str], verb: str = "Assume:") -> str:
+    given = "\u2002".join(map(flowing, [*(f"{part};" for part in hypotheses[:-1]), f"{hypotheses[-1]}."]))
+    claims = "".join(f"\n>\n> {flowing(claim, large=True)}" for claim in conclusions)
+    return f"{verb} {given}{' Then' if claims else ''}\n{claims}"
+
+
+def _proof(statement: Statement) -> str:
+    uses = ", ".join(f"`{id}`" if label(id) == id else label(id) for id in report.row(statement)["uses"])
+    steps = "".join(f"\n\n1. {step}" for step in _steps(statement))
+    name = f" as `{statement.id}`" if label(statement.id) == statement.id else ""
+    return f"**Proved**{name}{f', from {uses}' if uses else ''}{', by way of' if steps else '.'}{steps}"
 
 
 def _steps(statement: Statement) -> list[str]:
@@ -119,26 +130,24 @@ def _steps(statement: Statement) -> list[str]:
 
     ends = [part for claim in statement.conclusions for part in (claim, claim.args[-1])]
     steps = {shown(claim): reason for claim, reason in statement.steps if claim not in ends}
-    return [
-        flowing(claim) + ("" if reason == "combining" else f", by {reason}")
-        for claim, reason in steps.items()
-    ]
+    return [flowing(claim) + (reason and f", by {reason}") for claim, reason in steps.items()]
 
 
-def flowing(formula: str) -> str:
-    """Inline mathematics that may break before a sign outside all braces, since MathML never wraps."""
+def flowing(formula: str, large: bool = False) -> str:
+    """Inline mathematics that may break before a sign outside all brackets, since MathML never wraps."""
     pieces, depth = [""], 0
-    for token in re.split(r"(\\left|\\right|\\[{}]|[{}]| (?:[-+=<]|\\le|\\quad) )", formula):
-        depth += {"{": 1, r"\left": 1, "}": -1, r"\right": -1}.get(token, 0)
+    for token in re.split(r"(\\left|\\right|\\[{}]|[][(){}]| (?:[-+=<>]|\\[lg]e|\\quad) )", formula):
+        depth += {"{": 1, r"\left": 1, "[": 1, "(": 1, "}": -1, r"\right": -1, "]": -1, ")": -1}.get(token, 0)
         if depth == 0 and token.startswith(" ") and token.endswith(" ") and len(pieces[-1]) > 40:
             pieces.append("{}")
         pieces[-1] += token
-    return " ".join(f"${piece.strip()}$" for piece in pieces)
+    style = r"\displaystyle " if large else ""
+    return "\u200b".join(f"${style}{piece.strip()}$" for piece in pieces)
 
 
 def show_derivation() -> None:
     weight, gain, solution = lyapunov.derive()
-    say(rf"$$c_t = {latex(weight)},$$ $$\Gamma_t = {latex(gain)}.$$".replace("$$ $$", "$$\n\n$$"))
+    say(rf"$$c_t = {latex(weight)}, \qquad \Gamma_t = {latex(gain)}.$$")
     say("The recursion is linear, so from $c_m = 0$ it sums a geometric series:")
     say(f"$$c_t = {latex(solution)}.$$")
     printed = formulas.c_previous(c_next), formulas.Gamma(c_next), formulas.c_closed(t)
@@ -146,6 +155,11 @@ def show_derivation() -> None:
         is_zero(ours - theirs) for ours, theirs in zip((weight, gain, solution), printed, strict=True)
     )
     say(f"These {'are' if agree else '**are not**'} the paper's expressions, for every batch size $b$.")
+    closed = formulas.c_closed(t, rho).subs(THETA, Symbol("theta"))
+    say(
+        rf"Below, $\theta = {latex(THETA)}$, $c_t = {latex(closed)}$ and "
+        rf"$\Gamma_t = {latex(formulas.Gamma(c_next, rho))}$, with $\rho = 2$ in the paper's own statements."
+    )
 
 
 def show_numbers(p: Parameters) -> None:
@@ -176,7 +190,7 @@ def show_numbers(p: Parameters) -> None:
     curves = {r"$c_t/\beta$": formulas.c_closed(t) / beta, r"$\Gamma_t/\eta$": formulas.GAMMA_T / eta}
     for ax, (name, curve) in zip(axes.flat, curves.items(), strict=True):
         ax.plot(steps, [evaluate(curve, {**values, t: step}) for step in steps], ".-", color=COLOURS["svrg"])
-        ax.set(xlabel="step $t$ of the epoch", ylabel=name, ylim=(0, None))
+        ax.set(xlabel="step $t$ of the epoch", ylabel=name, ylim=(0, 1.08 * ax.get_ylim()[1]))
     claimed = float(formulas.NU / formulas.MU)
     axes.flat[1].axhline(claimed, color="grey", linestyle="--", label=r"the paper's $\nu/\mu$ at $\mu = 1/4$")
     axes.flat[1].legend()
@@ -193,7 +207,7 @@ def show_errata() -> None:
     ]
     grades = ["change to the result", "unstated hypothesis", "typo"]
     table(
-        ["Where", "Grade", "Finding"],
+        ["Statement", "Grade", "Finding"],
         sorted(found, key=lambda row: grades.index(row[1])),
         "Errata, the gravest first.",
     )

@@ -278,3 +278,12 @@ def test_a_wrong_multiplier_shows_its_leftover():
     )
     assert statement.failure.leftover[f(now)] == -1
     assert "Left over:" in str(statement.failure)
+
+
+def test_a_proof_must_return_what_it_showed():
+    statement = Statement("test", "", [], [le(0, 1)], proof=lambda p: None)
+    assert "must return one fact for each claim" in str(statement.failure)
+
+
+def test_an_equation_with_an_undefined_side_rewrites_nothing():
+    assert lt(0, c) in rules.rewrite(L * c, rules.assume(eq(L, a / c))).hypotheses

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from latex2mathml.converter import convert
@@ -101,3 +102,8 @@ def test_the_recursion_that_is_derived_from_the_update_is_the_printed_one():
     assert (weight - c_previous(c_next)).expand() == 0 and (gain - Gamma(c_next)).expand() == 0
     assert is_zero(solution - c_closed(t))
     assert (derive(factor=1)[0] - c_previous(c_next)).expand() != 0
+
+
+def test_the_page_on_trust_lists_every_axiom():
+    page = (Path(__file__).parents[2] / "docs" / "trust.md").read_text(encoding="utf-8")
+    assert [name for name in [*axioms(), *RULES] if f"`{name}`" not in page] == []

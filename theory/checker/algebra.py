@@ -4,10 +4,11 @@ Inner products expand into Gram atoms, and E, Mean, Batch and Sum are linear. Th
 equals the term wherever its `conditions` hold.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cache, reduce
 from math import floor
+from types import MappingProxyType
 
 import sympy
 from sympy import Add, Expr, Mul, Pow, Rational, S, exp, factorrat, log
@@ -35,7 +36,7 @@ from theory.checker.terms import (
 Number = int | Fraction
 Atom = tuple[Expr, Expr]  # (n, alpha) is n^alpha, and (n, 1) is n
 Monomial = frozenset[tuple[Atom, Number]]  # atoms with their exponents
-Polynomial = dict[Monomial, Number]
+Polynomial = Mapping[Monomial, Number]
 UNIT: Monomial = frozenset()
 
 
@@ -52,7 +53,7 @@ def merge(left: Monomial, right: Monomial) -> Monomial:
 
 
 def add(terms: Iterable[tuple[Monomial, Number]]) -> Polynomial:
-    total: Polynomial = {}
+    total: dict[Monomial, Number] = {}
     for monomial, q in terms:
         total[monomial] = total.get(monomial, 0) + q
     return {monomial: tidy(q) for monomial, q in total.items() if q}
@@ -105,6 +106,11 @@ def conditions(e: Expr) -> frozenset[Claim]:
 
 @cache
 def expand(e: Expr) -> Polynomial:
+    """Read-only, because the prover shares this cache."""
+    return MappingProxyType(_expand(e))
+
+
+def _expand(e: Expr) -> Polynomial:
     if isinstance(e, Rational):
         return add([(UNIT, Fraction(e.p, e.q))])
     if isinstance(e, Add):
@@ -169,6 +175,6 @@ def clear(polynomial: Polynomial) -> tuple[Polynomial, Expr]:
         polynomial = add(
             (merge(merge(monomial, frozenset({((base, S.One), -whole)})), u), q * polynomial[monomial])
             for monomial, whole in wholes.items()
-            for u, q in reduce(times, [expand(base)] * (whole + shift), {UNIT: 1}).items()
+            for u, q in reduce(times, [expand(S.One)] + [expand(base)] * (whole + shift)).items()
         )
     return polynomial, factor

@@ -52,7 +52,7 @@ def _fact(claim: Claim, needs: Iterable[Claim], sources: Sequence[Fact] = (), ax
     used = frozenset({axiom} - {""}).union(*(source.axioms for source in sources))
     cited = frozenset[str]().union(*(source.statements for source in sources))
     fact = object.__new__(Fact)
-    for field, value in zip(Fact.__slots__, (claim, hypotheses, used, cited), strict=True):  # type: ignore[attr-defined]
+    for field, value in zip(Fact.__slots__, (claim, hypotheses, used, cited), strict=True):
         object.__setattr__(fact, field, value)
     return fact
 
@@ -142,7 +142,7 @@ def rewrite(e: Expr, equation: Fact) -> Fact:
     _require(type(equation.claim) is eq, "Only an equation rewrites.")
     old, new = equation.claim.args
     _require(sort(old) == sort(new) or new is S.Zero, "The two sides are of different sorts.")
-    return _fact(eq(e, syntax.replace(e, old, new)), equation.hypotheses | _defined(e), [equation])
+    return _fact(eq(e, syntax.replace(e, old, new)), equation.hypotheses | _defined(e, old, new), [equation])
 
 
 def _monotone(claim: Claim, operator: type[Expr], *rest: Expr) -> Relation:

@@ -84,9 +84,9 @@ def sort(e: Basic) -> str:
         wanted, result = _SIGNATURES[type(e)].split(":")
         if wanted.endswith("*"):
             wanted = wanted[:-1].ljust(len(e.args), wanted[-2])
-        if len(wanted) == len(e.args) and all(map(fits, e.args, wanted)):
-            if type(e) is not Sum or is_integer(e.args[1]):
-                return sort(e.args[0]) if result == "a" else result
+        typed = len(wanted) == len(e.args) and all(map(fits, e.args, wanted))
+        if typed and (type(e) is not Sum or is_integer(e.args[1])):
+            return sort(e.args[0]) if result == "a" else result
     raise Refused(f"{e} is not well formed: use exact numbers, plain symbols and integer indices.")
 
 

@@ -2,8 +2,8 @@
 
 from sympy import Expr, ceiling
 
-from theory.checker.terms import Batch, Claim, Sum, below, eq, forall, grad, grad_i
 from theory.checker.syntax import substitute
+from theory.checker.terms import Batch, Claim, Sum, below, eq, forall, grad, grad_i
 from theory.problem import Named, Sequence, X, algorithm, each, named, uniform, x
 from theory.symbols import K, S, T, b, eta, k, m, r, s, t
 

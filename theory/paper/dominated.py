@@ -31,7 +31,9 @@ def halving(p: Proof, quantity: Expr, rate: Callable[[Proof], Known], method: Na
     for line in method.claims:
         q.have(q.fact(line).at())
     q.have(GAP >= 0, q.fact(LOWER_BOUND).at(u=X(k)).expected())
-    run = q.show(E(sq(grad(X(k + 1)))) <= GAP / (2 * tau), _over(q, rate(q)))
+    bound = rate(q)
+    long_enough = q.show((bound.rhs / GAP).cancel() <= 1 / (2 * tau))
+    run = q.show(E(sq(grad(X(k + 1)))) <= GAP / (2 * tau), bound + GAP * long_enough)
     if quantity == GRADIENT:
         step = run + q.fact(DOMINATED).at(u=X(k)).expected() / (2 * tau)
     else:
@@ -40,11 +42,6 @@ def halving(p: Proof, quantity: Expr, rate: Callable[[Proof], Known], method: Na
     return q.induction(
         goal, p.fact(substitute(goal, {k: Rational(0)})), step + q.assuming(goal).fact(goal) / 2
     )
-
-
-def _over(q: Proof, rate: Known) -> Known:
-    """The run is long enough for the factor of the gap in its rate to be at most 1 / (2 tau)."""
-    return rate + GAP * q.show((rate.rhs / GAP).cancel() <= 1 / (2 * tau))
 
 
 def _paper_run(q: Proof) -> Known:

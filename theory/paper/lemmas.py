@@ -124,7 +124,8 @@ def lemma_6(p: Proof) -> Known:
     def spread(point: Expr) -> Known:
         """Lemma 5 between the point and x*, averaged over i."""
         linear = p.rewrite(dot(grad(x_star), point - x_star), stationary)
-        return (p.use(lemma_5).at(u=point, w=x_star).mean() - 2 * L * (linear + optimal)).expected()
+        mean: Known = p.use(lemma_5).at(u=point, w=x_star).mean() - 2 * L * (linear + optimal)
+        return mean.expected()
 
     here, there = grad_i(x_t) - grad_i(x_star), grad_i(y) - grad_i(x_star) - grad(y)
     young = p.square(here + there).mean().expected()

@@ -35,7 +35,8 @@ def one_step(p: Proof) -> Known:
     """The paper's three inequalities, added up. Nothing here knows c_t or Gamma_t."""
     descent = p.descent(x_t, x_next).expected()
     young = p.young(-grad(x_t), x_t - y, beta).expected()
-    return descent + c_next * eta * young + (L / 2 + c_next) * eta**2 * p.fact(VARIANCE)
+    total: Known = descent + c_next * eta * young + (L / 2 + c_next) * eta**2 * p.fact(VARIANCE)
+    return total
 
 
 def derive(factor: int = 2) -> tuple[Expr, Expr, Expr]:

@@ -81,8 +81,11 @@ def theorem_8(p: Proof) -> Known:
     # Without the variance lemma's factor 2, gamma_n is at least eta / 2.
     q, young = as_svrg, {beta: formulas.COROLLARY_3[beta], rho: 1}
     at_every_step(q, variance(q))
-    q.have(eta / 2 <= GAMMA_0.subs(young), q.use(gamma_estimate, young))
-    first = q.show(p.goal, q.use(svrg_rate, young, gamma=eta / 2))
+    estimate = [(1, q.use(gamma_estimate, young)), (Rational(1, 20), q.fact(eta > 0))]
+    q.have(q.combine(eta / 2 <= GAMMA_0.subs(young), estimate))
+    first = q.show(
+        p.goal, q.show(STATIONARITY <= 2 * Delta / (eta * T), q.use(svrg_rate, young, gamma=eta / 2))
+    )
 
     q = as_sgd
     balance = q.show(Delta / T <= formulas.BOUND_1 * eta) / eta

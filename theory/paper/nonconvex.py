@@ -1,10 +1,12 @@
 """Section 3 and its mini-batch twin: from one step to Theorems 9 and 2, and descent after each epoch."""
 
+from dataclasses import replace
+
 from sympy import Expr, Rational
 
-from theory.checker.terms import E, Sum, eq, f, grad, sq
+from theory.checker.terms import E, Sum, eq, f, grad, le, sq
 from theory.instances import Instance
-from theory.mutation import dropped, reversed_, scaled, swapped
+from theory.mutation import Mutant, dropped, reversed_, scaled, swapped
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG, snapshot, x_next, x_t, y
 from theory.paper.formulas import GAMMA_N, GAMMA_T, c_closed, c_previous
@@ -13,7 +15,7 @@ from theory.paper.lyapunov import POSITIVE, VARIANCE, R, lyapunov_step
 from theory.paper.recursion import GAMMA_0, SETTING, closed_form, least_gamma
 from theory.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, x
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, statement
+from theory.statement import Erratum, Statement, statement
 from theory.symbols import Delta, L, S, T, b, beta, c_next, eta, f_star, gamma, m, r, rho, s, t
 
 EVERY_VARIANCE = each((s, S), (t, m), VARIANCE)
@@ -98,14 +100,34 @@ _WRONG_RATES = [
 ]
 
 
+def _any_beta(theorem: Statement) -> Statement:
+    """With beta < 0 the least Gamma_t can be the last, which ignores the noise altogether."""
+    last = GAMMA_T.subs(t, m - 1)
+    least = each((t, m), last <= GAMMA_T)
+    given = [*(claim for claim in theorem.given if claim != (beta > 0)), least]
+    return replace(theorem, given=given, claims=[RATE[0], least, STATIONARITY <= Delta / (T * last)])
+
+
+_NEGATIVE_BETA = Instance(
+    {**_VALUES, eta: Rational(2, 3), beta: Rational(-1, 2), m: 9, T: 9, Delta: Rational(1, 4)},
+    curvatures=(1, 1, 1, -1),
+)
+
+
 @statement(
     "theorem-9",
     "Rate of mini-batch SVRG",
     given=[SMOOTH, LOWER_BOUND, GAP, SVRG, *PARAMETERS, T >= 1],
     where=EPOCHS,
     claims=RATE,
-    errata=[Erratum("unstated hypothesis", r"The proof needs $\beta > 0$. We read it in from Theorem 2.")],
-    mutants=_WRONG_RATES,
+    errata=[
+        Erratum(
+            "unstated hypothesis",
+            r"It is read here with $\beta > 0$, as in Theorem 2, of which it is the mini-batch version. "
+            r"The bound can fail for a negative $\beta$.",
+        )
+    ],
+    mutants=[*_WRONG_RATES, Mutant("any beta", _any_beta, _NEGATIVE_BETA)],
 )
 def theorem_9(p: Proof) -> list[Known]:
     return [p.use(closed_form, rho=2), p.use(least_gamma, rho=2), p.use(svrg_rate, _paper_analysis(p))]
@@ -132,5 +154,5 @@ def theorem_2(p: Proof) -> list[Known]:
 )
 def epoch_descent(p: Proof) -> Known:
     values, epoch = _paper_analysis(p), p.within(s, S)
-    gradients = epoch.fact(Sum(GRADIENT, t, m) >= 0)
+    gradients = epoch.fact(le(0, Sum(GRADIENT, t, m)))
     return epoch.forall(epoch.show(p.goal.args[2], epoch.use(epoch_sum, values).at() + GAMMA_N * gradients))

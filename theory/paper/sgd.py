@@ -14,7 +14,7 @@ from theory.statement import Erratum, statement
 from theory.symbols import Delta, L, T, b, eta, f_star, r, sigma, t
 
 least = Symbol("g")
-LEAST = named("$g$ is at most the minimum over $t$", each((t, T), least <= GRADIENT))
+LEAST = named(r"$g \le \min_t \mathbb{E}\|\nabla f(x^t)\|^2$", each((t, T), least <= GRADIENT))
 
 _HUBER = {L: 1, sigma: 1, f_star: 0, Delta: Rational(1, 2), T: 1, b: 1, eta: 1, least: 1}
 _ONE_STEP = Instance(_HUBER, radius=1)

@@ -75,7 +75,8 @@ def search(
             return found
         if depth == deepest:
             break
-        added, before = [], len(columns)
+        added: list[Debt] = []
+        before = len(columns)
         for monomial, side in newest:
             if size > MOST_TERMS:
                 return None

@@ -46,7 +46,7 @@ def bounds(scope: Scope, atom: Expr) -> Iterator[Fact | None]:
 
 
 def certify(scope: Scope, claim: Relation, using: Sequence[Fact] = ()) -> Fact | None:
-    """The claim from known inequalities with monomial multipliers: as written, then with denominators cleared."""
+    """The claim from monomial multiples of known inequalities: as written, then without denominators."""
     facts = _relevant(scope, claim, using)
     written = [(expand(e.slack), S.One) for e in (claim, *(fact.claim for fact in facts))]
     proof = _certify(scope, claim, facts, written)
@@ -92,11 +92,9 @@ def _relevant(scope: Scope, claim: Relation, using: Sequence[Fact]) -> list[Fact
         facts += filter(None, bounds(scope, atom))
     polynomials = [expand(e.slack) for e in (claim, *(fact.claim for fact in facts))]
     for power in sorted(
-        {abs(q) for p in polynomials for u in p for atom, q in u if atom == (sympy.E, S.One)}
+        {Rational(abs(q)) for p in polynomials for u in p for atom, q in u if atom == (sympy.E, S.One)}
     ):
-        facts += filter(
-            None, (scope.law(name, TAYLOR_ORDER, a=Rational(power)) for name in ("exp-below", "exp-above"))
-        )
+        facts += filter(None, (scope.law(name, TAYLOR_ORDER, a=power) for name in ("exp-below", "exp-above")))
     return facts
 
 

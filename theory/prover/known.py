@@ -68,7 +68,7 @@ class Known:
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: Expr | int) -> Known:
-        return self * (1 / self.proof.read(divisor))
+        return self.__mul__(1 / self.proof.read(divisor))
 
     def __neg__(self) -> Known:
         return self * -1

@@ -83,7 +83,8 @@ class Proof:
         raise Unproved("{} does not follow from the hypotheses.", wanted)
 
     def axiom(self, name: str, order: int = 3, /, **values: Any) -> Known:
-        return Known(rules.axiom(name, order), self).at(**values)
+        known = Known(rules.axiom(name, order), self).at(**values)
+        return self._noted(known, f"the axiom `{name}`")
 
     def use(
         self,
@@ -120,7 +121,7 @@ class Proof:
         The iterates in `unfold` are first replaced, in order, by their definitions; then the draws are
         averaged out by the tower rule.
         """
-        reason = "unfolding the update and averaging" if unfold else "combining"
+        reason = "the algorithm" if unfold else ""
         return self._noted(self._show(self.read(goal), by, using, unfold), reason, goal)
 
     def _noted(self, known: Known, reason: str, written: Claim | None = None) -> Known:
@@ -257,13 +258,13 @@ class Proof:
 
     def descent(self, u: Expr, w: Expr) -> Known:
         """f(w) <= f(u) + <grad f(u), w - u> + L/2 |w - u|^2, as the mean of the components' inequalities."""
-        components = self.axiom("descent", u=u, w=w).mean()
+        components = Known(rules.axiom("descent"), self).at(u=u, w=w).mean()
         goal = le(f(w), f(u) + dot(grad(u), w - u) + L / 2 * sq(w - u))
         return self._noted(self.combine(goal, [(1, components)]), "smoothness")
 
     def raised(self, known: Known, power: Expr) -> Known:
         """a^power <= c^power from 0 < a <= c, for power >= 0."""
-        weak = self.show(le(known.lhs, known.rhs), known)
+        weak = self._show(le(known.lhs, known.rhs), known)
         general = instance("power-monotone", a=known.lhs, c=known.rhs, p=self.read(power))
         return self.accept(rules.discharge(general, [weak.fact]))
 

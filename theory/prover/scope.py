@@ -42,7 +42,7 @@ class Scope:
         self.known: list[Fact] = list(outer.known) if outer else []
         self.scalars: list[Fact] = list(outer.scalars) if outer else []
         self.depth: int = outer.depth if outer else 0
-        self.order = signs.Order(self, outer.order.comparing if outer else False)
+        self.order: signs.Order = signs.Order(self, outer.order.comparing if outer else False)
         self._failed: set[Claim] = set()
         # Claims under way, and whether a nested search gave up because it needed one of them.
         self._open: dict[Claim, bool] = {}

@@ -10,7 +10,7 @@ import sympy
 from sympy import Add, Expr, Max, Min, Mul, Pow, Rational, S, ceiling, exp, floor, log
 
 from theory.checker import rules
-from theory.checker.algebra import Monomial, expand, merge, term
+from theory.checker.algebra import Atom, Monomial, Number, expand, merge, term
 from theory.checker.rules import Fact
 from theory.checker.syntax import is_integer
 from theory.checker.terms import E, Mean, Relation, Sum, Term, dot, le, lt
@@ -123,8 +123,8 @@ class Order:
             self._signs[monomial] = sign
         return sign
 
-    def _factor_sign(self, atom: tuple[Expr, Expr], power: object) -> int:
-        (base, tag), power = atom, Rational(power)
+    def _factor_sign(self, atom: Atom, power: Number) -> int:
+        base, tag = atom
         if self.scope.prove(lt(0, base)):
             return 2
         return int(bool(power > 0 and tag is S.One and (power % 2 == 0 or self.scope.prove(le(0, base)))))

@@ -17,8 +17,8 @@ def solve(
 
     This is the first phase of the simplex method, with Bland's rule against cycling.
 
-    >>> solve([{"x": 1, "y": 1}, {"y": -1}], {"x": 2})
-    {0: Fraction(2, 1), 1: Fraction(2, 1)}
+    >>> solve([{"x": 1, "y": 1}, {"y": -1}], {"x": 2}) == {0: 2, 1: 2}
+    True
     """
     by_row: dict[Row, dict[int, Fraction]] = {}
     for index, column in (*enumerate(columns), (_TARGET, target)):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sympy import Expr, default_sort_key
 from sympy.core.symbol import Str
 
-from theory.checker.algebra import Monomial, Polynomial, add, clear, expand, times
+from theory.checker.algebra import Monomial, Number, Polynomial, add, clear, expand, times
 from theory.checker.terms import E, Mean, Sum, Term, Weight, dot, lt
 from theory.prover.certificate import expression, rank
 from theory.prover.scope import Scope
@@ -15,7 +15,7 @@ Coefficients = dict[Monomial, Polynomial]
 
 def coefficients(e: Expr) -> Coefficients:
     """e as a combination of its inner products and function values, with the parameters as coefficients."""
-    grouped: Coefficients = {}
+    grouped: dict[Monomial, dict[Monomial, Number]] = {}
     for monomial, q in expand(e).items():
         key = frozenset(item for item in monomial if _is_geometric(item[0][0]))
         grouped.setdefault(key, {})[monomial - key] = q
