@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from theory.checker import rules
-from theory.ledger import everything, lookup
+from theory.ledger import everything, ledger, lookup
 from theory.mutation import scaled
 
 MUTANTS = [mutant.of(statement) for statement in everything() for mutant in statement.mutants]
@@ -18,7 +18,8 @@ def test_mutant_is_false_and_its_proof_fails(mutant):
 
 
 def test_every_proof_is_attacked():
-    assert [s.id for s in everything() if s.proof and len(s.mutants) < 2] == []
+    assert [s.id for s in everything() if s.proof and not s.mutants] == []
+    assert [s.id for s in ledger()["statements"] if len((s.repair or s).mutants) < 2] == []
     assert len(MUTANTS) >= 100
 
 

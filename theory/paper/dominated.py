@@ -1,6 +1,7 @@
 """Section 3.1: GD-SVRG on gradient-dominated functions."""
 
 from collections.abc import Callable
+from functools import partial
 
 from sympy import Expr, Rational
 
@@ -61,35 +62,23 @@ _UNUSED = Erratum(
 )
 
 
-@statement(
-    "gd-svrg-gradient",
-    r"Theorem 4 for any $\tau$",
-    given=RESTARTS,
-    where=PARAMETERS,
-    claims=[halves(GRADIENT)],
-    mutants=_WRONG,
-)
+_restarts = partial(statement, given=RESTARTS, where=PARAMETERS, mutants=_WRONG)
+_as_printed = partial(_restarts, given=[*RESTARTS, tau > n ** Rational(1, 3)])
+
+
+@_restarts("gd-svrg-gradient", r"Theorem 4 for any $\tau$", claims=[halves(GRADIENT)])
 def gd_svrg_gradient(p: Proof) -> Known:
     return halving(p, GRADIENT, _paper_run)
 
 
-@statement(
-    "gd-svrg-gap",
-    r"Theorem 5 for any $\tau$",
-    given=RESTARTS,
-    where=PARAMETERS,
-    claims=[halves(GAP)],
-    mutants=_WRONG,
-)
+@_restarts("gd-svrg-gap", r"Theorem 5 for any $\tau$", claims=[halves(GAP)])
 def gd_svrg_gap(p: Proof) -> Known:
     return halving(p, GAP, _paper_run)
 
 
-@statement(
+@_as_printed(
     "theorem-4",
     "GD-SVRG halves the squared gradient",
-    given=[*RESTARTS, tau > n ** Rational(1, 3)],
-    where=PARAMETERS,
     claims=[halves(GRADIENT)],
     errata=[
         Erratum("typo", "Algorithm 3 counts from $k = 0$, so it would start at $x^{-1}$."),
@@ -100,19 +89,11 @@ def gd_svrg_gap(p: Proof) -> Known:
         ),
         _UNUSED,
     ],
-    mutants=_WRONG,
 )
 def theorem_4(p: Proof) -> Known:
     return p.use(gd_svrg_gradient)
 
 
-@statement(
-    "theorem-5",
-    "GD-SVRG halves the gap",
-    given=[*RESTARTS, tau > n ** Rational(1, 3)],
-    where=PARAMETERS,
-    claims=[halves(GAP)],
-    mutants=_WRONG,
-)
+@_as_printed("theorem-5", "GD-SVRG halves the gap", claims=[halves(GAP)])
 def theorem_5(p: Proof) -> Known:
     return p.use(gd_svrg_gap)
