@@ -64,7 +64,7 @@ def validate(
         },
         as_json,
         checks,
-        *(["", fits, remark] if exponents else []),
+        *(("", fits, remark) if exponents else ()),
         "",
         summary,
         ok=outcomes["holds"] == len(done.checks),

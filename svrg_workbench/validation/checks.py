@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Evidence = Literal["enumeration", "moments", "stepwise", "statistical", "fit"]
+Evidence = Literal["enumeration", "moments", "stepwise", "statistical", "fit", "recursion"]
 Outcome = Literal["holds", "violated", "inconclusive"]
 
 # Expectations without sampling error are still sums of floats, and some inequalities are attained.

@@ -8,30 +8,30 @@ from solvers import GDSVRG, FiniteSum, Method, Result, minimize
 from solvers.checks import Array
 from solvers.draws import Draws
 
-MOST_RUNS = 5000
+MOST_RUNS, MOST_STEPS = 5000, 100_000
 
 
 class TooManyRuns(ValueError):
     """The draws can fall in more ways than are worth enumerating."""
 
     def __str__(self) -> str:
-        return f"The draws can fall in more than {MOST_RUNS} ways: take fewer iterations, or sample."
+        return f"Enumeration would take over {MOST_RUNS:,} runs or {MOST_STEPS:,} steps: sample instead."
 
 
 class _Branch(Draws):
     """Draws that follow a path, and take the first option of every decision beyond its end."""
 
-    def __init__(self, n: int, path: Sequence[int], random_output: bool) -> None:
+    def __init__(self, n: int, path: Sequence[int], random_output: bool, most_runs: int) -> None:
         super().__init__(n)
         self.path = list(path)
         self.options: list[int] = []
         self.probability = 1.0
         self._random_output = random_output
-        self._runs = 1
+        self._runs, self._most_runs = 1, most_runs
 
     def _decide(self, options: int) -> int:
         self._runs *= options
-        if self._runs > MOST_RUNS:
+        if self._runs > self._most_runs:
             raise TooManyRuns
         if len(self.path) == len(self.options):
             self.path.append(0)
@@ -72,9 +72,10 @@ def every_run(
     A `traced` run has a row for each epoch and no random output, which would only repeat it.
     """
     random_output = not traced and not isinstance(method, GDSVRG)  # GD-SVRG's is its last iterate.
+    most_runs = min(MOST_RUNS, MOST_STEPS // iterations)
 
     def follow(path: list[int]) -> tuple[_Branch, Result]:
-        draws = _Branch(problem.n, path, random_output)
+        draws = _Branch(problem.n, path, random_output, most_runs)
         return draws, minimize(
             problem, x0, method, iterations, seed=draws, record_every=None if traced else 0
         )
@@ -82,7 +83,7 @@ def every_run(
     if not np.array_equal(follow([])[1].x, follow([])[1].x, equal_nan=True):
         raise ValueError("The method must take all of its randomness from run.sample and run.coin.")
     path: list[int] | None = []
-    for _ in range(MOST_RUNS):
+    for _ in range(most_runs):
         if path is None:
             return
         draws, result = follow(path)

@@ -1,8 +1,9 @@
-"""Statements on the ends of epochs: descent in expectation, and the step at which SVRG diverges."""
+"""Statements on whole epochs: descent in expectation, the step at which SVRG diverges, and gamma_n."""
 
 from dataclasses import replace
 
 import numpy as np
+from sympy import lambdify
 
 from solvers import minimize
 from svrg_workbench.validation.checks import Check, Evidence
@@ -14,7 +15,8 @@ from svrg_workbench.validation.statistics import SEEDS, estimate
 from theory.checker.terms import E
 from theory.exact import evaluate
 from theory.ledger import lookup
-from theory.symbols import L, S, f_star, lam, s
+from theory.paper.formulas import Gamma, c_previous
+from theory.symbols import L, S, c_next, f_star, lam, m, s
 
 
 def descent(instance: Instance, free: Free, evidence: Evidence, seeds: int = SEEDS) -> list[Check]:
@@ -25,7 +27,7 @@ def descent(instance: Instance, free: Free, evidence: Evidence, seeds: int = SEE
     if evidence == "enumeration":
         weights, results = zip(*every_run(*run, traced=True), strict=True)
     else:
-        weights, results = None, [minimize(*run, seed=seed) for seed in range(seeds)]
+        weights, results = None, tuple(minimize(*run, seed=seed) for seed in range(seeds))
     gaps = np.full((len(results), epochs + 1), np.inf)  # What a diverged run does not reach stays infinite.
     for row, result in zip(gaps, results, strict=True):
         row[: len(result.trace["loss"])] = result.trace["loss"] - instance.values[f_star]
@@ -60,3 +62,16 @@ def divergence(id: str, n: int, free: Free, evidence: Evidence) -> Check:
     return Check(
         id, instance.name, at.settings, "x_0^2 / E x^2", evidence, 1 / float(last), 1 / at.value(growth)
     )
+
+
+def least_gamma(id: str, instance: Instance, free: Free) -> Check:
+    """A bound from above on gamma_n, against the recursion unrolled. This one needs no run."""
+    at = Guarantee(id, instance, free)
+    formulas = [c_previous(c_next), Gamma(c_next)]
+    fixed = {symbol: at.value(symbol) for symbol in formulas[0].free_symbols - {c_next}}
+    back = lambdify(c_next, [formula.xreplace(fixed) for formula in formulas], "math")
+    weight, least = 0.0, np.inf
+    for _ in range(at.value(m)):
+        weight, gain = back(weight)
+        least = min(least, gain)
+    return Check(id, "none", at.settings, "gamma_n", "recursion", least, at.value(at.statement.bound))

@@ -162,6 +162,7 @@ _METHODS: dict[problem.Named, Callable[[Guarantee], solvers.Method]] = {
     algorithms.GD_SVRG: lambda at: solvers.GDSVRG(*map(at.value, (eta, m, b)), restart_length=at.value(T)),
     loopless.LOOPLESS_SVRG: lambda at: solvers.LooplessSVRG(*map(at.value, (eta, chance, b))),
     saga.SAGA: lambda at: solvers.SAGA(*map(at.value, (eta, b))),
+    saga.GENERAL_SAGA: lambda at: solvers.SAGA(*map(at.value, (eta, b))),
     recursive.SARAH: lambda at: solvers.SARAH(*map(at.value, (eta, m, b))),
     recursive.PAGE: lambda at: solvers.PAGE(*map(at.value, (eta, chance, b))),
 }

@@ -15,6 +15,8 @@ from theory import symbols
 
 @dataclass(frozen=True, eq=False)
 class Instance:
+    """`name` is how checks call it."""
+
     name: str
     problem: FiniteSum
     x0: Array

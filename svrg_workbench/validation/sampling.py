@@ -39,6 +39,22 @@ class Progress(NamedTuple):
     ifo: Array
     mean_gradient: Array
 
+    def steps_to(self, accuracy: float) -> float:
+        return float(np.exp(crossing(np.log(self.iterations), self.mean_gradient, accuracy)))
+
+    def calls_to(self, accuracy: float) -> float:
+        steps = self.steps_to(accuracy)
+        return float(np.interp(steps, self.iterations, self.ifo)) if np.isfinite(steps) else steps
+
+
+def crossing(places: Array, levels: Array, accuracy: float) -> float:
+    """The first place at which the level, interpolated in its logarithm, is down to `accuracy`, or inf."""
+    if not (reached := np.flatnonzero(levels <= accuracy)).size:
+        return np.inf
+    around = [reached[0], max(reached[0] - 1, 0)]
+    logs = np.log(np.maximum(levels[around], np.finfo(float).tiny))
+    return float(np.interp(np.log(accuracy), logs, places[around]))
+
 
 def progress(problem: FiniteSum, x0: Array, method: Method, iterations: int, seed: int) -> Progress:
     """Follow one run. One that diverges has an infinite mean."""

@@ -18,7 +18,7 @@ from solvers import GDSVRG, MSVRG, SVRG
 from solvers.checks import Array
 from svrg_workbench.validation.checks import Check
 from svrg_workbench.validation.guarantees import Guarantee
-from svrg_workbench.validation.sampling import progress, restarts
+from svrg_workbench.validation.sampling import crossing, progress, restarts
 from svrg_workbench.validation.statistics import estimate
 from theory.paper.complexity.cost import IFO
 from theory.symbols import Delta, K, L, T, eps, eta
@@ -109,31 +109,27 @@ def cost(point: Guarantee, factor: float, unit: Unit, seed: int) -> float:
     method = replace(method, step=step)
     if isinstance(method, GDSVRG):
         # Restarts shorten as the step grows, so that each covers the same stretch of the flow.
-        method = replace(method, restart_length=math.ceil(method.restart_length / factor))
-        path = [(0, float(np.sum(instance.problem.snapshot(instance.x0).gradient ** 2)))]
-        for reached in islice(restarts(instance.problem, instance.x0, method, seed), point.value(K)):
-            path.append(reached)
-            if not accuracy < reached[1] < path[-2][1]:
-                break
-        return _crossing(*np.transpose(path), accuracy)
+        return _restarted_cost(
+            point, replace(method, restart_length=math.ceil(method.restart_length / factor)), seed
+        )
     # Along the gradient flow Delta/(step * eps) steps suffice, and noise may ask for more.
     for slack in (1.5, 6):
-        steps = math.ceil(slack * point.value(Delta) / (step * accuracy))
-        run = progress(instance.problem, instance.x0, method, steps, seed)
-        if math.isfinite(spent := _crossing(np.log(run.iterations), run.mean_gradient, accuracy)):
-            steps_needed = math.exp(spent)
-            return (
-                float(np.interp(steps_needed, run.iterations, run.ifo)) if unit == "calls" else steps_needed
-            )
-    return math.inf
+        length = math.ceil(slack * point.value(Delta) / (step * accuracy))
+        run = progress(instance.problem, instance.x0, method, length, seed)
+        if math.isfinite(spent := run.calls_to(accuracy) if unit == "calls" else run.steps_to(accuracy)):
+            break
+    return spent
 
 
-def _crossing(places: Array, levels: Array, accuracy: float) -> float:
-    """The first place at which the level is down to `accuracy`, with its logarithm interpolated."""
-    if not (reached := np.flatnonzero(levels <= accuracy)).size:
-        return math.inf
-    around = [reached[0], max(reached[0] - 1, 0)]
-    return float(np.interp(np.log(accuracy), np.log(levels[around]), places[around]))
+def _restarted_cost(point: Guarantee, method: GDSVRG, seed: int) -> float:
+    problem, x0, accuracy = point.instance.problem, point.instance.x0, point.value(eps)
+    calls, levels = [0], [float(np.sum(problem.snapshot(x0).gradient ** 2))]
+    for ifo, level in islice(restarts(problem, x0, method, seed), point.value(K)):
+        calls.append(ifo)
+        levels.append(level)
+        if not accuracy < level < levels[-2]:
+            break
+    return crossing(np.array(calls), np.array(levels), accuracy)
 
 
 def _costs(point: Guarantee, factor: float, unit: Unit, seeds: int = SEEDS) -> Array:

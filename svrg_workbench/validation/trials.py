@@ -95,14 +95,16 @@ def hold(
 ) -> Check:
     """Hold a method against the claim that E|grad f(x_a)|^2 <= bound, where x_a is its random output.
 
-    The expectation is exact if the run's draws can fall in at most 5,000 ways. Otherwise it is estimated from
-    `seeds` runs, and the check's outcome is `holds`, `violated` or `inconclusive` by its interval.
+    The expectation is exact if the run is short enough for all its draws to be enumerated. Otherwise it is
+    estimated from `seeds` runs, and its interval makes the check `holds`, `violated` or `inconclusive`.
 
     >>> from solvers import SGD, FiniteSum
     >>> parabola = FiniteSum(2, lambda x, indices: (x @ x / 2, x))
     >>> hold(parabola, [1.0], SGD(step=0.5), iterations=2, bound=0.5)
     violated: E|grad f|^2 = 0.625 against 0.5, measured/bound = 1.25 (enumeration)
     """
+    if not isinstance(problem, FiniteSum):
+        raise TypeError(f"problem must be a FiniteSum(n, oracle), not {type(problem).__name__}.")
     if not isinstance(method, Method):
         raise TypeError(f"method must be a method such as GD(step=0.1), not {method!r}.")
     instance = Instance(type(problem).__name__, problem, checks.finite_array("x0", x0, 1))

@@ -17,6 +17,7 @@ from svrg_workbench.validation.plans.jobs import (
     propagated,
     sampled,
     stepped,
+    unrolled,
 )
 from svrg_workbench.validation.plans.paper import ACCURACY, ALPHAS, BATCHED, SINGLE, quadratic
 from svrg_workbench.validation.trials import Quantity
@@ -62,6 +63,8 @@ def _sharper() -> Iterator[Job]:
     yield sampled("best-nu", robust, {alpha: ALPHAS[1], T: lasting(50)})
     yield propagated("best-nu-minibatch", flat, {b: 99, T: lasting(50)})
     yield sampled("best-nu-minibatch", robust, {b: 10, T: lasting(50)})
+    yield unrolled("best-nu-sharp", flat, {})
+    yield unrolled("best-nu-minibatch-sharp", large, {b: 10**4})
 
 
 def _divergent() -> Iterator[Job]:
@@ -92,6 +95,10 @@ def _later() -> Iterator[Job]:
         free = {b: 5, eps: Fraction(1, 500)}
         yield sampled(method, robust, free)
         yield counted(method, robust, free)
+    # With a regulariser, the solver's table leaves it out: the case for which this rate is proved.
+    regularised = {eta: lookup("saga").where[eta], b: 1}
+    yield enumerated("saga-general-rate", made("nonconvex-logistic", 2, 2), {**regularised, T: 5})
+    yield sampled("saga-general-rate", made("nonconvex-logistic", 1000, 4), {**regularised, T: 20_000})
     for method in ("loopless-svrg", "saga"):
         yield fitted(method, "n", (64, 512, 4096), lambda n: (quadratic(n), {b: 1, eps: ACCURACY}))
     # At their longer steps the noise is part of the cost, so these take a wider range and more seeds.

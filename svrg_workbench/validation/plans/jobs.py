@@ -49,6 +49,10 @@ def diverging(id: str, n: int, free: Free, evidence: Evidence) -> Job:
     return Job(id, evidence, lambda: epochs.divergence(id, n, free, evidence))
 
 
+def unrolled(id: str, instance: Instance, free: Free) -> Job:
+    return Job(id, "recursion", lambda: epochs.least_gamma(id, instance, free))
+
+
 def fitted(
     id: str,
     variable: str,

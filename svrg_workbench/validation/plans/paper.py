@@ -19,11 +19,13 @@ from svrg_workbench.validation.plans.jobs import (
     stepped,
 )
 from theory.paper import formulas
-from theory.symbols import K, S, T, alpha, b, eps, m
+from theory.symbols import K, L, S, T, alpha, b, eps, eta, m
 
 # Theorems 2 and 9 and the lemmas leave the parameters free. They are held at the paper's later choice.
 SINGLE = {**formulas.prescribed(formulas.COROLLARY_3), b: 1}
 BATCHED = formulas.prescribed(formulas.THEOREM_7)
+# The variance lemmas hold for any step. With a long one, the drift from the snapshot dominates them.
+DRIFTING = {eta: 1 / (4 * L), m: 12}
 
 BOUNDED = ("sigmoid-classification", "robust-regression", "nonconvex-logistic")
 DOMINATED = ("indefinite-quadratic", "sine-valley", "rank-deficient-least-squares")
@@ -41,6 +43,7 @@ def quadratic(n: int) -> Instance:
 
 
 def nonconvex() -> Iterator[Job]:
+    yield stepped("lemma-3", opposed(0.1), DRIFTING)
     for name in (*BOUNDED, *DOMINATED[:2]):
         for id in ("lemma-1", "lemma-3"):
             yield stepped(id, made(name, 8, 3), SINGLE)
@@ -118,6 +121,7 @@ def convex() -> Iterator[Job]:
 
 
 def minibatch() -> Iterator[Job]:
+    yield stepped("lemma-4", opposed(0.1), {**DRIFTING, b: 4})
     for name in ("indefinite-quadratic", "robust-regression"):
         for id in ("lemma-2", "lemma-4"):
             yield stepped(id, made(name, 6, 3), {**BATCHED, b: 2})

@@ -1,0 +1,147 @@
+"""Statements held against runs: what is prescribed, what is refused, what is covered, and the command."""
+
+from dataclasses import replace
+from fractions import Fraction
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+from solvers import GDSVRG, MSVRG, SVRG, FiniteSum, Run
+from solvers.problems import Quadratic
+from svrg_workbench.validation import epochs, statistics, suite
+from svrg_workbench.validation.guarantees import Guarantee, NotApplicable
+from svrg_workbench.validation.instances import Instance, made, opposed
+from svrg_workbench.validation.plans import TOPICS
+from svrg_workbench.validation.plans.paper import SINGLE
+from svrg_workbench.validation.trials import Trial
+from theory.beyond.divergence import SIMPLE_THRESHOLD
+from theory.ledger import ledger
+from theory.symbols import K, S, T, alpha, b, beta, eps, eta, m
+
+JOBS = suite.select()
+
+
+def test_every_theorem_lemma_and_new_statement_is_covered():
+    wanted = {f"theorem-{k}" for k in range(1, 10)} | {f"lemma-{k}" for k in (1, 2, 3, 4, 6)}
+    wanted |= {"epoch-descent", *(statement.id for statement in ledger()["beyond"])}
+    assert wanted <= {job.statement for job in JOBS}
+
+
+def test_the_family_is_no_larger_than_the_error_rate_allows_for():
+    # A descent has an interval for each of its 3 epochs, and a fit one for each of its 2 steps.
+    most = {"statistical": 1, "fit": 2}
+    intervals = sum(3 if job.statement == "epoch-descent" else most.get(job.evidence, 0) for job in JOBS)
+    assert intervals <= statistics.FAMILY_SIZE
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+def test_a_notebooks_findings_rest_on_its_own_checks(topic):
+    claims = import_module(f"svrg_workbench.chapters.{topic.replace('-', '_')}").CLAIMS
+    assert {id for ids in claims.values() for id in ids} == {job.statement for job in TOPICS[topic]()}
+
+
+def test_every_exact_check_holds_and_theorem_2_is_nearly_attained():
+    checks = suite.validate(j for j in JOBS if j.evidence in ("enumeration", "moments", "recursion")).checks
+    assert {check.outcome for check in checks} == {"holds"}
+    assert max(check.ratio for check in checks if check.statement == "theorem-2") > 0.8
+
+
+def test_parameters_and_bounds_are_the_papers():
+    flat = opposed(0.125, 1000)  # L = 1, Delta = 1/16 and tau = 4.
+    trial = Guarantee("theorem-7", flat, {b: 10, T: 133}).trial()
+    assert trial.method == SVRG(0.025, 133, 10)
+    assert trial.bound == pytest.approx(100 / 16 * 40 / (10 * 133))
+
+    trial = Guarantee("theorem-5", opposed(0.125, 8), {K: 3}).trial()
+    assert trial.method == GDSVRG(1 / 16, 10, restart_length=1280)
+    assert (trial.iterations, trial.quantity, trial.bound) == (3 * 1280, "E f - f*", pytest.approx(1 / 128))
+
+    theorem = Guarantee("theorem-8", made("robust-regression", 8, 2), {T: m})
+    assert isinstance(theorem.method, MSVRG)
+    assert max(theorem.method.step, theorem.method.c / 10**0.5) == pytest.approx(theorem.value(eta))
+
+
+@pytest.mark.parametrize(
+    ("id", "instance", "free", "words"),
+    [
+        ("theorem-1", opposed(0.1), {T: 4}, "bounded gradients"),
+        ("theorem-8", made("sine-valley", 8, 2), {T: m}, "bounded gradients"),
+        ("theorem-4", made("robust-regression", 8, 2), {K: 1}, "gradient dominated"),
+        ("theorem-4", opposed(0.25, 1000), {K: 1}, "must be below tau = 2"),
+        ("theorem-6", opposed(0.1), {eta: 0.1, m: 2, T: 2}, "convex"),
+        ("theorem-6", opposed(0.75), {eta: 0.25, m: 2, T: 2}, "must be below 1"),
+        ("theorem-7", opposed(0.1, 1000), {b: 100, T: m}, "b = 100"),
+        ("theorem-3", opposed(0.1), {alpha: 2, T: m}, "alpha = 2"),
+        ("theorem-2", opposed(0.1), {eta: 0.5, beta: 1, m: 10, T: m}, "must be below"),
+        ("corollary-3", Instance("saddle", Quadratic([[-1.0]]), np.ones(1)), {T: m}, "saddle is not known"),
+        ("corollary-3", Instance("own", FiniteSum(1, lambda x, i: (0, x)), np.ones(1)), {T: m}, "smooth"),
+    ],
+)
+def test_a_missing_hypothesis_is_refused(id, instance, free, words):
+    with pytest.raises(NotApplicable, match=words):
+        Guarantee(id, instance, free)
+
+
+@pytest.mark.parametrize("evidence", ["enumeration", "statistical"])
+def test_descent_fails_for_a_step_that_is_too_long(evidence, monkeypatch):
+    run = opposed(0.75), {**SINGLE, S: 2}, evidence
+    assert [check.outcome for check in epochs.descent(*run)] == ["holds"] * 2
+    monkeypatch.setattr(Guarantee, "method", SVRG(4.0, 2))
+    assert epochs.descent(*run)[0].outcome == "violated"
+
+
+@pytest.mark.parametrize("evidence", ["enumeration", "moments"])
+def test_divergence_fails_for_a_step_that_is_too_short(evidence, monkeypatch):
+    monkeypatch.setattr(Guarantee, "method", SVRG(1.0, 4))
+    check = epochs.divergence("divergent-step", 2, {eta: SIMPLE_THRESHOLD, m: 4, b: 1, S: 1}, evidence)
+    assert check.outcome == "violated"
+
+
+def test_a_cost_fails_if_full_gradients_cost_double(monkeypatch):
+    cost = Guarantee("sharper-cost", opposed(0.1, 1000), {b: 2, eps: Fraction(1, 1000)})
+    assert cost.counted().outcome == "holds"
+    full_pass = Run.full_pass
+    monkeypatch.setattr(Run, "full_pass", lambda run, x: full_pass(run, full_pass(run, x).x))
+    assert cost.counted().outcome == "violated"
+
+
+def test_the_command_reports_checks_and_exponents(svrg):
+    done = svrg("validate", "corollary-11", "--json")
+    (check,), (exponent,) = done.json["checks"], done.json["exponents"]
+    assert (done.status, check["statement"], check["outcome"]) == (0, "corollary-11", "holds")
+    assert check["ratio"] == pytest.approx(check["measured"] / check["bound"])
+    assert exponent["interval"][0] < -1 < exponent["interval"][1] < -0.95
+    assert min(exponent["step_factors"]) > 1
+
+
+def test_the_command_fails_on_a_violated_check(svrg, monkeypatch):
+    check = Trial.check
+    monkeypatch.setattr(Trial, "check", lambda *args: replace(check(*args), bound=1e-12))
+    done = svrg("validate", "sharper-restarts")
+    assert done.status == 1
+    assert "1 are violated" in done.out
+
+
+def test_an_unknown_id_gets_the_valid_ones(svrg):
+    done = svrg("validate", "theorem-10")
+    assert done.status == 2
+    assert "theorem-9" in done.err
+
+
+@pytest.mark.parametrize(
+    ("notebook", "key", "value", "words"),
+    [
+        ("convex", "problem", "sine-valley", "convex"),
+        ("msvrg", "problem", "indefinite-quadratic", "bounded gradients"),
+        ("gradient-dominated", "problem", "robust-regression", "gradient dominated"),
+        ("nonconvex", "problem", "rosenbrock", "sine-valley"),
+        ("minibatch", "b", "100", "b = 100"),
+        ("methods", "seeds", "1", "seeds"),
+        ("nonconvex", "n", "1e12", "at most"),
+    ],
+)
+def test_a_notebook_refuses_what_its_theorem_does_not_cover(svrg, tmp_path, notebook, key, value, words):
+    done = svrg("report", notebook, "-p", key, value, "--out", str(tmp_path))
+    assert done.status == 2
+    assert words in done.err
