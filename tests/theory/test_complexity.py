@@ -106,6 +106,7 @@ def test_a_flawed_family_refutes_nothing(flaw):
     ("rate", "condition"),
     [
         (loopless.loopless_svrg_rate, loopless.SHORT_STEP),
+        (saga.saga_general_rate, saga.SHORT_STEP),
         (saga.saga_rate, saga.SHORT_STEP),
         (recursive.sarah_rate, recursive.SARAH_STEP),
         (recursive.page_rate, recursive.PAGE_STEP),

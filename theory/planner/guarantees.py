@@ -24,6 +24,7 @@ from theory.paper.tuned import corollary_3, theorem_7
 from theory.planner.certify import Guarantee, known, short, steps_needed
 from theory.planner.request import Plan, Request
 from theory.planner.tuning import SHARPENED, Tunable
+from theory.problem import named
 from theory.symbols import Delta, K, L, T, b, beta, eps, eta, gamma, m, tau
 
 PAPER = Guarantee("svrg", "paper", corollary_3, SVRG, SVRG_CALLS)
@@ -31,12 +32,14 @@ CONVEX = Tunable("svrg", "paper", theorem_6_repaired, AVERAGED_SVRG, SVRG_CALLS,
 _MSVRG = Guarantee("msvrg", "paper", theorem_8, SVRG, SVRG_CALLS)
 _SGD = Tunable("sgd", "paper", sgd_rate, SGD, SGD_CALLS)
 _GD_DOMINATED = Guarantee("gd", "Polyak 1963", gd_dominated_rate, LAST_ITERATE, GD_CALLS)
+# The solver's table leaves a regulariser out, so a plan cites the rate that holds with and without one.
+_ANY_SAGA = named("SAGA", *saga.GENERAL_SAGA.claims, saga.SHORT_CORRECTION)
 _SMOOTH_ALONE = [
     Tunable("gd", "Nesterov 2003", gd_rate, GD, GD_CALLS),
     SHARPENED,
     Tunable("sarah", "Nguyen et al. 2017", sarah_rate, SARAH, SARAH_CALLS, m),
     Tunable("page", "Li et al. 2021", page_rate, PAGE, PAGE_CALLS, chance),
-    Tunable("saga", "Defazio et al. 2014", saga.saga_rate, saga.SAGA, saga.CALLS),
+    Tunable("saga", "Defazio et al. 2014", saga.saga_general_rate, _ANY_SAGA, saga.CALLS),
     Tunable(
         "loopless-svrg", "Kovalev et al. 2020", loopless_svrg_rate, LOOPLESS_SVRG, loopless.CALLS, chance
     ),

@@ -1,28 +1,41 @@
 """SAGA (Defazio, Bach and Lacoste-Julien, 2014): each component keeps its own snapshot.
 
 One batch both forms the direction and refreshes the table, so a step costs b calls.
+
+The rate is proved for any correction d_i that is at most L |x - phi_i| long. If f_i = g_i + h and the table
+leaves the shared h out, then d_i = grad g_i(x) - grad g_i(phi_i), which qualifies when g_i is L-smooth too.
 """
 
-from sympy import Rational, ceiling
+from collections.abc import Callable
+from dataclasses import replace
+
+from sympy import Expr, Rational, ceiling
 
 from theory.beyond.later.loopless import GAIN
 from theory.beyond.later.setting import PROBLEM, chance, h
-from theory.checker.terms import Batch, E, Hit, Mean, eq, grad, grad_i, sq
-from theory.mutation import dropped, scaled
+from theory.checker.terms import Batch, Claim, E, Hit, Mean, eq, grad, grad_i, sq
+from theory.mutation import Mutant, dropped, scaled
 from theory.paper.complexity.cost import N, complexity, nearly_solved, quadratic, reached
 from theory.paper.formulas import TWO_THIRDS
-from theory.problem import STATIONARITY, Sequence, X, each
+from theory.problem import SMOOTH, STATIONARITY, Sequence, X, each
 from theory.prover.proof import Known, Proof
-from theory.single_loop import GRADIENT, VALUE, averaged, later, method, noise, x_next, x_t
-from theory.statement import statement
+from theory.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
+from theory.statement import Statement, statement
 from theory.symbols import Delta, L, T, b, eps, eta, n, r, t
 
 # The table holds grad f_i(phi), where phi is the point at which i was last drawn.
 phi, drawn = Sequence(r"\phi", per_component=True)(r, t), Hit(b, r, t)
-direction = Batch(grad_i(x_t) - grad_i(phi), b, r, t) + Mean(grad_i(phi))
+d = Sequence("d", per_component=True)(r, t)
+_TABLE = eq(phi.subs(t, 0), X(r)), each((t, T), eq(later(phi), drawn * x_t + (1 - drawn) * phi))
 SAGA = method(
-    "SAGA", direction, eq(phi.subs(t, 0), X(r)), each((t, T), eq(later(phi), drawn * x_t + (1 - drawn) * phi))
+    "SAGA",
+    Batch(d, b, r, t) + Mean(grad_i(phi)),
+    *_TABLE,
+    each((t, T), eq(d, grad_i(x_t) - grad_i(phi))),
 )
+direction = Batch(d, b, r, t) - Mean(d) + grad(x_t)
+GENERAL_SAGA = method("SAGA with any correction $d_i$", direction, *_TABLE)
+SHORT_CORRECTION = each((t, T), sq(d) <= L**2 * sq(x_t - phi))
 CALLS = n + b * T
 # An entry is missed with this probability, and so refreshed with probability at least b / (n + b).
 MISSED, REFRESH = (1 - 1 / n) ** b, {chance: b / (n + b)}
@@ -35,22 +48,39 @@ def refreshed(p: Proof) -> Known:
     return p.show(chance <= 1 - MISSED, (product + MISSED * p.axiom("bernoulli", a=1 / n, p=b)) * n / (n + b))
 
 
+def correcting(value: Expr, instead_of: Claim | None = None) -> Callable[[Statement], Statement]:
+    """The edit that fixes d_i, at the cost of one hypothesis if that is named."""
+    line = each((t, T), eq(d, value))
+    return lambda general: replace(general, given=[*(c for c in general.given if c != instead_of), line])
+
+
+_RATE = {"where": REFRESH, "claims": [STATIONARITY <= Delta / (GAIN * T)]}
+_STEPS = [T >= 1, eta > 0, h <= 1, SHORT_STEP]
+_SLOW = replace(quadratic({eta: Rational(1, 8), T: 3}, copies=2), points={"d": 0})
+_OVERSHOOTING = replace(quadratic({eta: 2, b: 200, T: 1}, copies=2), points={"d": 0})
+_MUTANTS = [scaled(Rational(1, 10), _SLOW), dropped(h <= 1, _OVERSHOOTING)]
+
+
 @statement(
-    "saga-rate",
-    "Rate of SAGA",
-    given=[*PROBLEM, n >= 2, SAGA, T >= 1, eta > 0, h <= 1, SHORT_STEP],
-    where=REFRESH,
-    claims=[STATIONARITY <= Delta / (GAIN * T)],
+    "saga-general-rate",
+    "Rate of SAGA with any short correction, as when its table leaves out a regulariser",
+    given=[*PROBLEM, n >= 2, GENERAL_SAGA, SHORT_CORRECTION, *_STEPS],
+    **_RATE,
     mutants=[
-        scaled(Rational(1, 10), quadratic({eta: Rational(1, 8), T: 3}, copies=2)),
-        dropped(h <= 1, quadratic({eta: 2, b: 200, T: 1}, copies=2)),
+        *_MUTANTS,
+        # This is SGD, which leaves a minimiser.
+        Mutant(
+            "with whole gradients for corrections",
+            correcting(grad_i(x_t), instead_of=SHORT_CORRECTION),
+            replace(quadratic({eta: Rational(1, 8), T: 2, Delta: 0}, copies=2), slopes=(1, -1), start=0),
+        ),
     ],
 )
-def saga_rate(p: Proof) -> Known:
+def saga_general_rate(p: Proof) -> Known:
     """As for loopless SVRG, but which entries are refreshed depends on the noise: Young bounds that too."""
     often, q = refreshed(p), p.within(t, T)
     c, drift = chance / (10 * eta), E(Mean(sq(x_t - phi)))
-    variance = noise(q, x_t, phi, grad(x_t) - Mean(grad_i(phi))) / b
+    variance = (q.fact(SHORT_CORRECTION).at().mean() + q.square(Mean(d))).expected() / b
     young = q.young(-grad(x_t), x_t - phi, 2 * chance / (5 * eta))
     coupling = q.young(eta * (direction - grad(x_t)), (drawn - 1 + MISSED) * (x_t - phi), Rational(1, 5))
     step = q.descent(x_t, x_next).expected() + (L / 2 + 6 * c) * eta**2 * variance
@@ -60,6 +90,17 @@ def saga_rate(p: Proof) -> Known:
     shrinks = q.show(MISSED * (6 + 2 * chance - MISSED) <= 5 - 2 * chance, (5 + 2 * chance - MISSED) * often)
     step += c / 5 * drift * shrinks + eta * GRADIENT * q.show(chance / 10 <= (1 - MISSED) / 4, often / 4)
     return averaged(q, step, VALUE + c * drift, GAIN, [phi])
+
+
+@statement("saga-rate", "Rate of SAGA", given=[*PROBLEM, n >= 2, SAGA, *_STEPS], **_RATE, mutants=_MUTANTS)
+def saga_rate(p: Proof) -> Known:
+    """Its correction is short by smoothness, and its direction is the general one."""
+    q = p.within(t, T)
+    short = q.show(SHORT_CORRECTION.args[2], q.fact(SMOOTH).at(u=x_t, w=phi), unfold=[d])
+    step = q.show(eq(x_next, x_t - eta * direction), unfold=[x_next, d])
+    p.have(q.forall(short))
+    p.have(q.forall(step))
+    return p.use(saga_general_rate)
 
 
 @complexity(
