@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from sympy import Symbol, sympify
+from sympy import Integer, Symbol, sympify
 
 from theory import problem
-from theory.checker.terms import Claim
+from theory.checker.terms import Claim, Hit
 from theory.printing import latex
-from theory.symbols import L, f_star, lam, s, sigma, t, tau
+from theory.symbols import L, f_star, lam, n, s, sigma, t, tau
 from theory.world import Env, Value, World, number, sign, vector
 
 if TYPE_CHECKING:
@@ -40,8 +42,19 @@ class Instance:
             raise ValueError(
                 "An instance needs at least one curvature, and a radius that is positive or None."
             )
+        vectors = [vector(point) for point in (self.start, *self.points.values())]
+        if len(set(map(len, vectors))) > 1:
+            raise ValueError("An instance's start and points must all be of one dimension.")
+        numbers = chain(*vectors, *self.components, map(number, [self.radius or 1, *self.values.values()]))
+        if not all(isinstance(value, Fraction) for value in numbers):
+            raise ValueError("An instance takes rational numbers only; prescribe others in `where`.")
 
     def world(self, statement: Statement) -> World:
+        """A prescribed n may repeat every component, which only `Hit` can tell."""
+        copies = statement.parameters.get(n, Integer(len(self.components))) / len(self.components)
+        tells = any(claim.has(Hit) for claim in (*statement.hypotheses, *statement.conclusions))
+        if copies != 1 and (tells or not copies.is_Integer or copies < 1):
+            raise ValueError(f"The instance does not have the number of components that {statement.id} sets.")
         return World(self, statement.hypotheses, statement.conclusions)
 
     def meets(self, statement: Statement) -> bool:

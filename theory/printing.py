@@ -81,10 +81,8 @@ class _Notation:
         return f"{name.name}{f'^{{{above}}}' if above else ''}{f'_{{{under}}}' if under else ''}"
 
     def _print_Uniform(self, claim: Uniform) -> str:
-        (chosen, iterate), ranges = claim.args, []
-        while isinstance(iterate, Sum):
-            iterate, index, count = iterate.args
-            ranges.append(f"{self._print(index)} < {self._print(count)}")
+        chosen, (iterate, spans) = claim.args[0], claim.picks()
+        ranges = [f"{self._print(index)} < {self._print(count)}" for index, count in spans]
         form = (r"{} \text{{ is drawn uniformly from }} {} \quad ({})", "{} ~ uniform{{{}: {}}}")[self.plain]
         return form.format(self._print(chosen), self._print(iterate), ", ".join(ranges))
 

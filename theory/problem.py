@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, Integer, Symbol
 from sympy.core.symbol import Str
 
 from theory.checker.axioms import LIPSCHITZ, u, w
@@ -76,7 +76,7 @@ def uniform(output: Expr, iterate: Expr, *ranges: Range) -> Uniform:
     """The output is the iterate at indices drawn uniformly from these ranges."""
     for span in reversed(ranges):
         iterate = Sum(iterate, *span)
-    return Uniform(output, iterate)
+    return Uniform(output, iterate, Integer(len(ranges)))
 
 
 def algorithm(name: str, *lines: Claim) -> Named:
@@ -88,7 +88,11 @@ def algorithm(name: str, *lines: Claim) -> Named:
             raise ValueError(
                 f"{line} defines no iterate: write each line as eq(x(...), ...) or uniform(...)."
             )
-        defined, value = line.args
+        defined, value = line.args[:2]
+        if shadowed := {total.args[1] for total in value.atoms(Sum)} & depends(defined):
+            raise ValueError(
+                f"{defined} cannot be defined by a sum over its own {shadowed.pop()}: rename one."
+            )
         now = time_of(defined)
         late = [a for a in value.atoms(Iterate) if a == defined or not precedes(time_of(a), now)]
         late += [

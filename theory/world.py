@@ -8,16 +8,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache, cmp_to_key, reduce
 from itertools import product
 from math import prod
 from typing import TYPE_CHECKING, Any
 
-from sympy import Add, Basic, Expr, Mul, Pow, Rational, Symbol, sympify
+from sympy import Add, Basic, Expr, Max, Min, Mul, Pow, Rational, Symbol, ceiling, floor, sympify
 
 from theory import exact
 from theory.checker import terms
-from theory.checker.syntax import COMPONENT, depends, is_integer, sort
+from theory.checker.syntax import COMPONENT, depends, is_integer, rebuild, sort
 from theory.checker.terms import (
     Batch,
     Claim,
@@ -181,7 +181,12 @@ class World:
             return reduce(_scaled, vectors, number(prod(arg for arg in args if not isinstance(arg, tuple))))
         if isinstance(e, Pow) and e.exp.is_Integer and isinstance(args[0], Fraction) and args[0]:
             return args[0] ** int(e.exp)
-        return number(e.func(*map(sympify, args)))
+        if isinstance(e, Max | Min):
+            return (max if isinstance(e, Max) else min)(
+                args, key=cmp_to_key(lambda a, c: sign(number(a - c)))
+            )
+        value = rebuild(e, [sympify(arg) for arg in args])
+        return number(exact.evaluate(value) if isinstance(e, floor | ceiling) else value)
 
     def _outcomes(self, parts: Sequence[Expr], env: Env) -> Iterator[tuple[Fraction, list[Value]]]:
         """The values of the terms at every outcome of the draws that they need, with its probability."""
@@ -203,12 +208,17 @@ class World:
         if key in self._draws:
             self._random_reads += 1
             return self._draws[key]
-        if len(possible := [(value, p) for value, p in law if p]) > 1:
+        possible = [(value, p) for value, p in law if p]
+        if not possible or any(sign(p) < 0 for _, p in possible):
+            raise ValueError("A draw needs at least one outcome, and probabilities between 0 and 1.")
+        if len(possible) > 1:
             raise _Undrawn(key, possible)
         return possible[0][0]
 
     def _batch(self, size: Expr, time: Sequence[Expr], env: Env) -> list[tuple[int, Fraction]]:
         when, count = tuple(self.value(index, env) for index in time), int(self.value(size, env))
+        if count < 1:
+            raise ValueError("A batch needs at least one index.")
         drawn = Counter(self._draw((when, slot), self._law) for slot in range(count))
         return [(i, Fraction(times, count)) for i, times in drawn.items()]
 
@@ -222,9 +232,9 @@ class World:
             return vector(points.get(name, points.get(e.args[0].name, self.start)))
         if key not in self._certain and key not in self._iterates:
             (line, scope), reads = self._lines[name], self._random_reads
-            body, scope = line.args[1], {**scope, COMPONENT: key[1]}
-            while isinstance(line, Uniform) and isinstance(body, Sum):
-                body, index, size = body.args
+            scope = {**scope, COMPONENT: key[1]}
+            body, ranges = line.picks() if isinstance(line, Uniform) else (line.args[1], [])
+            for index, size in ranges:
                 count = int(self.value(size, scope))
                 scope[index] = self._draw(
                     (name, index), ((number(j), Fraction(1, count)) for j in range(count))

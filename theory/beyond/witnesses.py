@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sympy import Symbol, latex, sympify
+from sympy import Symbol, floor, latex, sympify
 
-from theory.checker.syntax import substitute
-from theory.checker.terms import Claim, Hit, Relation, Term, Vector, eq, le, lt
+from theory.checker.syntax import depends, substitute
+from theory.checker.terms import Claim, Relation, Term, Vector, eq, le, lt
 from theory.exact import sign
 from theory.instances import Instance
 from theory.problem import Named, flatten
@@ -27,6 +27,9 @@ class Point:
     values: Mapping[Symbol, Any]
 
     def meets(self, claim: Claim) -> bool:
+        for symbol in depends(claim):
+            if symbol.is_integer and sign(symbol - floor(Symbol(symbol.name)), self.values):
+                raise ValueError(f"{symbol} must be a whole number.")
         return sign(claim.slack, self.values) in {le: (0, 1), lt: (1,), eq: (0,)}[type(claim)]
 
     def refutes(self, statement: Statement) -> bool:
@@ -55,8 +58,7 @@ class Repeated:
 
     def refutes(self, statement: Statement) -> bool:
         size = self.times * len(self.instance.curvatures)
-        blind = not any(claim.has(Hit) for claim in statement.hypotheses)
-        return blind and self.instance.refutes(replace(statement, where={**statement.where, n: size}))
+        return self.instance.refutes(replace(statement, where={n: size, **statement.where}))
 
     @property
     def text(self) -> str:

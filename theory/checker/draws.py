@@ -3,7 +3,7 @@
 from sympy import Add, Expr, Mul, Rational, S
 
 from theory.checker.algebra import expand, term
-from theory.checker.syntax import HIDDEN, depends
+from theory.checker.syntax import HIDDEN, depends, replace
 from theory.checker.terms import Batch, Coin, E, Hit, Iterate, Mean, Sum, dot
 from theory.symbols import n
 
@@ -42,7 +42,7 @@ def _product(e: Expr, time: Time) -> Expr:
         return e
     coins = [draw for draw in fresh(e, time) if isinstance(draw, Coin)]
     if len(coins) == 1:
-        heads, tails = (average(e.xreplace({coins[0]: side}), time) for side in (S.One, S.Zero))
+        heads, tails = (average(replace(e, coins[0], side), time) for side in (S.One, S.Zero))
         return coins[0].args[0] * heads + (1 - coins[0].args[0]) * tails
     if sum(bool(fresh(factor, time)) for factor in Mul.make_args(e)) != 1:
         return e

@@ -160,14 +160,12 @@ def mean(fact: Fact) -> Fact:
 
 def summed(claim: Relation, t: Symbol, m: Expr) -> Fact:
     """A relation that holds for t = 0, ..., m - 1 holds for the sums."""
-    _require(t not in depends(m), "A range must not depend on its own index.")
     needs = {forall([t], below(t, m), claim), le(0, m)} | _defined(m)
     return _fact(_monotone(claim, Sum, t, m), needs, axiom="monotone-mean")
 
 
 def telescoping(a: Expr, t: Symbol, m: Expr) -> Fact:
     """The sum of a(t + 1) - a(t) over t = 0, ..., m - 1 is a(m) - a(0)."""
-    _require(t not in depends(m), "A range must not depend on its own index.")
     first, following, last = (substitute(a, {t: value}) for value in (S.Zero, t + 1, m))
     needs = _defined(Sum(a, t, m + 1)) | {le(0, m)}
     return _fact(eq(Sum(following - a, t, m), last - first), needs, axiom="telescoping")
@@ -192,11 +190,7 @@ def output(choice: Fact, u: Symbol, quantity: Expr) -> Fact:
     """The expectation of a fixed function of u, at the random output, is its mean over the iterates."""
     _require(type(choice.claim) is Uniform and fits(u, "x") and sort(u) == "v", "Expected a uniform output.")
     _require(fits(quantity, "s") and OUTCOME not in depends(quantity), "The quantity must not be random.")
-    chosen, iterate = choice.claim.args
-    ranges = []
-    while isinstance(iterate, Sum):
-        iterate, t, m = iterate.args
-        ranges.append((t, m))
+    chosen, (iterate, ranges) = choice.claim.args[0], choice.claim.picks()
     free = depends(quantity).union(*(depends(m) for _, m in ranges))
     _require(not free & {t for t, _ in ranges}, "The quantity and the counts must not use the indices.")
     total = E(substitute(quantity, {u: iterate}))

@@ -1,6 +1,6 @@
 """What a term depends on, whether it is well formed, and substitution without capture."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 
 import sympy
@@ -24,7 +24,7 @@ _SIGNATURES = {
     **{E: "a:a", Mean: "a:a", Sum: "axz:a", Batch: "azz*:a", Hit: "zz*:s", Coin: "pz*:s"},
     **{terms.Weight: "wz*:s", Iterate: "wz*:v", Entry: "wz*:v"},
     **{Pow: "ss:s", exp: "s:s", log: "s:s", floor: "s:s", ceiling: "s:s", Max: "s*:s", Min: "s*:s"},
-    **{terms.le: "ss:c", terms.lt: "ss:c", terms.Uniform: "vv:c"},
+    **{terms.le: "ss:c", terms.lt: "ss:c", terms.Uniform: "vvz:c"},
 }
 
 
@@ -85,9 +85,28 @@ def sort(e: Basic) -> str:
         if wanted.endswith("*"):
             wanted = wanted[:-1].ljust(len(e.args), wanted[-2])
         typed = len(wanted) == len(e.args) and all(map(fits, e.args, wanted))
-        if typed and (type(e) is not Sum or is_integer(e.args[1])):
+        if typed and (type(e) is not Sum or (is_integer(e.args[1]) and e.args[1] not in depends(e.args[2]))):
             return sort(e.args[0]) if result == "a" else result
     raise Refused(f"{e} is not well formed: use exact numbers, plain symbols and integer indices.")
+
+
+@cache
+def _irrational(e: Basic) -> bool:
+    return any(map(_irrational, e.args)) or (e.is_number and not e.is_Rational)
+
+
+def rebuild(e: Basic, args: Sequence[Basic]) -> Basic:
+    """e with other arguments. SymPy must not round, order or sign an irrational: it would use floats."""
+    if isinstance(e, floor | ceiling) and is_integer(args[0]):
+        return args[0]
+    if any(map(_irrational, args)):
+        if isinstance(e, floor | ceiling | Max | Min):
+            return e.func(*args, evaluate=False)
+        if isinstance(e, exp | log) or (isinstance(e, Pow) and not args[1].is_Integer):
+            for part in Tuple(*args).atoms(Add, log, floor, ceiling, Max, Min):
+                if any(map(_irrational, part.args)) and part.is_extended_real:
+                    raise Refused(f"SymPy would guess the sign of {part}: bound it by a fraction first.")
+    return e.func(*args)
 
 
 def substitute(e: Basic, values: Mapping[Symbol, Expr]) -> Basic:
@@ -102,7 +121,7 @@ def substitute(e: Basic, values: Mapping[Symbol, Expr]) -> Basic:
         if any(depends(value) & bound for value in inner.values()):
             raise Refused(f"Substituting {inner} in {e} would capture a variable.")
         args.append(substitute(arg, inner))
-    return e.func(*args)
+    return rebuild(e, args)
 
 
 def replace(e: Basic, old: Expr, new: Expr) -> Basic:
@@ -113,4 +132,4 @@ def replace(e: Basic, old: Expr, new: Expr) -> Basic:
         return e
     free = (depends(old) | depends(new)) - HIDDEN
     args = tuple(a if binds(e, at) & free else replace(a, old, new) for at, a in enumerate(e.args))
-    return e if args == e.args else e.func(*args)
+    return e if args == e.args else rebuild(e, args)

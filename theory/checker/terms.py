@@ -119,7 +119,21 @@ class eq(Relation):
 
 
 class Uniform(Claim):
-    """Uniform(output, Sum(...)): the output is distributed as one of the summands, picked uniformly."""
+    """Uniform(output, sums, depth): the output is distributed as a summand of so many nested Sums.
+
+    Each index is picked uniformly. The depth is written down because a summand may itself become a Sum.
+    """
+
+    def picks(self) -> tuple[Expr, list[tuple[Symbol, Expr]]]:
+        """The summand, and each index with its count, outermost first."""
+        _, summand, depth = self.args
+        ranges = []
+        while len(ranges) != depth:
+            if not isinstance(summand, Sum):
+                raise Refused("A uniform output needs a range for each of its indices.")
+            ranges.append(summand.args[1:])
+            summand = summand.args[0]
+        return summand, ranges
 
 
 class Forall(Claim):

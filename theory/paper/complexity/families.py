@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from sympy import Expr, Symbol
 
-from theory.checker.syntax import depends
+from theory.checker.syntax import HIDDEN, depends
 from theory.checker.terms import E, Term, grad, le, lt, sq
 from theory.instances import Instance
 from theory.paper.complexity.cost import FIXED, IFO, RATE, SMALL, C, inline
-from theory.problem import Named, X, flatten
+from theory.problem import STATIONARITY, Named, X, flatten, x_star
 from theory.prover.proof import Known, Proof
 from theory.statement import Erratum, Statement
 from theory.symbols import T, alpha, eps, f_star, n, r
@@ -34,16 +34,19 @@ class Family:
 
     def refutes(self, statement: Statement) -> bool:
         has_members = self.size.is_integer and depends(self.threshold) <= {C, eps}
-        claims_a_rate = statement.claims[0] == le(IFO, C * RATE) and C not in statement.where
-        if not (has_members and claims_a_rate and len(self.component.curvatures) == 1):
+        claims_a_rate = list(statement.claims) == [le(IFO, C * RATE), le(STATIONARITY, eps)]
+        fixed = {symbol: value for symbol, value in self.component.values.items() if symbol in _SHARED}
+        left_open = statement.where.keys().isdisjoint({C, eps, n, self.size, *fixed}) and self.size != T
+        if not (has_members and claims_a_rate and left_open and len(self.component.curvatures) == 1):
             return False
         hypotheses = [claim for claim in flatten(statement.given) if claim not in self.method.claims]
         on_f = [claim for claim in hypotheses if claim.atoms(Term)]
         far = Statement("start", "x^0 is not accurate", on_f, [le(1, E(sq(grad(X(r)))))])
-        # With equal components, a claim that does not mention n is true for every n or for none.
-        if any(n in depends(claim) for claim in on_f) or not self.component.meets(far):
+        # With equal components, a claim on the shared constants alone is true of every member or of none.
+        if any(
+            not depends(claim) <= {r, x_star, *fixed, *HIDDEN} for claim in on_f
+        ) or not self.component.meets(far):
             return False
-        fixed = {symbol: value for symbol, value in self.component.values.items() if symbol in _SHARED}
         members = Statement(
             "family",
             "Every member meets the other hypotheses and costs too much",
