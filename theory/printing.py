@@ -80,7 +80,7 @@ class _Notation:
             return f"{self._print(name)}[{';'.join(filter(None, (above, under)))}]".replace(" ", "")
         return f"{name.name}{f'^{{{above}}}' if above else ''}{f'_{{{under}}}' if under else ''}"
 
-    def _print_Uniform(self, claim: Uniform) -> str:
+    def _print_Uniform_(self, claim: Uniform) -> str:
         chosen, (iterate, spans) = claim.args[0], claim.picks()
         ranges = [f"{self._print(index)} < {self._print(count)}" for index, count in spans]
         form = (r"{} \text{{ is drawn uniformly from }} {} \quad ({})", "{} ~ uniform{{{}: {}}}")[self.plain]

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, cmp_to_key, reduce
+from functools import cache, reduce
 from itertools import product
 from math import prod
 from typing import TYPE_CHECKING, Any
@@ -182,9 +182,8 @@ class World:
         if isinstance(e, Pow) and e.exp.is_Integer and isinstance(args[0], Fraction) and args[0]:
             return args[0] ** int(e.exp)
         if isinstance(e, Max | Min):
-            return (max if isinstance(e, Max) else min)(
-                args, key=cmp_to_key(lambda a, c: sign(number(a - c)))
-            )
+            better = 1 if isinstance(e, Max) else -1
+            return reduce(lambda a, c: a if sign(number(a - c)) == better else c, args)
         value = rebuild(e, [sympify(arg) for arg in args])
         return number(exact.evaluate(value) if isinstance(e, floor | ceiling) else value)
 

@@ -3,18 +3,41 @@
 from dataclasses import replace
 
 import pytest
+from sympy import S
 
 from theory.checker import rules
+from theory.checker.axioms import closed
+from theory.checker.terms import Forall
 from theory.ledger import everything, ledger, lookup
 from theory.mutation import scaled
 
-MUTANTS = [mutant.of(statement) for statement in everything() for mutant in statement.mutants]
+ORIGINALS = {mutant.of(statement): statement for statement in everything() for mutant in statement.mutants}
+MUTANTS = list(ORIGINALS)
 
 
 @pytest.mark.parametrize("mutant", MUTANTS, ids=lambda mutant: mutant.id)
 def test_mutant_is_false_and_its_proof_fails(mutant):
     assert mutant.counterexample.refutes(mutant)
     assert mutant.failure is not None
+
+
+def relation(claim):
+    return relation(claim.args[2]) if isinstance(claim, Forall) else claim
+
+
+@pytest.mark.parametrize("mutant", MUTANTS, ids=lambda mutant: mutant.id)
+def test_the_checker_does_not_take_the_true_theorem_for_its_mutant(mutant):
+    """The prover gives up on most mutants before a rule sees them, so put each to the rules directly."""
+    original = ORIGINALS[mutant]
+    pairs = zip(map(relation, original.conclusions), map(relation, mutant.conclusions), strict=True)
+    if changed := [(true, false) for true, false in pairs if true != false]:
+        true, false = changed[-1]
+        with pytest.raises(rules.Refused, match="Not an identity"):
+            rules.combine(false, [(S.One, rules.assume(true))])
+    else:
+        theorem = rules.specialise(original.theorems[-1], {})
+        with pytest.raises(rules.Refused, match="assumes what the statement does not"):
+            rules.establish(theorem, closed(original.conclusions[-1], *mutant.hypotheses))
 
 
 def test_every_proof_is_attacked():

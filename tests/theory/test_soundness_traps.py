@@ -89,6 +89,12 @@ def test_a_summand_that_becomes_a_sum_is_not_a_further_range():
         assert replace(used, counterexample=Instance(points={w: 1})).verdict == verdict
 
 
+def test_a_refusal_can_name_a_uniform_output():
+    choice = uniform(X(r + 1), x(r, t), (t, T))
+    with pytest.raises(ValueError, match="cannot decide Uniform"):
+        Instance({T: 1}).refutes(stated([], choice))
+
+
 def test_a_sum_cannot_run_up_to_its_own_index():
     """Its side conditions would be asked for on the empty range 0 <= t < t."""
     with pytest.raises(Refused, match="not well formed"):

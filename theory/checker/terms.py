@@ -63,9 +63,6 @@ class Sum(Term):
     """Sum(body, t, m): the sum over t = 0, ..., m - 1."""
 
 
-Sum.__name__ = "Sum_"  # SymPy's printers go by the name, and would take it for their own Sum.
-
-
 class Weight(Term):
     """Weight(name, *indices): a deterministic sequence of numbers."""
 
@@ -127,13 +124,17 @@ class Uniform(Claim):
     def picks(self) -> tuple[Expr, list[tuple[Symbol, Expr]]]:
         """The summand, and each index with its count, outermost first."""
         _, summand, depth = self.args
-        ranges = []
+        ranges: list[tuple[Symbol, Expr]] = []
         while len(ranges) != depth:
             if not isinstance(summand, Sum):
                 raise Refused("A uniform output needs a range for each of its indices.")
             ranges.append(summand.args[1:])
             summand = summand.args[0]
         return summand, ranges
+
+
+# SymPy's printers go by the name, and would take these for their own.
+Sum.__name__, Uniform.__name__ = "Sum_", "Uniform_"
 
 
 class Forall(Claim):
