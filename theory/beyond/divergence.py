@@ -106,7 +106,7 @@ _RATE = Rational(19, 16)
 
 @statement(
     "divergent-step",
-    r"SVRG diverges at every step above $(2/m + 2\sqrt{b/m})/L$",
+    r"For each step above $(2/m + 2\sqrt{b/m})/L$ there is a sum on which SVRG diverges",
     given=[*_RUN, m >= 4, eta >= SIMPLE_THRESHOLD],
     where={lam: 2 / (eta * m)},
     claims=[each((s, S + 1), _RATE**s * E(sq(X(r))) <= E(sq(y)))],

@@ -57,8 +57,8 @@ _WRONG: list[Mutant] = [
 ]
 _UNUSED = Erratum(
     "typo",
-    r"The hypothesis $\tau > n^{1/3}$ changes with the scale of $f$, and no proof uses it: "
-    "`gd-svrg-gradient` and `gd-svrg-gap` are proved without it.",
+    r"Harmless: $\tau > n^{1/3}$, assumed “for ease of exposition”, changes with the scale of $f$, and no "
+    "proof uses it. `gd-svrg-gradient` and `gd-svrg-gap` are proved without it.",
 )
 
 

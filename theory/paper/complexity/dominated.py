@@ -62,8 +62,8 @@ def _cost(p: Proof) -> Known:
     errata=[
         Erratum(
             "typo",
-            r"The rate hides a factor $L$ beside $\tau$. The next sentence leaves out the $n$ calls paid at "
-            r"each restart, which is harmless under that section's assumption $\tau > n^{1/3}$.",
+            r"The sentence after it leaves out the $n$ calls paid at each restart, which is harmless under "
+            r"that section's $\tau > n^{1/3}$. The rate is right; its constant hides an $L$ beside $\tau$.",
         )
     ],
     **SHARED,

@@ -173,8 +173,9 @@ corollary_13 = as_printed(
     _first_gradient(AVERAGED_SVRG),
     Erratum(
         "change to the result",
-        r"As in Corollary 12, the first full gradient adds $n$. With that term the rate is the same as "
-        "Corollary 9's (`msvrg-convex-no-gain`), so no gain over SVRG remains.",
+        r"As in Corollary 12, the first full gradient adds $n$, and the printed rate holds for "
+        r"$\epsilon \le n^{-1/2}$, which the section's $T > n$ amounts to. But there, or with $n$ added, it "
+        "is Corollary 9's rate (`msvrg-convex-no-gain`), so no gain over SVRG remains.",
     ),
     Erratum(
         "unstated hypothesis",
