@@ -15,6 +15,8 @@ from solvers.data.samples import Samples, listed, quoted
 
 MAX_CLASSES = 1000
 """Unless classes are asked for, more whole numbers than this are targets."""
+MAX_CODES = 20
+"""More whole numbers than this are classes only if they count up from 0 or 1. Scores and ages do not."""
 
 Value = float | str
 
@@ -48,9 +50,11 @@ def map_labels(files: Sequence[Samples], regression: bool | None) -> Labels:
         )
     if len(counts) > 2 and not words:
         fraction = next((row for row, value in enumerate(values[0]) if float(value) % 1), None)
-        few = len(counts) <= min(MAX_CLASSES, len(values[0]) / 2)
+        counting = set(counts) in (set(range(len(counts))), set(range(1, len(counts) + 1)))
+        few = len(counts) <= min(MAX_CLASSES if counting else MAX_CODES, len(values[0]) / 2)
         if regression or (regression is None and not (few and fraction is None)):
             note = f"The labels are targets to regress on, from {min(counts):g} to {max(counts):g}."
+            note += " If they are classes, give --model network." * (not regression and fraction is None)
             return Labels([np.array(part, np.float64) for part in values], (), note)
         if fraction is not None:
             raise ValueError(
@@ -72,10 +76,10 @@ def _classes(files: Sequence[Samples], values: list[list[Value]], counts: Counte
             )
     mapping = (f"{quoted(classes[k])} is class {k} ({counts[value]:,})" for value, k in number.items())
     note = f"Labels, with their counts: {listed(mapping)}."
-    rarest = min(counts, key=counts.__getitem__)
-    if counts[rarest] == 1 and max(counts.values()) >= 5:
-        sample = values[0].index(rarest) + 1
-        note += f" Only sample {sample:,} is {quoted(classes[number[rarest]])}: is it misspelt?"
+    lone = [value for value, count in counts.items() if count == 1]
+    if 0 < len(lone) <= 3 and max(counts.values()) >= 5:
+        sample = values[0].index(lone[0]) + 1
+        note += f" Only sample {sample:,} is {quoted(classes[number[lone[0]]])}: is it misspelt?"
     return Labels([np.array([number[value] for value in part], np.int64) for part in values], classes, note)
 
 

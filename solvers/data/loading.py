@@ -1,6 +1,7 @@
 """`load`: one door for the named sets and for users' files."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,9 +18,16 @@ from solvers.data.npz import read_npz
 from solvers.data.numerals import Mark
 from solvers.data.samples import Samples, listed, quoted
 from solvers.data.table import Table, TableOptions
-from solvers.data.text import read_text
+from solvers.data.text import Text, read_text
 
 StrPath = str | os.PathLike[str]
+
+_OTHER_FORMATS = {
+    r"idx\d-ubyte(\.gz|\.bz2|\.xz)?$": "is one file of an IDX set; give the folder that holds it",
+    r"\.npy$": "is a single array; save features and labels with numpy.savez(file, X=..., y=...)",
+    r"\.(pkl|pickle|pth?|joblib)$": "is a pickle, and no file is unpickled; save the data as CSV or .npz",
+    r"\.(jsonl?|parquet|feather|mat|h5|hdf5)$": "is in a format that is not read; save it as CSV or .npz",
+}
 
 
 def load(
@@ -56,12 +64,16 @@ def load(
             raise ValueError(f"{source} brings its own test set or none; leave out --test.")
         if source in NAMES:
             return verified_copy(str(source), None if folder is None else Path(folder)).read()
-        return _published(path) or _dataset(f"{path.resolve().name} (own IDX data)", _idx(path), regression)
+        name = f"{path.resolve().name} (own IDX data)"
+        return _published(path) or _dataset(name, _idx(path), bool(regression))
     paths = [path] if test is None else [path, Path(test).expanduser()]
     for one in paths:
         if not one.is_file():
             names = f", nor one of {', '.join(NAMES)}" * (one is path)
             raise FileNotFoundError(f"{one} is not a file{names}; check the spelling.")
+        for pattern, remedy in _OTHER_FORMATS.items():
+            if re.search(pattern, one.name, re.IGNORECASE):
+                raise ValueError(f"{one} {remedy}.")
     return _dataset(path.name, _files(paths, options, encoding), regression)
 
 
@@ -91,10 +103,10 @@ def _idx(folder: Path) -> list[Samples]:
 
 def _files(paths: list[Path], options: TableOptions, encoding: str | None) -> list[Samples]:
     """Samples to train on, then any to test on. The content tells the format, unless the name says table."""
-    zipped = list(map(_is_zip, paths))
-    if any(zipped) and not all(zipped):
-        raise ValueError(f"{paths[0]} and {paths[1]} are in different formats; save them alike.")
-    if all(zipped):
+    unlike = ValueError(f"{paths[0]} and {paths[-1]} are in different formats; save them alike.")
+    if _is_zip(paths[0]) != _is_zip(paths[-1]):
+        raise unlike
+    if _is_zip(paths[0]):
         _refuse_table_options(paths[0], options)
         return (
             read_npz(paths[0])
@@ -102,13 +114,25 @@ def _files(paths: list[Path], options: TableOptions, encoding: str | None) -> li
             else [read_npz(paths[0])[0], *read_npz(paths[1], as_test=True)]
         )
     texts = [read_text(path, encoding) for path in paths]
-    if not {".csv", ".tsv"} & set(map(str.lower, paths[0].suffixes[-2:])) and looks_like_libsvm(texts[0]):
+    if _is_libsvm(texts[0]):
+        if _named_as_table(paths[-1]):
+            raise unlike
         _refuse_table_options(paths[0], options)
         files = read_libsvm(texts)
+    elif _is_libsvm(texts[-1]):
+        raise unlike
     else:
         train, *tests = (Table(text, options) for text in texts)
         files = [train.read(), *(table.read(train) for table in tests)]
     return [replace(file, notes=text.notes + file.notes) for file, text in zip(files, texts, strict=True)]
+
+
+def _named_as_table(path: Path) -> bool:
+    return bool({".csv", ".tsv"} & set(map(str.lower, path.suffixes[-2:])))
+
+
+def _is_libsvm(text: Text) -> bool:
+    return not _named_as_table(text.path) and looks_like_libsvm(text)
 
 
 def _is_zip(path: Path) -> bool:

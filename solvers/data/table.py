@@ -110,20 +110,22 @@ class Table:
         return max(set(range(self.layout.width)) - dropped, default=0), "the last; --label chooses another"
 
     def _index_columns(self, taken: set[int]) -> list[int]:
-        """The leading columns that pandas and R leave unnamed, or a first one that only counts the rows."""
-        if unnamed := len(list(takewhile(_INDEX.fullmatch, self.names))):
-            return sorted(set(range(unnamed)) - taken)
-        if 0 in taken or self.layout.width - len(taken) < 2:
-            return []
-        starts = (0,) if not self.names else (0, 1) if 0 in self._named(*_COUNTER_NAMES) else ()
-        for start in starts:
-            count = 0
-            for count, (_, cells) in enumerate(self._samples(), 1):
-                if cells[0] != str(start + count - 1):
-                    break
-            else:
-                return [0] if self.names or count >= 5 else []
-        return []
+        """The leading columns that pandas and R leave unnamed, and a next one that numbers the rows."""
+        unnamed = len(list(takewhile(_INDEX.fullmatch, self.names)))
+        index = sorted(set(range(unnamed)) - taken)
+        spare = unnamed not in taken and self.layout.width - len(taken) - len(index) >= 2
+        return index + [unnamed] * (spare and self._numbers_the_rows(unnamed))
+
+    def _numbers_the_rows(self, column: int) -> bool:
+        """Whether each row has its own whole number. With no name to go by, they must be 0 to n - 1."""
+        if self.names and column not in self._named(*_COUNTER_NAMES):
+            return False
+        seen: set[str] = set()
+        for _, cells in self._samples():
+            if column >= len(cells) or not cells[column].isdecimal() or cells[column] in seen:
+                return False
+            seen.add(cells[column])
+        return bool(self.names) or (len(seen) >= 5 and seen == set(map(str, range(len(seen)))))
 
     def _values(
         self, kept: list[int], label: int, mark: Mark

@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import zipfile
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -82,6 +83,9 @@ SAME = {
     "pandas index, twice": pd.read_csv(io.StringIO(FRAME.to_csv())).to_csv(),
     "pandas index, no header": FRAME.to_csv(header=False),
     "pandas' own names": FRAME.set_axis(range(4), axis=1).to_csv(),
+    "pandas index, shuffled, no header": FRAME.set_axis([4, 3, 5, 1, 0, 2]).to_csv(header=False),
+    "pandas index, reset": FRAME.set_axis([9, 3, 5, 1, 0, 2]).reset_index().to_csv(),
+    "patients' ids": FRAME.set_axis([842302, 8510426, 85715, 9, 12, 7]).to_csv(index_label="id"),
     "R's row numbers": FRAME.set_axis(range(1, 7)).to_csv(sep=" ", index_label=False),
     "id column": FRAME.set_axis(range(1, 7)).to_csv(index_label="ID"),
     "label first": FRAME[["label", "größe", "b", "c"]].to_csv(index=False).replace("label", "Target"),
@@ -188,6 +192,35 @@ def test_numbers_are_classes_or_targets(save):
     path = save("a,y\n" + "1,5\n2,7\n3,9\n" * 2)
     assert load(path).train.labels.tolist() == [0, 1, 2] * 2
     assert load(path, regression=True).train.labels.tolist() == [5, 7, 9] * 2
+
+
+@pytest.mark.parametrize(
+    ("labels", "classes"), [(range(25, 347, 2), 0), (range(18, 90), 0), (range(100), 100), (range(1, 27), 26)]
+)
+def test_many_whole_numbers_are_classes_only_if_they_count_from_0_or_1(save, labels, classes):
+    path = save("a,y\n" + "".join(f"0.5,{label}\n" for label in labels) * 3)
+    assert len(load(path).classes) == classes
+    assert len(load(path, regression=False).classes) == len(labels)
+
+
+def test_an_id_that_repeats_is_a_feature(save):
+    assert load(save(FRAME.set_axis([1, 2, 3, 1, 2, 3]).to_csv(index_label="id"))).d == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "remedy"),
+    [("a.npy", "savez"), ("a.pkl", "pickle"), ("a.json", "as CSV"), ("train-images-idx3-ubyte.gz", "folder")],
+)
+def test_another_format_gets_its_own_remedy(save, name, remedy):
+    with pytest.raises(ValueError, match=remedy):
+        load(save(b"\x93\x00", name))
+
+
+def test_a_test_file_in_another_format_is_called_that(save):
+    paths = [save(CSV, "a.csv"), save(libsvm(), "a.svm"), save(npz(X=X, y=Y), "a.npz")]
+    for train, test in permutations(paths, 2):
+        with pytest.raises(ValueError, match="different formats"):
+            load(train, test=test)
 
 
 def test_the_index_base_and_the_width_are_decided_once_for_train_and_test(save):
