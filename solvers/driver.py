@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from solvers import checks
 from solvers.checks import Array
 from solvers.draws import Draws, Replay
-from solvers.finite_sum import FiniteSum
+from solvers.finite_sum import FiniteSum, checked_point
 from solvers.methods.base import Method
 from solvers.methods.gradient import SGD
 from solvers.methods.plans import Plan, planned_method
@@ -87,7 +87,7 @@ def minimize(
     >>> result.x.round(6), result.ifo
     (array([1.]), 88)
     """
-    x = _starting_point(problem, x0)
+    x = checked_point(problem, "x0", x0)
     if not isinstance(method, Method):
         if not isinstance(method, Plan):
             raise TypeError(f"method must be a plan or a method such as GD(step=0.1), not {method!r}.")
@@ -133,15 +133,6 @@ def minimize(
     return Result(x, output, run.ifo, main.iteration, monitor.columns(), failure is not None, message)
 
 
-def _starting_point(problem: FiniteSum, x0: ArrayLike) -> Array:
-    if not isinstance(problem, FiniteSum):
-        raise TypeError(f"problem must be a FiniteSum(n, oracle), not {type(problem).__name__}.")
-    x = checks.finite_array("x0", x0, 1, problem.dtype).copy()
-    if problem.d not in (None, len(x)):
-        raise ValueError(f"x0 must have {problem.d} entries, the problem's dimension, not {len(x)}.")
-    return x
-
-
 def _rows(record_every: int | Sequence[int] | Array | None) -> int | list[int] | None:
     if record_every is None:
         return None
@@ -151,6 +142,8 @@ def _rows(record_every: int | Sequence[int] | Array | None) -> int | list[int] |
 
 
 def _calls(passes: float, n: int) -> int:
+    if passes * n >= NEVER:
+        raise ValueError(f"passes must be below {NEVER / n:.3g} for this n, not {passes:g}.")
     # Rounded first, since 0.07 * 100 is above 7 in floating point.
     return math.ceil(round(passes * n, 6))
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 
-from solvers.checks import Array, count, memory_limit
+from solvers.checks import Array, count, finite_array, memory_limit
 
 Oracle: TypeAlias = Callable[[Array, Array], tuple[Any, Any]]
 
@@ -87,7 +87,7 @@ class FiniteSum:
             raise TypeError("oracle must return a pair: the mean value and the mean gradient.")
         value = np.asarray(answer[0], dtype=np.float64)
         # A copy, since an oracle may return x itself or a buffer that it reuses.
-        gradient = np.array(answer[1], dtype=self.dtype)
+        gradient = np.asarray(answer[1], dtype=self.dtype).copy()
         if value.size != 1:
             raise ValueError(f"oracle must return one mean value, not an array of shape {value.shape}.")
         if gradient.shape != np.shape(x):
@@ -157,3 +157,13 @@ class FiniteSum:
             for i, gradient in zip(batch, fresh, strict=True):
                 mean += (gradient - table[i]) / self.n
                 table[i] = gradient
+
+
+def checked_point(problem: FiniteSum, name: str, value: ArrayLike) -> Array:
+    """A user's point of a user's problem, as a fresh array in the problem's precision."""
+    if not isinstance(problem, FiniteSum):
+        raise TypeError(f"problem must be a FiniteSum(n, oracle), not {type(problem).__name__}.")
+    x = finite_array(name, value, 1, problem.dtype).copy()
+    if problem.d not in (None, len(x)):
+        raise ValueError(f"{name} must have {problem.d} entries, the problem's dimension, not {len(x)}.")
+    return x

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.checks import Array, count, finite_array, positive
-from solvers.finite_sum import FiniteSum
+from solvers.checks import Array, count, positive
+from solvers.finite_sum import FiniteSum, checked_point
 
 TRIALS = 3
 
@@ -24,7 +24,7 @@ def check_gradient(
     Traceback (most recent call last):
     ValueError: The gradient of component 0 is wrong: its slope is 2.23607 where the values give 4.47214.
     """
-    point = finite_array("x", x, 1, problem.dtype)
+    point = checked_point(problem, "x", x)
     default = 1e-5 if problem.dtype == np.float64 else 1e-2
     tolerance = default if tolerance is None else positive("tolerance", tolerance)
     random = np.random.default_rng(count("seed", seed, least=0))

@@ -38,6 +38,8 @@ class TorchSum(FiniteSum):
             raise ImportError("TorchSum needs PyTorch: install svrg-workbench[torch].") from error
         if not isinstance(module, torch.nn.Module):
             raise TypeError(f"module must be a torch.nn.Module, not {type(module).__name__}.")
+        if isinstance(loss, type) or not callable(loss):
+            raise TypeError(f"loss must be a function or a loss object, such as MSELoss(), not {loss!r}.")
         self._torch, self.module, self.loss = torch, module, loss
         self.l2, self._rows_at_once = nonnegative("l2", l2), count("rows_at_once", rows_at_once)
         self._parameters = {name: p for name, p in module.named_parameters() if p.requires_grad}

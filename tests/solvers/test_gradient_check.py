@@ -55,3 +55,8 @@ def test_a_wrong_gradient_fails(dtype, change):
 def test_a_wrong_batch_fails(broken, message):
     with pytest.raises(ValueError, match=message):
         check_gradient(FiniteSum(20, broken), X)
+
+
+def test_a_bare_oracle_is_refused_as_minimize_refuses_it():
+    with pytest.raises(TypeError, match="must be a FiniteSum"):
+        check_gradient(lambda x, indices: (x @ x, 2 * x), [1.0])

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from solvers import SVRG, Network, TorchSum, check_gradient, minimize
+from solvers import SVRG, FiniteSum, Network, TorchSum, check_gradient, minimize
 
 torch = pytest.importorskip("torch", reason="PyTorch is an optional extra")
 nn, functional = torch.nn, torch.nn.functional
@@ -94,3 +94,13 @@ def test_importing_the_solvers_does_not_import_torch():
     subprocess.run(
         [sys.executable, "-c", "import sys, solvers; sys.exit('torch' in sys.modules)"], check=True
     )
+
+
+def test_the_class_of_a_loss_is_not_a_loss():
+    with pytest.raises(TypeError, match="loss must be"):
+        TorchSum(torch.nn.Linear(1, 1), torch.nn.MSELoss, torch.ones(3, 1), torch.ones(3, 1))
+
+
+def test_an_oracle_may_return_tensors():
+    problem = FiniteSum(1, lambda x, indices: (torch.tensor(1.0), torch.ones(2)))
+    assert problem.oracle(np.zeros(2), np.array([0]))[1].tolist() == [1, 1]
