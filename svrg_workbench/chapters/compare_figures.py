@@ -41,23 +41,29 @@ def curves(entries: list[Entry], measures: list[str]) -> None:
     lines = {line.get_label(): line for axis in axes[:, 0] for line in axis.get_lines()}
     canvas.legend(lines.values(), lines, loc="outside lower center", ncols=4)
     rows = ": the paper's methods above, the later ones below" * (len(groups) > 1)
+    starts = {median_run(entry.tuned_runs).trace["loss"][0] for entry in entries}
     figure(
-        canvas, f"Each method's median run at its tuned step{rows}. The least loss itself is off the scale."
+        canvas,
+        f"Each method's median run at its tuned step{rows}. The least loss itself is off the scale."
+        + " The starts differ because the seed draws the initial weights." * (len(starts) > 1),
     )
 
 
 def trials(entries: list[Entry]) -> None:
     tried = {entry.method: entry.tuned.grid.losses for entry in entries if entry.tuned.grid}
-    start = entries[0].tuned_runs[0].trace["loss"][0]
+    # Each method's winner stays in view, even one that did no better than the start.
+    starts = [result.trace["loss"][0] for entry in entries for result in entry.tuned_runs]
+    ceiling = max(*starts, *(min(losses.values()) for losses in tried.values()))
     canvas, axes = subplots(height=3.6)
     for method, losses in tried.items():
         steps = sorted({point[0] for point in losses})
         best = np.array([min(loss for point, loss in losses.items() if point[0] == step) for step in steps])
-        axes[0, 0].plot(steps, np.where(best <= start, best, np.nan), marker=".", **_style(method))
-    axes[0, 0].set(xscale="log", yscale="log", xlabel="step", ylabel="final training loss")
+        axes[0, 0].plot(steps, np.where(best <= ceiling, best, np.nan), marker=".", **_style(method))
+    traces.label(axes[0, 0], "loss", np.concatenate([line.get_ydata() for line in axes[0, 0].get_lines()]))
+    axes[0, 0].set(xscale="log", xlabel="step", ylabel="final training loss")
     canvas.legend(loc="outside lower center", ncols=4)
     figure(
         canvas,
-        "The trial runs, without those that ended above the starting loss; for t-inverse steps, the best "
+        "The trial runs, without losers that ended above the starting loss; for t-inverse steps, the best "
         "decay tried.",
     )

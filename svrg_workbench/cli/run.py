@@ -49,7 +49,7 @@ def run(
     warm_start: Annotated[Fraction, number("Passes of SGD before the method starts.")] = Fraction(0),
     warm_step: Annotated[Fraction | None, number("The warm start's step. [default: --step]")] = None,
     seed: Annotated[int, whole("Seed of all randomness.", least=0)] = 0,
-    epoch_length: Annotated[int | None, whole("Steps an epoch. [default: n/batch]")] = None,
+    epoch_length: Annotated[int | None, whole("Steps an epoch. [default: ceil(n/batch)]")] = None,
     restart_length: Annotated[int | None, whole("Steps a restart of gd-svrg. [default: 2 epochs]")] = None,
     probability: Annotated[Fraction | None, number("Of a full gradient, in loopless-svrg and page.")] = None,
     decay: Annotated[Fraction | None, number("sgd-t-inverse takes step/(1 + decay * passes).")] = None,

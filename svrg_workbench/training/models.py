@@ -117,7 +117,8 @@ def _linear(data: Dataset, model: Model) -> tuple[LinearModel, str]:
     if len(data.classes) > 2:
         raise ValueError(
             f"{data.name} has {len(data.classes):,} classes ({listed(map(quoted, data.classes))}) and the "
-            f"{model.name} model takes two; give --model network, or check the labels."
+            f"{model.name} model takes two; give --model network, or --model least-squares if the "
+            "labels are amounts."
         )
     test = arrays(data.test) if data.test else None
     problem = LinearModel(

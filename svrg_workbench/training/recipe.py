@@ -1,9 +1,9 @@
 """A method by its name, with whatever the user has said of its parameters."""
 
-import math
 from dataclasses import dataclass
 
 from solvers import GD, GDSVRG, MSVRG, PAGE, SAGA, SARAH, SGD, SVRG, LooplessSVRG, Method, WarmStart
+from solvers.checks import nonnegative, positive
 
 METHODS = {
     "svrg": "SVRG",
@@ -53,11 +53,12 @@ class Recipe:
                 raise ValueError(f"{flag} is for {', '.join(takers)}; leave it out for {self.method}.")
         if self.probability is not None and not 0 < self.probability <= 1:
             raise ValueError(f"The probability must be above 0 and at most 1, not {self.probability:g}.")
-        if not 0 <= self.warm_start < self.passes < math.inf:
+        if nonnegative("--warm-start", self.warm_start) >= positive("--passes", self.passes):
             raise ValueError(
-                f"The passes ({self.passes:g}) include the warm start ({self.warm_start:g}), so they must be "
-                "more than it, and it at least 0."
+                f"The passes ({self.passes:g}) include the warm start ({self.warm_start:g}); give more."
             )
+        if self.warm_step is not None and not self.warm_start:
+            raise ValueError("--warm-step is the warm start's step; give --warm-start PASSES too.")
 
     def lacks(self, name: str) -> bool:
         return self.method in _TAKERS[name] and getattr(self, name) is None

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from solvers import Result, minimize
+from solvers.problems.linear import LinearModel
 from solvers.problems.network import Network
 from svrg_workbench.sweeps.grid import Axis, Grid
 from svrg_workbench.training.models import Task
@@ -83,8 +84,7 @@ def certified(task: Task, recipe: Recipe) -> Choice | None:
 def tuned(task: Task, recipe: Recipe, seed: int, each: Callable[[], object] = lambda: None) -> Choice:
     """The step, and any decay not given, with the least training loss at the end of the run."""
     problem, complete = task.problem, _completed(task, recipe)
-    centre = 4 * NETWORK_STEP if isinstance(problem, Network) else 1 / problem.constants.smoothness
-    axes = {"step": Axis(centre)} | ({"decay": Axis(1.0, factor=4, reach=1)} if recipe.lacks("decay") else {})
+    axes = [_first_steps(problem), *[Axis(1.0, factor=4, reach=1)] * recipe.lacks("decay")]
 
     def at(point: tuple[float, ...]) -> Recipe:
         return replace(complete, step=point[0], decay=point[1] if point[1:] else complete.decay)
@@ -95,7 +95,7 @@ def tuned(task: Task, recipe: Recipe, seed: int, each: Callable[[], object] = la
         with np.errstate(all="ignore"):
             return math.inf if result.diverged else problem.snapshot(result.x).value
 
-    grid = Grid(*axes.values())
+    grid = Grid(*axes)
     grid.search(final_loss)
     best = at(grid.best)
     account = (
@@ -106,6 +106,16 @@ def tuned(task: Task, recipe: Recipe, seed: int, each: Callable[[], object] = la
     return Choice(best, "tuned", account, grid=grid)
 
 
+def _first_steps(problem: LinearModel | Network) -> Axis:
+    if not isinstance(problem, Network):
+        return Axis(1 / problem.constants.smoothness)
+    # Large features saturate the units. The loss is then erratic in the step, and a narrow grid would stop
+    # at a lucky one, so it reaches down by the features' size as well.
+    size = max(1.0, float(problem.features.max()), -float(problem.features.min()))
+    extra = round(math.log2(size) / 2)
+    return Axis(4 * NETWORK_STEP / 2**extra, reach=2 + extra)
+
+
 def _gap(task: Task) -> float:
     """f(x0) - f* is at most f(x0), since no loss is negative."""
     return task.problem.snapshot(task.start(0)).value
@@ -114,7 +124,8 @@ def _gap(task: Task) -> float:
 def _completed(task: Task, recipe: Recipe) -> Recipe:
     """Defaults for all but the step. Each makes a full gradient cost about as much as the steps between."""
     n, batch = task.problem.n, recipe.batch
-    length = recipe.epoch_length or max(1, n // batch)
+    # Rounded up: epochs just short of three passes would make a run of 30 passes take an eleventh.
+    length = recipe.epoch_length or -(-n // batch)
     probability = 2 * batch / (n + 2 * batch) if recipe.method == "page" else min(1.0, batch / n)
     defaults = {
         "epoch_length": length,

@@ -1,6 +1,7 @@
 """A run's trace as rows, as CSV and as a picture."""
 
 import csv
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -24,9 +25,13 @@ def check_outputs(table: Path | None, picture: Path | None, inputs: list[Path]) 
     """Refuse, before a long run, what could not or should not be written after it."""
     if picture and picture.suffix.lower() not in PICTURES:
         raise ValueError(f"{picture} must end in one of {', '.join(PICTURES)}.")
+    if table and picture and table.resolve() == picture.resolve():
+        raise ValueError(f"--trace and --plot both name {table}; give each its own file.")
     for path in filter(None, (table, picture)):
         if path.is_dir() or not path.parent.is_dir():
             raise ValueError(f"{path} cannot be written; name a file in a folder that exists.")
+        if not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise ValueError(f"{path} cannot be written; name a file that you have the right to write.")
         if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
             raise ValueError(f"{path} is the data; write to another file.")
 

@@ -13,7 +13,7 @@ from solvers import SVRG, FiniteSum, WarmStart, minimize
 from solvers.data import load
 from svrg_workbench.chapters import compare
 from svrg_workbench.render.catalogue import defaults
-from svrg_workbench.training import comparison, models
+from svrg_workbench.training import comparison, models, runs
 from svrg_workbench.training.recipe import METHODS, Recipe
 
 RNG = np.random.default_rng(0)
@@ -122,6 +122,17 @@ def test_it_says_which_step_it_took_and_tuning_beats_the_certified_one(svrg, tab
     assert svrg("run", table, "--json", "--step", tuned["step"]).json["trace"] == tuned["trace"]
 
 
+def test_a_batch_that_does_not_divide_n_costs_no_extra_epoch(svrg, table):
+    done = svrg("run", table, "--batch", 3, "--step", 0.1, "--json").json
+    assert (done["epoch_length"], len(done["trace"])) == (14, 1 + 10)
+
+
+def test_the_networks_tuning_reaches_the_small_steps_that_large_features_need(tmp_path):
+    task = models.build(load(saved(tmp_path / "a.csv", X * 1000, SIGNS)), models.Model("network"))
+    steps = [step for (step,) in runs.tuned(task, Recipe("sgd", 3, batch=10), 0).grid.losses]
+    assert min(steps) < 1e-4 < 1 < max(steps)
+
+
 def test_least_squares_reaches_the_exact_fit(svrg, tmp_path):
     targets = X @ [1, 2, 3] + 100 + RNG.normal(size=40)
     path = saved(tmp_path / "prices.csv", X * [1, 1000, 1], targets)
@@ -154,6 +165,10 @@ def test_a_diverging_run_has_status_1_and_keeps_its_trace(svrg, table, tmp_path)
         ("--step nan", "--step must be"),
         ("--l2 -1", "l2 must be"),
         ("--passes 5 --warm-start 5", "include the warm start"),
+        ("--passes 0", "--passes must be positive"),
+        ("--passes 1e300", "passes must be below"),
+        ("--warm-step 0.1", "give --warm-start"),
+        ("--trace a.png --plot a.png", "its own file"),
         ("--method sgd --epoch-length 5", "--epoch-length is for"),
         ("--method page --probability 2", "probability"),
         ("--method msvrg --l2 1", "give --c"),
