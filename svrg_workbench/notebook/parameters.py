@@ -1,6 +1,7 @@
 """A notebook's parameters, checked by name, type and range. papermill itself checks none of them."""
 
 import ast
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Annotated, Any, Self
@@ -65,4 +66,6 @@ def assignments(source: str) -> dict[str, ast.expr]:
 def _describe(error: Mapping[str, Any]) -> str:
     ours = error["type"] in ("value_error", "missing")
     cause = error["msg"].removeprefix("Value error, ") + ("" if ours else f", not {error['input']!r}")
+    # pydantic prints a bound of 1e-30 as a Fraction with all its zeros.
+    cause = re.sub(r"Fraction\((-?\d+), (\d+)\)", lambda bound: f"{int(bound[1]) / int(bound[2]):g}", cause)
     return f"parameter {error['loc'][0]}: {cause}" if error["loc"] else str(cause)

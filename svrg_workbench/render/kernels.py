@@ -30,7 +30,8 @@ class Kernels:
     """Executes notebooks, from several threads if wanted, and stops them all on request."""
 
     def __init__(self) -> None:
-        self._managers: list[AsyncKernelManager] = []
+        self._managers: dict[str, AsyncKernelManager] = {}
+        self._begun: set[str] = set()
         self._stopped = False
 
     def execute(self, name: str, notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
@@ -46,8 +47,8 @@ class Kernels:
                     progress_bar=False,
                     start_timeout=300,
                     execution_timeout=CELL_SECONDS,
-                    kernel_manager_class=self._manager_class(Path(folder)),
-                    on_cell_start=self._refuse_if_stopped,
+                    kernel_manager_class=self._manager_class(name, Path(folder)),
+                    on_cell_start=lambda **_: self._begin_cell(name),
                 )
             except papermill.PapermillExecutionError as error:
                 if error.ename in _BAD_INPUT:
@@ -65,16 +66,18 @@ class Kernels:
     def stop(self) -> None:
         """Interrupt every running cell. Kernels have their own process group, which Ctrl-C does not reach."""
         self._stopped = True
-        for manager in self._managers:
+        # A kernel that is still starting would die with a traceback. Its first cell is refused instead.
+        for manager in [self._managers[name] for name in self._begun.copy()]:
             if manager.has_kernel and (pid := getattr(manager.provisioner, "pid", None)):
                 with suppress(ProcessLookupError):
                     os.kill(pid, signal.SIGINT)
 
-    def _refuse_if_stopped(self, **_: object) -> None:
+    def _begin_cell(self, name: str) -> None:
+        self._begun.add(name)
         if self._stopped:
             raise NotebookFailed("stopped")
 
-    def _manager_class(self, folder: Path) -> type[AsyncKernelManager]:
+    def _manager_class(self, name: str, folder: Path) -> type[AsyncKernelManager]:
         managers = self._managers
         spec = KernelSpec(
             argv=[
@@ -95,7 +98,7 @@ class Kernels:
                 if os.name == "posix":  # Sockets in a private folder: no race for ports.
                     options |= {"transport": "ipc", "ip": str(folder / "k")}
                 super().__init__(**options)
-                managers.append(self)
+                managers[name] = self
 
         return Manager
 

@@ -44,8 +44,12 @@ def staged(out: Path) -> Iterator[Path]:
     """A folder whose files move into `out` only if the block succeeds. Other files in `out` stay."""
     if out.exists() and not out.is_dir():
         raise ValueError(f"--out {out} is a file, not a folder")
-    out.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".unfinished-", dir=out) as name:
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        staging = TemporaryDirectory(prefix=".unfinished-", dir=out)
+    except OSError as error:
+        raise ValueError(f"--out {out} cannot be written ({error.strerror}); name another folder") from None
+    with staging as name:
         yield (folder := Path(name))
         pages.write_assets(folder)
         with FileLock(out / ".lock"):  # Two commands at once must not mix their pages.

@@ -1,15 +1,18 @@
 """The templates, their parameters, and what happens when a notebook fails."""
 
+import asyncio
 import json
 from fractions import Fraction
 from importlib import import_module
 
 import nbformat
 import pytest
+from jupyter_client.manager import AsyncKernelManager
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from svrg_workbench.notebook import Count, NotebookParameters, Number, Rational, Text
-from svrg_workbench.render import catalogue
+from svrg_workbench.render import NotebookFailed, catalogue
+from svrg_workbench.render.kernels import Kernels
 from svrg_workbench.resources import NOTEBOOKS
 
 
@@ -63,12 +66,33 @@ def test_a_template_is_clean_and_declares_exactly_its_parameters(name):
         (["theory", "-p", "nn", 3], "'nn'"),
         (["theory", "-p", "n"], "-p KEY VALUE"),
         (["theory", "-p", "n", -3], "-3"),
+        (["complexity", "-p", "eps", 0], "1e-30"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(svrg, tmp_path, arguments, cause):
     finished = svrg("report", *arguments, "--out", tmp_path / "out")
     assert (finished.status, cause in finished.err) == (2, True)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_folder_that_cannot_be_made_is_named(svrg, tmp_path):
+    (tmp_path / "file").touch()
+    finished = svrg("report", "theory", "--out", tmp_path / "file" / "out")
+    assert (finished.status, "--out" in finished.err) == (2, True)
+
+
+def test_a_kernel_that_is_stopped_while_it_starts_prints_no_traceback(capfd, monkeypatch):
+    kernels, start = Kernels(), AsyncKernelManager.start_kernel
+
+    async def start_and_stop(manager, **options):
+        await start(manager, **options)
+        await asyncio.sleep(0.2)  # Into its imports.
+        kernels.stop()
+
+    monkeypatch.setattr(AsyncKernelManager, "start_kernel", start_and_stop)
+    with pytest.raises(NotebookFailed, match="stopped"):
+        kernels.execute("theory", catalogue.template("theory"), {})
+    assert "Traceback" not in capfd.readouterr().err
 
 
 @pytest.fixture
