@@ -118,10 +118,11 @@ def compare(task: models.Task, p: Parameters) -> list[Entry]:
     # The later methods have compiled loops for the linear models only.
     methods = p.methods or PAPERS_METHODS + LATER_METHODS * (task.model.name != "network")
     batch = p.batch or runs.default_batch(task)
+    # SARAH's first step is the full gradient's, so with one more its epoch costs what SVRG's does.
+    lengths = {"sarah": -(-task.problem.n // batch) + 1}
+    recipes = [Recipe(name, p.passes, batch=batch, epoch_length=lengths.get(name)) for name in methods]
     with tqdm(desc="Tuning", unit=" runs", file=progress_stream(), delay=3, leave=False, disable=None) as bar:
-        return [
-            enter(task, Recipe(name, p.passes, batch=batch), p.seed, p.seeds, bar.update) for name in methods
-        ]
+        return [enter(task, recipe, p.seed, p.seeds, bar.update) for recipe in recipes]
 
 
 def show_results(entries: list[Entry]) -> None:

@@ -208,6 +208,12 @@ def test_a_winner_must_be_ahead_on_every_seed(table):
     assert comparison.clear_winner([svrg, svrg, sgd]) is None
 
 
+def test_sarah_and_svrg_are_compared_at_the_same_cost(table):
+    parameters = compare.Parameters.check(defaults("compare") | {"methods": "svrg,sarah", "seeds": 1})
+    entries = compare.compare(models.build(load(table), models.Model()), parameters)
+    assert [entry.tuned_runs[0].ifo for entry in entries] == [30 * 40] * 2
+
+
 def test_the_report_suggests_parameters_and_not_flags(tmp_path):
     path = saved(tmp_path / "numbers.csv", X, SIGNS, names="0,1,2,3")
     with pytest.raises(ValueError, match="give -p header true or -p header false"):
