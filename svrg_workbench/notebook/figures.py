@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib
 from IPython.display import display
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from svrg_workbench.notebook.outputs import say
 
@@ -36,7 +37,7 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=list(dict.fromkeys(COLOURS.values()))),
+    "axes.prop_cycle": cycler(color=list(dict.fromkeys(COLOURS.values()))),
     "grid.color": "#e8e8e8",
     "legend.frameon": False,
     "legend.fontsize": 10,
