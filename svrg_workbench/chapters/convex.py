@@ -1,15 +1,6 @@
 """What the `convex` notebook shows: SVRG with an averaged snapshot under Theorem 6."""
 
-from svrg_workbench.chapters.evidence_curves import (
-    BAND,
-    GRADIENT,
-    RunParameters,
-    draw_bound,
-    draw_runs,
-    judge,
-    lengths,
-    trials,
-)
+from svrg_workbench.chapters import evidence_curves as curves
 from svrg_workbench.notebook import COLOURS, figure, subplots
 from svrg_workbench.validation.guarantees import Guarantee
 from theory.paper.formulas import COROLLARY_7, COROLLARY_8
@@ -26,28 +17,34 @@ CLAIMS = {
 }
 
 
-class Parameters(RunParameters):
+class Parameters(curves.RunParameters):
     def guarantee(self) -> Guarantee:
         return Guarantee("theorem-6", self.instance, {**COROLLARY_7, T: m})
 
 
 def show_curves(p: Parameters) -> None:
     canvas, (axes,) = subplots(1, 2, sharey=True)
-    steps, found = lengths(p.guarantee()), []
+    steps, found = curves.lengths(p.guarantee()), []
     panels = [
         ("corollary-7", COROLLARY_7, r"$\eta = 1/(8L\sqrt{n})$"),
         ("corollary-8", COROLLARY_8, r"$\eta = 1/(8L)$"),
     ]
     for panel, (corollary, parameters, title) in zip(axes, panels, strict=True):
-        checks = [p.batched(t).sampled(p.seeds) for t in trials("theorem-6", p.instance, parameters, steps)]
+        checks = [
+            p.batched(t).sampled(p.seeds) for t in curves.trials("theorem-6", p.instance, parameters, steps)
+        ]
         found += checks
-        draw_bound(panel, steps, trials(corollary, p.instance, {}, steps), COLOURS["bound"], ":")
-        draw_bound(panel, steps, checks, COLOURS["bound"])
-        draw_runs(panel, steps, checks, "SVRG", COLOURS["svrg"])
-        panel.set(xscale="log", xlabel="steps $T$", title=title)
+        curves.draw_bound(
+            panel, steps, curves.trials(corollary, p.instance, {}, steps), COLOURS["bound"], ":"
+        )
+        curves.draw_bound(panel, steps, checks, COLOURS["bound"])
+        curves.draw_runs(panel, steps, checks, "SVRG", COLOURS["svrg"])
+        curves.steps_axis(panel)
+        panel.set_title(title)
         panel.legend()
-    axes[0].set_ylabel(GRADIENT)
+    axes[0].set_ylabel(curves.GRADIENT)
     figure(
-        canvas, f"SVRG with $m = n$ and the averaged snapshot, at the steps of Corollaries 7 and 8. {BAND}"
+        canvas,
+        f"SVRG with $m = n$ and the averaged snapshot, at the steps of Corollaries 7 and 8. {curves.BAND}",
     )
-    judge(found, covered=p.b == 1)
+    curves.judge(found, covered=p.b == 1)

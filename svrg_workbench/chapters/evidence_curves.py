@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullFormatter
 from pydantic import Field, field_validator, model_validator
 
 from solvers.problems import SYNTHETIC
@@ -76,14 +77,14 @@ def show_problem(p: RunParameters) -> None:
 
 def show_claim(at: Guarantee) -> None:
     """The statement's bound, as the checker holds it."""
-    repaired = "" if at.statement.id == at.id else ", as repaired,"
+    repaired = ", as repaired," if at.repaired else ""
     say(f"{label(at.id)}{repaired} says that\n\n$${wording(at.statement)['conclusions'][-1]}.$$")
 
 
 def lengths(at: Guarantee, longest: int | None = None) -> list[int]:
     """Values of T, in whole epochs, up to `longest` or to a run that is long enough to use up most gaps."""
     epoch = at.value(m)
-    most = max(4, (longest or at.value(lasting(200))) // epoch)
+    most = max(16, (longest or at.value(lasting(200))) // epoch)
     return [epoch * int(epochs) for epochs in np.unique(np.geomspace(1, most, POINTS).round())]
 
 
@@ -108,6 +109,11 @@ def draw_bound(
 ) -> None:
     name = f"bound of {label(claims[0].statement)}" if named else None
     axes.plot(x, [claim.bound for claim in claims], style, color=colour, label=name, linewidth=1.2)
+
+
+def steps_axis(axes: Axes, name: str = "steps $T$") -> None:
+    axes.set(xscale="log", xlabel=name)
+    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def judge(checks: Sequence[Check], covered: bool = True) -> None:

@@ -52,7 +52,7 @@ def show_curves(p: Parameters) -> None:
         draw_runs(panel, restarts, curve, "GD-SVRG", COLOURS["svrg"])
         panel.set(xlabel="restarts $k$", ylabel=quantity, xticks=restarts)
         panel.legend()
-    figure(canvas, f"GD-SVRG with the prescribed step, epoch and restart length. {BAND}")
+    figure(canvas, f"GD-SVRG with the prescribed parameters. {BAND} One that reaches the axis includes zero.")
     judge(found, covered=p.b == 1)
     if p.guarantee().id != "theorem-4":
         say(r"Here $\tau \le n^{1/3}$, which the paper excludes. Both theorems are proved without that.")

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Annotated
+from functools import cached_property
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from solvers.methods.plans import planned_method
 from svrg_workbench.chapters.evidence_curves import BAND, GRADIENT, RunParameters, judge
@@ -18,6 +19,7 @@ from svrg_workbench.validation.trials import Trial
 from theory import Plan, plan
 from theory.symbols import Delta, L, T, eta, sigma
 
+MOST_CALLS = 10**10
 CLAIMS = {
     "Runs stay under the sharper bounds for SVRG and GD-SVRG": [
         "sharper-variance",
@@ -58,6 +60,22 @@ class Parameters(RunParameters):
     def guarantee(self) -> Guarantee:
         return Guarantee("gd-rate", self.instance, {eta: 1 / L, T: 1})
 
+    @cached_property
+    def plans(self) -> list[Plan]:
+        """The planner's guarantees that need no convexity and no gradient dominance, cheapest first."""
+        known = self.instance.values
+        return plan(
+            self.n, known[L], known[Delta], Fraction(str(self.eps)), batch=self.b, sigma=known.get(sigma)
+        )
+
+    @model_validator(mode="after")
+    def affordable(self) -> Self:
+        if (calls := self.plans[-1].ifo) > MOST_CALLS:
+            raise ValueError(
+                f"a plan takes {calls:.1e} oracle calls, above {MOST_CALLS:.0e}; choose a larger eps"
+            )
+        return self
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -80,10 +98,9 @@ class Entry:
 
 
 def compare(p: Parameters) -> list[Entry]:
-    """Run each of the planner's nonconvex plans as it stands."""
-    known, entries = p.instance.values, []
-    accuracy = Fraction(str(p.eps))
-    for chosen in plan(p.n, known[L], known[Delta], accuracy, batch=p.b, sigma=known.get(sigma)):
+    """Run each plan as it stands."""
+    entries = []
+    for chosen in p.plans:
         trial = Trial(chosen.statement, p.instance, planned_method(chosen), chosen.iterations, chosen.bound)
         runs = [progress(*trial.run, seed) for seed in range(p.seeds)]
         check = trial.summary([run.mean_gradient[-1] for run in runs])

@@ -2,16 +2,7 @@
 
 import math
 
-from svrg_workbench.chapters.evidence_curves import (
-    BAND,
-    GRADIENT,
-    RunParameters,
-    draw_bound,
-    draw_runs,
-    judge,
-    lengths,
-    trials,
-)
+from svrg_workbench.chapters import evidence_curves as curves
 from svrg_workbench.notebook import COLOURS, figure, subplots
 from svrg_workbench.validation.guarantees import Guarantee
 from svrg_workbench.validation.plans.paper import BATCHED
@@ -32,7 +23,7 @@ CLAIMS = {
 }
 
 
-class Parameters(RunParameters):
+class Parameters(curves.RunParameters):
     def guarantee(self) -> Guarantee:
         return Guarantee("theorem-7", self.instance, {b: self.b, T: m})
 
@@ -41,20 +32,25 @@ def show_curves(p: Parameters) -> None:
     canvas, ((by_steps, by_calls),) = subplots(1, 2, sharey=True)
     found = []
     for size, colour in zip(sorted({1, math.isqrt(p.b), p.b}), ("svrg", "gd", "page"), strict=False):
-        steps = lengths(Guarantee("theorem-7", p.instance, {b: size, T: m}))
+        steps = curves.lengths(Guarantee("theorem-7", p.instance, {b: size, T: m}))
         passes = [
             Guarantee("theorem-7", p.instance, {b: size, T: length}).value(SVRG_CALLS) / p.n
             for length in steps
         ]
         checks = [
-            trial.sampled(p.seeds) for trial in trials("theorem-9", p.instance, {**BATCHED, b: size}, steps)
+            trial.sampled(p.seeds)
+            for trial in curves.trials("theorem-9", p.instance, {**BATCHED, b: size}, steps)
         ]
         found += checks
         for panel, x in (by_steps, steps), (by_calls, passes):
-            draw_bound(panel, x, checks, COLOURS[colour], named=False)
-            draw_runs(panel, x, checks, f"$b$ = {size:,}", COLOURS[colour])
-    by_steps.set(xscale="log", xlabel="steps $T$", ylabel=GRADIENT)
-    by_calls.set(xscale="log", xlabel="passes (oracle calls / $n$)")
+            curves.draw_bound(panel, x, checks, COLOURS[colour], named=False)
+            curves.draw_runs(panel, x, checks, f"$b$ = {size:,}", COLOURS[colour])
+    curves.steps_axis(by_steps)
+    by_steps.set_ylabel(curves.GRADIENT)
+    curves.steps_axis(by_calls, "passes (oracle calls / $n$)")
     by_steps.legend()
-    figure(canvas, f"SVRG with the parameters of Theorem 7, under the bounds of Theorem 9 (dashed). {BAND}")
-    judge(found)
+    figure(
+        canvas,
+        f"SVRG with the parameters of Theorem 7, under the bounds of Theorem 9 (dashed). {curves.BAND}",
+    )
+    curves.judge(found)

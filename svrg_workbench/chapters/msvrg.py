@@ -3,16 +3,7 @@
 import math
 
 from solvers import MSVRG
-from svrg_workbench.chapters.evidence_curves import (
-    BAND,
-    GRADIENT,
-    RunParameters,
-    draw_bound,
-    draw_runs,
-    judge,
-    lengths,
-    trials,
-)
+from svrg_workbench.chapters import evidence_curves as curves
 from svrg_workbench.notebook import COLOURS, figure, record, say, subplots
 from svrg_workbench.validation.guarantees import Guarantee
 from theory.symbols import T, eta, m
@@ -25,7 +16,7 @@ CLAIMS = {
 }
 
 
-class Parameters(RunParameters):
+class Parameters(curves.RunParameters):
     def guarantee(self) -> Guarantee:
         return Guarantee("theorem-8", self.instance, {T: m})
 
@@ -34,22 +25,27 @@ def show_curves(p: Parameters) -> None:
     method = p.guarantee().method
     assert isinstance(method, MSVRG)
     crossover = math.ceil((method.c / method.step) ** 2)
-    steps = lengths(p.guarantee(), 16 * crossover)
+    steps = curves.lengths(p.guarantee(), 16 * crossover)
 
     canvas, ((runs, sizes),) = subplots(1, 2, height=3.5)
     found = []
     for id, name in ("theorem-1", "SGD"), ("corollary-3", "SVRG"), ("theorem-8", "MSVRG"):
-        checks = [p.batched(trial).sampled(p.seeds) for trial in trials(id, p.instance, {}, steps)]
+        checks = [p.batched(trial).sampled(p.seeds) for trial in curves.trials(id, p.instance, {}, steps)]
         found += checks
-        draw_runs(runs, steps, checks, name, COLOURS[name.lower()])
+        curves.draw_runs(runs, steps, checks, name, COLOURS[name.lower()])
         prescribed = [Guarantee(id, p.instance, {T: length}).value(eta) for length in steps]
         sizes.loglog(steps, prescribed, "o-", color=COLOURS[name.lower()], markersize=3)
-    draw_bound(runs, steps, checks, COLOURS["bound"])
-    for panel, quantity in (runs, GRADIENT), (sizes, r"prescribed step $\eta$"):
+    curves.draw_bound(runs, steps, checks, COLOURS["bound"])
+    for panel, quantity in (runs, curves.GRADIENT), (sizes, r"prescribed step $\eta$"):
         panel.axvline(crossover, color="grey", linewidth=0.8)
-        panel.set(xscale="log", xlabel="steps $T$", ylabel=quantity)
+        curves.steps_axis(panel)
+        panel.set_ylabel(quantity)
     canvas.legend(loc="outside upper center", ncols=4)
-    figure(canvas, f"Each method with its prescribed step. The grey line is MSVRG's crossover. {BAND}")
+    figure(
+        canvas,
+        "Each method with its prescribed step. The grey line is MSVRG's crossover, and the bound is MSVRG's "
+        f"alone: SGD and SVRG are judged by Theorem 1 and Corollary 3. {curves.BAND}",
+    )
     record(crossover=crossover)
     say(f"The two terms of MSVRG's step are equal at $T$ = {crossover:,}. From there on it is SVRG.")
-    judge(found, covered=p.b == 1)
+    curves.judge(found, covered=p.b == 1)

@@ -27,7 +27,7 @@ def validate(
         (
             (
                 c.statement,
-                f"{c.problem}, {c.settings.split(', ')[0]}",
+                f"{c.problem}, {c.settings.split(', ')[0].replace(' = ', '=')}",
                 c.evidence,
                 f"{c.ratio:.3g}",
                 c.outcome,

@@ -91,6 +91,10 @@ class Guarantee:
         printed = lookup(self.id)
         return printed.repair or printed
 
+    @property
+    def repaired(self) -> bool:
+        return self.statement.id != self.id
+
     @cached_property
     def values(self) -> dict[Symbol, Any]:
         _, value, gradient, _ = self.instance.problem.snapshot(self.instance.x0)
@@ -121,7 +125,7 @@ class Guarantee:
         numbers = {symbol: self.value(symbol) for symbol in shown}
         parts = [f"{key} = {v}" if isinstance(v, int) else f"{key} = {v:.3g}" for key, v in numbers.items()]
         parts.insert(1, f"d = {len(self.instance.x0)}")
-        return ", ".join(parts if self.statement.id == self.id else [*parts, "as repaired"])
+        return ", ".join([*parts, "as repaired"] if self.repaired else parts)
 
     def trial(self, quantity: Quantity | None = None) -> Trial:
         """The statement's last bound on an expectation, or its last on this quantity.

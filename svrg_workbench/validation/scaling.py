@@ -73,8 +73,9 @@ class Exponent:
         mean, low, high = map(float, estimate(self.slopes(self.prescribed) - self.slopes(self.certified)))
         interval = max(0.0, low, -high), max(-low, high)
         first = self.points[0]
+        repaired = "as repaired" if first.repaired else ""
         span = f"{self.variable} from {self.grid[0]:.5g} to {self.grid[-1]:.5g}"
-        settings = ", ".join(filter(None, [self.remark, span, f"{self.seeds} seeds"]))
+        settings = ", ".join(filter(None, [self.remark, span, repaired, f"{self.seeds} seeds"]))
         quantity = f"|fitted - certified| exponent of {self.unit} in {self.variable}"
         return Check(first.id, first.instance.name, settings, quantity, "fit", abs(mean), MARGIN, interval)
 

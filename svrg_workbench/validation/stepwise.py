@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
-from sympy import Dummy, lambdify
+from sympy import Symbol, lambdify
 
 from solvers import SVRG, FiniteSum, State, minimize
 from solvers.checks import Array
@@ -34,7 +34,8 @@ def steps(
     method = SVRG(at.value(eta), at.value(m), at.value(b), weights)
     quantity = "|grad f|^2" if at.statement.bound.has(x_next) else "E|v|^2"
     # Given the past, an expectation is a mean over the next batch, and each lemma is linear in these terms.
-    terms = {term.xreplace(at.statement.parameters): Dummy() for term in _TERMS}
+    # Not Dummy symbols: they sort differently in each process, and the last digit would follow.
+    terms = {term.xreplace(at.statement.parameters): Symbol(f"term{k}") for k, term in enumerate(_TERMS)}
     claim = at.statement.conclusions[-1].xreplace(terms).replace(E, lambda body: body)
     sides = [side.xreplace({c_next: c_closed(t + 1)}) for side in claim.args]
     fixed = {

@@ -6,10 +6,12 @@ from importlib import import_module
 
 import numpy as np
 import pytest
+from sympy import Dummy
 
 from solvers import GDSVRG, MSVRG, SVRG, FiniteSum, Run
 from solvers.problems import Quadratic
-from svrg_workbench.validation import epochs, statistics, suite
+from svrg_workbench.notebook import outputs
+from svrg_workbench.validation import epochs, statistics, stepwise, suite
 from svrg_workbench.validation.guarantees import Guarantee, NotApplicable
 from svrg_workbench.validation.instances import Instance, made, opposed
 from svrg_workbench.validation.plans import TOPICS
@@ -45,6 +47,15 @@ def test_every_exact_check_holds_and_theorem_2_is_nearly_attained():
     checks = suite.validate(j for j in JOBS if j.evidence in ("enumeration", "moments", "recursion")).checks
     assert {check.outcome for check in checks} == {"holds"}
     assert max(check.ratio for check in checks if check.statement == "theorem-2") > 0.8
+
+
+def test_a_stepwise_check_does_not_depend_on_how_sympy_numbers_its_dummies(monkeypatch):
+    lemma = "lemma-2", made("robust-regression", 2, 2), {**SINGLE, b: 2}
+    found = set()
+    for count in range(9993, 10000):  # Dummies sort by name, so their order turns at a power of ten.
+        monkeypatch.setattr(Dummy, "_count", count)
+        found.add(tuple(stepwise.steps(*lemma)))
+    assert len(found) == 1
 
 
 def test_parameters_and_bounds_are_the_papers():
@@ -106,6 +117,25 @@ def test_a_cost_fails_if_full_gradients_cost_double(monkeypatch):
     assert cost.counted().outcome == "violated"
 
 
+@pytest.mark.parametrize(
+    ("notebook", "problem", "n", "b", "words"),
+    [
+        ("nonconvex", "sine-valley", 3, 2, "SGD is left out"),
+        ("gradient-dominated", "indefinite-quadratic", 200, 2, "for comparison only"),
+        ("convex", "rank-deficient-least-squares", 2, 3, "for comparison only"),
+        ("minibatch", "sigmoid-classification", 8, 1, "below their bound"),
+        ("msvrg", "pseudo-huber-regression", 2, 1, "below their bound"),
+    ],
+)
+def test_curves_are_drawn_for_other_parameters_too(notebook, problem, n, b, words, monkeypatch):
+    shown = []
+    monkeypatch.setattr(outputs, "display", lambda data, **_: shown.append(data.get("text/markdown", "")))
+    chapter = import_module(f"svrg_workbench.chapters.{notebook.replace('-', '_')}")
+    monkeypatch.setattr(chapter, "figure", lambda canvas, caption: None)
+    chapter.show_curves(chapter.Parameters.check({"problem": problem, "n": n, "d": 2, "b": b, "seeds": 2}))
+    assert words in " ".join(shown)
+
+
 def test_the_command_reports_checks_and_exponents(svrg):
     done = svrg("validate", "corollary-11", "--json")
     (check,), (exponent,) = done.json["checks"], done.json["exponents"]
@@ -138,6 +168,7 @@ def test_an_unknown_id_gets_the_valid_ones(svrg):
         ("nonconvex", "problem", "rosenbrock", "sine-valley"),
         ("minibatch", "b", "100", "b = 100"),
         ("methods", "seeds", "1", "seeds"),
+        ("methods", "eps", "1e-9", "larger eps"),
         ("nonconvex", "n", "1e12", "at most"),
     ],
 )

@@ -28,7 +28,6 @@ BATCHED = formulas.prescribed(formulas.THEOREM_7)
 DRIFTING = {eta: 1 / (4 * L), m: 12}
 
 BOUNDED = ("sigmoid-classification", "robust-regression", "nonconvex-logistic")
-DOMINATED = ("indefinite-quadratic", "sine-valley", "rank-deficient-least-squares")
 CONVEX = ("rank-deficient-least-squares", "pseudo-huber-regression")
 ALPHAS = (Fraction(1, 3), Fraction(2, 3), Fraction(1))
 
@@ -43,10 +42,10 @@ def quadratic(n: int) -> Instance:
 
 
 def nonconvex() -> Iterator[Job]:
+    small = [made(name, 8, 3) for name in ("indefinite-quadratic", "sine-valley", *BOUNDED)]
+    yield from (stepped("lemma-1", instance, SINGLE) for instance in small)
     yield stepped("lemma-3", opposed(0.1), DRIFTING)
-    for name in (*BOUNDED, *DOMINATED[:2]):
-        for id in ("lemma-1", "lemma-3"):
-            yield stepped(id, made(name, 8, 3), SINGLE)
+    yield from (stepped("lemma-3", instance, SINGLE) for instance in small)
 
     yield enumerated("theorem-1", made("robust-regression", 2, 1), {T: 6})
     for name in BOUNDED:
@@ -121,10 +120,10 @@ def convex() -> Iterator[Job]:
 
 
 def minibatch() -> Iterator[Job]:
+    small = [made(name, 6, 3) for name in ("indefinite-quadratic", "robust-regression")]
+    yield from (stepped("lemma-2", instance, {**BATCHED, b: 2}) for instance in small)
     yield stepped("lemma-4", opposed(0.1), {**DRIFTING, b: 4})
-    for name in ("indefinite-quadratic", "robust-regression"):
-        for id in ("lemma-2", "lemma-4"):
-            yield stepped(id, made(name, 6, 3), {**BATCHED, b: 2})
+    yield from (stepped("lemma-4", instance, {**BATCHED, b: 2}) for instance in small)
 
     yield enumerated("theorem-9", opposed(0.75, 4), {**BATCHED, b: 2, T: m})
     yield enumerated("theorem-7", made("sine-valley", 3, 2), {b: 2, T: m})
