@@ -22,6 +22,7 @@ from theory.paper.complexity import gradient_descent
 from theory.paper.complexity.cost import IFO
 from theory.paper.sgd import least
 from theory.problem import X
+from theory.report import plain
 from theory.statement import Statement
 from theory.symbols import D, K, L, S, T, alpha, b, eps, eta, f_star, k, m, n, sigma, tau
 
@@ -66,7 +67,7 @@ class Guarantee:
         for given in self.statement.given:
             lacks_constant = given in _CONSTANTS and _CONSTANTS[given] not in self.instance.values
             if lacks_constant or (given is problem.CONVEX and not (known and known.convex)):
-                self._refuse(f"is not known to meet this hypothesis: {given.name.replace('$', '')}")
+                self._refuse(f"is not known to meet this hypothesis: {plain(given.name)}")
         for hypothesis in self.statement.hypotheses:
             # Where one is stated for each step t, it is tightest at t = 0.
             if isinstance(hypothesis, Forall) and all(index.is_integer for index in hypothesis.args[0]):

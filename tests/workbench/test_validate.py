@@ -76,7 +76,7 @@ def test_parameters_and_bounds_are_the_papers():
 @pytest.mark.parametrize(
     ("id", "instance", "free", "words"),
     [
-        ("theorem-1", opposed(0.1), {T: 4}, "bounded gradients"),
+        ("theorem-1", opposed(0.1), {T: 4}, "has (sigma|σ)-bounded gradients"),
         ("theorem-8", made("sine-valley", 8, 2), {T: m}, "bounded gradients"),
         ("theorem-4", made("robust-regression", 8, 2), {K: 1}, "gradient dominated"),
         ("theorem-4", opposed(0.25, 1000), {K: 1}, "must be below tau = 2"),
