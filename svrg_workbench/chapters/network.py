@@ -131,7 +131,7 @@ def show_curves(results: Sequence[Result]) -> None:
         return
     figure(
         figures.draw_curves(results),
-        "The paper's Figures 1 and 2, from the end of SVRG's warm start. "
+        "The paper's Figures 1 and 2, from about the end of SVRG's warm start. "
         "A line is the median over seeds, and its band is their range.",
     )
     rows = [

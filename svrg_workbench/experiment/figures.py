@@ -62,9 +62,10 @@ def draw_tuning(results: Sequence[Result]) -> Figure:
 def _band(
     axis: Any, series: Sequence[tuple[list[float], list[float]]], start: float, method: str, marker: str = ""
 ) -> None:
-    """Draw the passes from `start` on that every seed reached."""
+    """Draw the rows that every seed reached, from the last one at or before `start`."""
     seeds = [dict(zip(passes, values, strict=True)) for passes, values in series]
-    passes = [at for at in seeds[0] if at >= start and all(at in seed for seed in seeds)]
+    first = max((at for at in seeds[0] if at <= start), default=start)
+    passes = [at for at in seeds[0] if at >= first and all(at in seed for seed in seeds)]
     values = np.array([[seed[at] for at in passes] for seed in seeds])
     axis.plot(passes, np.median(values, axis=0), color=COLOURS[method], label=METHODS[method], marker=marker)
     axis.fill_between(passes, values.min(axis=0), values.max(axis=0), color=COLOURS[method], alpha=0.2, lw=0)

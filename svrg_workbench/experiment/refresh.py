@@ -31,7 +31,7 @@ def refresh(profile: Profile, folder: Path = REFERENCE) -> str:
     folder.mkdir(parents=True, exist_ok=True)
     path.write_text(reference.encode(results, made_with), encoding="utf-8")
     if profile == "paper":
-        draw_curves(results).savefig(path.with_suffix(".png"), dpi=180)
+        draw_curves(results).savefig(path.with_suffix(".png"), dpi=150)
     return f"Wrote {path} for {', '.join(names)}: {made_with}"
 
 

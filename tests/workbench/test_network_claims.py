@@ -111,10 +111,14 @@ def test_a_damaged_reference_is_named(tmp_path, text):
         reference.read(tmp_path / "quick.json")
 
 
-@pytest.mark.parametrize(("profile", "names"), [("quick", {"mnist-5k"})])
+@pytest.mark.parametrize(("profile", "names"), [("quick", {"mnist-5k"}), ("paper", {"mnist"})])
 def test_the_shipped_references_follow_todays_protocol(profile, names):
     results = reference.read(REFERENCE / f"{profile}.json")
     assert names <= {known.name for known in results}
     for known in results:
         assert known.protocol == protocol_for(known.name, PROFILES[profile])
         assert not any(method.at_edge for method in known.methods.values())
+
+
+def test_the_readmes_figure_is_small():
+    assert (REFERENCE / "paper.png").stat().st_size < 300_000
