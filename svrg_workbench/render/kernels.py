@@ -85,7 +85,7 @@ class Kernels:
                 "--InteractiveShellApp.ignore_cwd=True",  # The working folder may hold a solvers.py.
                 "--IPKernelApp.capture_fd_output=False",  # Progress bars reach the terminal.
                 "--HistoryManager.enabled=False",
-                "--log-level=ERROR",
+                "--log-level=CRITICAL",
             ],
             language="python",
             env={"PYTHONSAFEPATH": "1", "IPYTHONDIR": str(folder), **_ONE_THREAD},

@@ -1,9 +1,10 @@
 """Runs notebooks and puts their report in place, all of it or none."""
 
+import signal
 import sys
 import time
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -34,7 +35,10 @@ def execute(requests: Mapping[str, Mapping[str, Any]], jobs: int = 1) -> dict[st
                 future.result()
         except BaseException:
             pool.shutdown(wait=False, cancel_futures=True)
-            kernels.stop()
+            # Again until they end: a kernel ignores an interrupt that falls between two cells.
+            while running := [future for future in futures.values() if not future.done()]:
+                kernels.stop()
+                wait(running, timeout=5)
             raise
     return {name: future.result() for name, future in futures.items()}
 
@@ -49,7 +53,7 @@ def staged(out: Path) -> Iterator[Path]:
         staging = TemporaryDirectory(prefix=".unfinished-", dir=out)
     except OSError as error:
         raise ValueError(f"--out {out} cannot be written ({error.strerror}); name another folder") from None
-    with staging as name:
+    with staging as name, _terminate_like_interrupt():
         yield (folder := Path(name))
         pages.write_assets(folder)
         with FileLock(out / ".lock"):  # Two commands at once must not mix their pages.
@@ -57,6 +61,16 @@ def staged(out: Path) -> Iterator[Path]:
                 target = out / path.relative_to(folder)
                 target.parent.mkdir(exist_ok=True)
                 path.replace(target)
+
+
+@contextmanager
+def _terminate_like_interrupt() -> Iterator[None]:
+    """SIGTERM would otherwise leave the unfinished folder behind."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def write_notebook(folder: Path, name: str, notebook: NotebookNode, has_index: bool) -> None:

@@ -124,6 +124,7 @@ def test_a_failed_notebook_fails_the_command_and_leaves_the_last_good_report(rep
         ("1 / 0", 1, "ZeroDivisionError"),
         ("import sys; sys.exit(0)", 1, "exited"),
         ("import os; os._exit(0)", 1, "died"),
+        ("import os, time; os.kill(os.getppid(), 15); time.sleep(600)", 130, ""),
         ("raise ValueError('line 3 is ragged')", 2, "line 3 is ragged"),
     ]:
         finished = report_with(source, "pass")
