@@ -21,6 +21,8 @@ def label(id: str) -> str:
     >>> label("corollary-12"), label("table-msvrg-convex"), label("sharper-svrg")
     ('Corollary 12', 'Table 1 (MSVRG, convex)', 'sharper-svrg')
     """
+    if id == "minibatch-sgd":  # The one claim of the paper's that has no number.
+        return "Remark on mini-batch SGD"
     kind, _, rest = id.partition("-")
     if kind == "table":
         method, _, problems = rest.partition("-")

@@ -32,9 +32,9 @@ def mathml(latex: str, display: bool = False) -> Markup:
             element.attrib.setdefault("stretchy", element.get("fence", "false"))
         if element.tag == "mi" and element.text in _UPRIGHT:
             element.set("mathvariant", "normal")
-        for before, sign in pairwise(element):
-            if before.text in _RELATIONS and sign.text == "−":
-                sign.set("form", "prefix")
+    for before, sign in (pair for element in root.iter() for pair in pairwise(element)):
+        if before.text in _RELATIONS and sign.text == "−":
+            sign.set("form", "prefix")
     return Markup(ElementTree.tostring(root, encoding="unicode", method="html"))
 
 
