@@ -46,7 +46,8 @@ class Constants:
 class FiniteSum:
     """The mean of n functions, where `oracle(x, indices)` gives the mean value and gradient of those listed.
 
-    `indices` is a 1-D integer array, and an index counts as often as it appears.
+    `indices` is a 1-D integer array, and an index counts as often as it appears. The oracle must leave x as
+    it is.
 
     >>> centres = np.array([[0.0], [2.0]])
     >>> def oracle(x, indices):
@@ -60,6 +61,8 @@ class FiniteSum:
     """False if cutting a call of one of the loops in two changes its rounding."""
     chunk = 65536
     """The most indices that are drawn, and given to a loop, at a time, unless one batch is more."""
+    _leaves_arguments = False
+    """True where the oracle is this package's own, which spares it the copies that a user's gets."""
 
     def __init__(
         self,
@@ -82,19 +85,35 @@ class FiniteSum:
 
     def oracle(self, x: Array, indices: Array) -> tuple[float, Array]:
         """The mean value and the mean gradient at x of the components listed."""
-        answer = self._oracle(x, indices)
+        answer = self._oracle(x, indices) if self._leaves_arguments else self._ask_on_copies(x, indices)
         if not isinstance(answer, (tuple, list)) or len(answer) != 2:
             raise TypeError("oracle must return a pair: the mean value and the mean gradient.")
-        value = np.asarray(answer[0], dtype=np.float64)
+        value, gradient = np.asarray(answer[0]), np.asarray(answer[1])
+        if value.dtype.kind == "c" or gradient.dtype.kind == "c":
+            raise TypeError(
+                "oracle must return a real value and gradient, not complex ones: "
+                "take the real part, or give x the real and imaginary parts as separate entries."
+            )
         # A copy, since an oracle may return x itself or a buffer that it reuses.
-        gradient = np.asarray(answer[1], dtype=self.dtype).copy()
+        gradient = gradient.astype(self.dtype)
         if value.size != 1:
             raise ValueError(f"oracle must return one mean value, not an array of shape {value.shape}.")
         if gradient.shape != np.shape(x):
             raise ValueError(
                 f"oracle must return a gradient of x's shape {np.shape(x)}, not {gradient.shape}."
             )
-        return value.item(), gradient
+        return value.astype(np.float64, copy=False).item(), gradient
+
+    def _ask_on_copies(self, x: Array, indices: Array) -> object:
+        # Not read-only views: PyTorch warns of those and writes through them, and Cython refuses them.
+        point = np.array(x)
+        before = point.tobytes()
+        answer = self._oracle(point, np.array(indices))
+        if point.tobytes() != before:
+            raise ValueError(
+                "oracle must not change x in place: write x = x - a for x -= a, or copy x first."
+            )
+        return answer
 
     def gradients(self, x: Array) -> Array:
         """The gradient of every component, one a row."""

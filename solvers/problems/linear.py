@@ -32,6 +32,7 @@ class LinearModel(FiniteSum):
     """
 
     constants: Constants
+    _leaves_arguments = True
 
     def __init__(
         self,

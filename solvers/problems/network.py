@@ -46,6 +46,7 @@ class Network(FiniteSum):
     """
 
     d: int
+    _leaves_arguments = True
 
     def __init__(
         self,

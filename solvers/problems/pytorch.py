@@ -21,6 +21,7 @@ class TorchSum(FiniteSum):
     """
 
     d: int
+    _leaves_arguments = True
 
     def __init__(
         self,

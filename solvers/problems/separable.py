@@ -17,6 +17,7 @@ class _Separable(FiniteSum):
     """A quadratic and its constants, on loops that allow for a ripple."""
 
     constants: Constants
+    _leaves_arguments = True
 
     def __init__(self, curvatures: ArrayLike, linear: ArrayLike | None = None) -> None:
         a = self.curvatures = checks.finite_array("curvatures", curvatures, 2).copy()

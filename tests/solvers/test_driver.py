@@ -145,6 +145,29 @@ def test_a_plan_goes_straight_in(plan, method):
     assert (planned.x.tolist(), planned.ifo) == (direct.x.tolist(), direct.ifo)
 
 
+@pytest.mark.parametrize("method", [GD(0.1), SGD(0.1), SVRG(0.1, 2), SAGA(0.1), SARAH(0.1, 2)], ids=repr)
+def test_an_oracle_that_changes_x_is_refused(method):
+    def shifting(x, indices):
+        x -= CENTRES[indices].mean(axis=0)
+        return x @ x / 2, x
+
+    with pytest.raises(ValueError, match="must not change x in place"):
+        run(method, problem=FiniteSum(4, shifting), record_every=0)
+
+
+def test_an_oracle_may_use_up_its_indices():
+    def consuming(x, indices):
+        answer = oracle(x, indices)
+        indices[:] = 0
+        return answer
+
+    assert np.array_equal(run(problem=FiniteSum(4, consuming)).x, run().x)
+
+
+def test_a_nan_in_x_is_not_taken_for_a_change():
+    assert np.isnan(PROBLEM.oracle(np.array([np.nan, 0]), np.arange(4))[0])
+
+
 def answering(answer):
     return run(problem=FiniteSum(4, lambda x, indices: answer))
 
@@ -159,6 +182,9 @@ def answering(answer):
         (lambda: answering(np.zeros(2)), TypeError, "a pair"),
         (lambda: answering((np.zeros(4), np.zeros(2))), ValueError, "one mean value"),
         (lambda: answering((0.0, np.zeros((4, 2)))), ValueError, r"shape \(2,\), not \(4, 2\)"),
+        (lambda: answering((0.0, np.array([1j, 0]))), TypeError, "not complex"),
+        (lambda: answering((0.0, [1j, 0])), TypeError, "not complex"),
+        (lambda: answering((np.complex64(1), np.zeros(2))), TypeError, "not complex"),
         (lambda: answering((np.nan, np.zeros(2))), ValueError, "finite at x0"),
         (lambda: GD(0), ValueError, "step must be positive"),
         (lambda: GD(np.nan), ValueError, "step must be finite"),
