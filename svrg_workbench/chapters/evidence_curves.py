@@ -19,8 +19,8 @@ from svrg_workbench.validation.guarantees import Free, Guarantee
 from svrg_workbench.validation.instances import Instance, made
 from svrg_workbench.validation.plans.jobs import lasting
 from svrg_workbench.validation.trials import Trial
-from theory.report import wording
 from theory.symbols import D, Delta, L, T, m, sigma, tau
+from theory.wording import wording
 
 GRADIENT = r"$\mathbb{E}\|\nabla f(x_a)\|^2$"
 BAND = "Bands are confidence intervals over seeds."

@@ -31,7 +31,6 @@ from theory.exact import evaluate, holds
 from theory.ledger import lookup
 from theory.paper.formulas import MU, NU, THEOREM_7, prescribed
 from theory.recursion import recursion
-from theory.report import wording
 from theory.symbols import L, b, k, m, n
 
 PROVED, PAPER, FAILS = COLOURS["svrg"], COLOURS["bound"], COLOURS["sgd"]
@@ -69,22 +68,6 @@ def svrg_plan(p: Parameters, analysis: str) -> Plan:
 
 def proved(*ids: str) -> bool:
     return all(lookup(id).verdict == "proved" for id in ids)
-
-
-def show_statement(id: str, define: bool = False) -> None:
-    """A statement from the checker's own objects; with `define`, the recursion behind its Gamma_0 too."""
-    statement = lookup(id)
-    words, assumed = wording(statement), len(statement.given)
-    given, rest = words["hypotheses"][:assumed], words["hypotheses"][assumed:]
-    settings, definitions = (
-        r",\quad ".join(part) for part in (rest[: len(statement.where)], rest[len(statement.where) :])
-    )
-    heading = (
-        f"**{statement.title}** (`{id}`, {statement.verdict}). Suppose that ${'$, $'.join(given)}$, and set"
-    )
-    conclusions = [f"$${conclusion}$$" for conclusion in words["conclusions"]]
-    where = ["where", f"$${definitions}$$"] if define else []
-    say("\n\n".join([heading, f"$${settings}$$", "Then", *conclusions, *where]))
 
 
 def show_constants(p: Parameters) -> None:

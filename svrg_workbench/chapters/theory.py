@@ -1,13 +1,13 @@
 """What the `theory` notebook shows: the paper's derivations, printed from the objects that are checked."""
 
-import re
 from fractions import Fraction
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
-from sympy import Basic, Symbol
+from sympy import Symbol
 
+from svrg_workbench.chapters.statements import flowing
 from svrg_workbench.notebook import (
     COLOURS,
     Count,
@@ -25,14 +25,12 @@ from svrg_workbench.notebook.outputs import Status
 from svrg_workbench.render.answer import label
 from theory import report
 from theory.exact import evaluate, sign
-from theory.ledger import lookup
 from theory.paper import formulas, lyapunov
 from theory.paper.algorithms import SVRG
 from theory.paper.recursion import THETA
 from theory.printing import latex
 from theory.problem import BOUNDED, CONVEX, DOMINATED, GAP, SMOOTH
 from theory.prover.scope import is_zero
-from theory.statement import Statement
 from theory.symbols import L, alpha, b, beta, c_next, eta, m, mu, n, rho, t
 
 # Theorem 3's parameters for b = 1, and Theorem 7's for alpha = 2/3.
@@ -85,64 +83,6 @@ def show_setting() -> None:
     )
     say(f"The start may be random, and ${latex(GAP.claims[-1])}$. Algorithms 2 and 4 are these lines:")
     say("\n".join(f"- {flowing(latex(line))}" for line in SVRG.claims))
-
-
-def show_proofs(*ids: str) -> None:
-    """Each statement, its verdict, and the claims that its proof passed through."""
-    for id in ids:
-        statement = lookup(id)
-        printed = report.wording(statement, define=False)
-        heading = statement.title if label(id) == id else f"{label(id)}. {statement.title}"
-        say(f"### {heading}\n\n{_stated(printed['hypotheses'], printed['conclusions'])}")
-        if statement.verdict == "refuted":
-            say(f"**Refuted as printed.** Take {report.counterexample(statement)}")
-        if statement.repair:
-            statement = statement.repair
-            repaired = report.wording(statement, define=False)
-            new = {
-                key: [part for part in parts if part not in printed[key]] for key, parts in repaired.items()
-            }
-            say(f"**Repair.** {_stated(new['hypotheses'], new['conclusions'], 'Add')}")
-        say(
-            _proof(statement) if statement.verdict == "proved" else f"**The verdict is {statement.verdict}.**"
-        )
-
-
-def _stated(hypotheses: list[str], conclusions: list[str], verb: str = "Assume:") -> str:
-    given = "\u2002".join(map(flowing, [*(f"{part};" for part in hypotheses[:-1]), f"{hypotheses[-1]}."]))
-    claims = "".join(f"\n>\n> {flowing(claim, large=True)}" for claim in conclusions)
-    return f"{verb} {given}{' Then' if claims else ''}\n{claims}"
-
-
-def _proof(statement: Statement) -> str:
-    uses = ", ".join(f"`{id}`" if label(id) == id else label(id) for id in report.row(statement)["uses"])
-    steps = "".join(f"\n\n1. {step}" for step in _steps(statement))
-    name = f" as `{statement.id}`" if label(statement.id) == statement.id else ""
-    return f"**Proved**{name}{f', from {uses}' if uses else ''}{', by way of' if steps else '.'}{steps}"
-
-
-def _steps(statement: Statement) -> list[str]:
-    """The steps short of the conclusions, with the prescribed parameters under their names."""
-    names = {value: symbol for symbol, value in statement.parameters.items() if not value.is_Atom}
-
-    def shown(claim: Basic) -> str:
-        return latex(report.abbreviated(claim.xreplace(names), []))
-
-    ends = [part for claim in statement.conclusions for part in (claim, claim.args[-1])]
-    steps = {shown(claim): reason for claim, reason in statement.steps if claim not in ends}
-    return [flowing(claim) + (reason and f", by {reason}") for claim, reason in steps.items()]
-
-
-def flowing(formula: str, large: bool = False) -> str:
-    """Inline mathematics that may break before a sign outside all brackets, since MathML never wraps."""
-    pieces, depth = [""], 0
-    for token in re.split(r"(\\left|\\right|\\[{}]|[][(){}]| (?:[-+=<>]|\\[lg]e|\\quad) )", formula):
-        depth += {"{": 1, r"\left": 1, "[": 1, "(": 1, "}": -1, r"\right": -1, "]": -1, ")": -1}.get(token, 0)
-        if depth == 0 and token.startswith(" ") and token.endswith(" ") and len(pieces[-1]) > 40:
-            pieces.append("{}")
-        pieces[-1] += token
-    style = r"\displaystyle " if large else ""
-    return "\u200b".join(f"${style}{piece.strip()}$" for piece in pieces)
 
 
 def show_derivation() -> None:

@@ -23,6 +23,7 @@ def verify(
 ) -> None:
     """Machine-check the paper's statements, Table 1 and the further results."""
     from theory import report
+    from theory.wording import plain
 
     groups = report.verify(*ids or ())
     rows = [row for members in groups.values() for row in members]
@@ -31,9 +32,7 @@ def verify(
         shown += [f"{report.describe(row)}\n" for row in rows]
     else:
         for group, members in groups.items():
-            cells = [
-                (row["id"], row["printed"], row["repair"], report.plain(row["title"])) for row in members
-            ]
+            cells = [(row["id"], row["printed"], row["repair"], plain(row["title"])) for row in members]
             shown += [grid([_HEADINGS[group], "verdict", "repair", ""], cells), ""]
     verdicts = [row["printed"] for row in rows]
     unsettled = [row["id"] for row in rows if not report.is_settled(row)]

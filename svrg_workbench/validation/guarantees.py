@@ -22,9 +22,9 @@ from theory.paper.complexity import gradient_descent
 from theory.paper.complexity.cost import IFO
 from theory.paper.sgd import least
 from theory.problem import X
-from theory.report import plain
 from theory.statement import Statement
 from theory.symbols import D, K, L, S, T, alpha, b, eps, eta, f_star, k, m, n, sigma, tau
+from theory.wording import plain
 
 Free = Mapping[Symbol, Any]
 """Values for the symbols that a statement leaves free: numbers, or expressions in the other symbols."""
