@@ -7,7 +7,7 @@ from solvers.methods.base import Method
 from solvers.methods.gradient import GD, SGD
 from solvers.methods.later import PAGE, SAGA, SARAH, LooplessSVRG
 from solvers.methods.svrg import GDSVRG, MSVRG, SVRG
-from solvers.problems import LinearModel
+from solvers.problems.linear import LinearModel
 from solvers.problems.network import Network
 from solvers.problems.pytorch import TorchSum
 from solvers.run import Run

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, model_validator
 
-from solvers import data
+from solvers.data.named import fetch_command
 from svrg_workbench.experiment import figures
 from svrg_workbench.experiment.claims import CONFIDENCE, SUBSTANTIAL, claims_on, evidence, judge
 from svrg_workbench.experiment.compare import run_experiment
@@ -87,7 +87,7 @@ def run(parameters: Parameters) -> Experiment:
         results = run_experiment(protocols, sweep)
     record(data={result.name: result.digest for result in results}, results=list(map(asdict, results)))
     not_run = {
-        name: f"Not on this machine; `{data.fetch_command(name)}` gets it."
+        name: f"Not on this machine; `{fetch_command(name)}` gets it."
         if name in protocols
         else "`svrg reproduce --profile paper` runs it."
         for name in dict.fromkeys([*protocols, *PROFILES["paper"].datasets])

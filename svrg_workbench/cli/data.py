@@ -24,8 +24,8 @@ def data(
 
     Without a name, list them all and download nothing.
     """
-    from solvers.data import NAMES, fetch
-    from solvers.data.catalog import named_set
+    from solvers.data.catalog import NAMES, named_set
+    from solvers.data.download import fetch
     from solvers.data.named import Status, status
 
     if names:

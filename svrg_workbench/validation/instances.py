@@ -9,7 +9,8 @@ from sympy import Symbol
 
 from solvers import FiniteSum
 from solvers.checks import Array
-from solvers.problems import SYNTHETIC, Quadratic
+from solvers.problems import SYNTHETIC
+from solvers.problems.separable import Quadratic
 from theory import symbols
 
 

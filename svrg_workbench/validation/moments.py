@@ -14,7 +14,7 @@ from numpy.linalg import matrix_power
 
 from solvers import GDSVRG, SVRG, FiniteSum, Method
 from solvers.checks import Array
-from solvers.problems import Quadratic
+from solvers.problems.separable import Quadratic
 
 
 class Moments(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from solvers import GDSVRG, FiniteSum, Method, checks
 from solvers.checks import Array
-from solvers.problems import Quadratic
+from solvers.problems.separable import Quadratic
 from svrg_workbench.validation.checks import Check, Evidence
 from svrg_workbench.validation.enumeration import TooManyRuns, every_run
 from svrg_workbench.validation.instances import Instance

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from solvers import GD, GDSVRG, MSVRG, PAGE, SAGA, SARAH, SGD, SVRG, FiniteSum, Method, WarmStart, minimize
-from solvers.problems import Quadratic
+from solvers.problems.separable import Quadratic
 
 CENTRES = np.arange(8.0).reshape(4, 2)
 

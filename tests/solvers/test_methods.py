@@ -26,7 +26,8 @@ from solvers import (
     minimize,
 )
 from solvers.methods.plans import METHODS
-from solvers.problems import LOSSES, SYNTHETIC
+from solvers.problems import SYNTHETIC
+from solvers.problems.losses import LOSSES
 
 N, D, T = 7, 5, 24
 RNG = np.random.default_rng(0)

@@ -14,8 +14,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import numpy as np
 import pytest
 
-from solvers.data import MissingData, fetch, find, idx, load
+from solvers.data import fetch, find, idx, load
 from solvers.data.catalog import CATALOG
+from solvers.data.named import MissingData
 
 RNG = np.random.default_rng(0)
 DIGITS = RNG.integers(0, 256, (12, 28, 28), np.uint8)

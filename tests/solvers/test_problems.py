@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from solvers import SAGA, SARAH, SGD, SVRG, FiniteSum, LinearModel, minimize
-from solvers.problems import LOSSES, SYNTHETIC, Quadratic
+from solvers.problems import SYNTHETIC
+from solvers.problems.losses import LOSSES
+from solvers.problems.separable import Quadratic
 
 ROWS = np.array([[1.0, 0, 2], [0, 0, 0], [0, -3, 1], [2, 2, 0]])
 LABELS = np.array([1, -1, -1, 1])

@@ -14,8 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from solvers.data import Dataset, Split, files, load, standardised
-from solvers.data.scaling import scale_warning
+from solvers.data import Dataset, Split, files, load
+from solvers.data.scaling import scale_warning, standardised
 
 X = np.array([[1.5, -2, 0], [0.25, 0, 3], [0, 1234.5, 1], [4, 5, 6], [7, 0, 0.5], [0, 8, 9]])
 Y = [0, 1, 1, 0, 1, 0]

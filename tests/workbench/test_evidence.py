@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from solvers import GD, GDSVRG, PAGE, SGD, SVRG, FiniteSum, LooplessSVRG, Method
-from solvers.problems import Quadratic
+from solvers.problems.separable import Quadratic
 from svrg_workbench.validation import Check, hold, statistics
 from svrg_workbench.validation.enumeration import TooManyRuns, every_run
 from svrg_workbench.validation.instances import Instance, opposed

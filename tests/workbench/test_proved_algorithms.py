@@ -8,8 +8,7 @@ import pytest
 from scipy.sparse import csr_array
 from sympy import Rational
 
-from solvers import GD, GDSVRG, PAGE, SAGA, SARAH, SGD, SVRG, FiniteSum, LooplessSVRG, minimize
-from solvers.problems import LinearModel
+from solvers import GD, GDSVRG, PAGE, SAGA, SARAH, SGD, SVRG, FiniteSum, LinearModel, LooplessSVRG, minimize
 from solvers.problems.losses import LOSSES
 from svrg_workbench.validation import hold
 from theory.beyond.later import saga

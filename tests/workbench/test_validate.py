@@ -9,7 +9,7 @@ import pytest
 from sympy import Dummy
 
 from solvers import GDSVRG, MSVRG, SVRG, FiniteSum, Run
-from solvers.problems import Quadratic
+from solvers.problems.separable import Quadratic
 from svrg_workbench.notebook import outputs
 from svrg_workbench.validation import epochs, statistics, stepwise, suite
 from svrg_workbench.validation.guarantees import Guarantee, NotApplicable
