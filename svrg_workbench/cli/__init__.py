@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -21,9 +20,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for name in COMMANDS:
-    if find_spec(f"{__name__}.{name}"):
-        module = import_module(f"{__name__}.{name}")
-        app.command(name, context_settings=getattr(module, "CONTEXT", None))(getattr(module, name))
+    module = import_module(f"{__name__}.{name}")
+    app.command(name, context_settings=getattr(module, "CONTEXT", None))(getattr(module, name))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
