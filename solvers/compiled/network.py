@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
 from scipy import sparse
 
 from solvers.checks import Array
+from solvers.compiled import read_only
 from solvers.compiled.network_loops import FULL_PASS_BLOCK, Layers, full_pass, take_steps
 from solvers.compiled.output_layer import ACTIVATIONS
 from solvers.compiled.tiles import LINE, ROWS, round_up, zeros
@@ -31,9 +31,9 @@ class CompiledNetwork:
         self.is_sparse = sparse.issparse(features)
         if self.is_sparse:
             parts = features.data, features.indices, features.indptr
-            self.features: Any = (*map(_read_only, parts), features.shape[1])
+            self.features: Any = (*map(read_only, parts), features.shape[1])
         else:
-            self.features = _read_only(features)
+            self.features = read_only(features)
         self.labels, self.l2, self.inputs = labels, l2, features.shape[1]
         self.shape = hidden, classes, ACTIVATIONS.index(activation)
         self.width = round_up(hidden + 1, LINE)
@@ -75,10 +75,3 @@ class CompiledNetwork:
         for target, source in zip(self._unpadded(layers), x, strict=True):
             target[:] = source
         return layers
-
-
-def _read_only(array: Array) -> Array:
-    """Numba compiles anew for writable and for read-only arrays, so it is only shown one kind."""
-    view = np.ascontiguousarray(array).view()
-    view.flags.writeable = False
-    return view

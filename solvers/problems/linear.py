@@ -10,7 +10,7 @@ from scipy import sparse
 
 from solvers import checks
 from solvers.checks import Array
-from solvers.compiled import NOTHING, lazy, linear
+from solvers.compiled import NOTHING, lazy, linear, read_only
 from solvers.compiled.rows import Model
 from solvers.finite_sum import Constants, FiniteSum, Snapshot
 from solvers.problems.losses import LOSSES
@@ -67,10 +67,11 @@ class LinearModel(FiniteSum):
         """The problem as the compiled loops take it."""
         a = self.features
         if sparse.issparse(a):
-            rows = tuple(map(_frozen, (a.data, a.indices.astype(np.uint32), a.indptr.astype(np.uint64))))
+            parts = a.data, a.indices.astype(np.uint32), a.indptr.astype(np.uint64)
+            rows: Any = tuple(map(read_only, parts))
         else:
-            rows = _frozen(a)
-        return rows, _frozen(self.targets), LOSSES[self.loss].code, self.l2, self.nonconvex
+            rows = read_only(a)
+        return rows, read_only(self.targets), LOSSES[self.loss].code, self.l2, self.nonconvex
 
     def __getstate__(self) -> dict[str, Any]:
         # A pickled view would be a second copy of the data.
@@ -173,13 +174,6 @@ class LinearModel(FiniteSum):
 
     def saga_steps(self, x: Array, table: Array, mean: Array, indices: Array, steps: Array) -> None:
         self._loops.table_steps(self._model, x, indices, steps, (table, mean, True), NOTHING, NOTHING)
-
-
-def _frozen(array: Array) -> Any:
-    """A read-only view, so that writable and read-only data share one compiled version of each loop."""
-    view = np.ascontiguousarray(array).view()
-    view.flags.writeable = False
-    return view
 
 
 def _csr(name: str, matrix: Any) -> Any:
