@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from solvers.data import Dataset, Split, load
 from svrg_workbench.chapters import compare_figures
+from svrg_workbench.method_names import LATER_METHODS
 from svrg_workbench.notebook import (
     Count,
     Names,
@@ -24,7 +25,7 @@ from svrg_workbench.notebook import (
 )
 from svrg_workbench.training import models, runs, traces
 from svrg_workbench.training.comparison import Entry, clear_winner, enter, finals, median_run
-from svrg_workbench.training.recipe import LATER_METHODS, METHODS, Recipe
+from svrg_workbench.training.recipe import METHODS, Recipe
 
 PAPERS_METHODS = ("svrg", "sgd", "sgd-t-inverse", "gd")
 

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from svrg_workbench.method_names import LATER_METHODS
 from svrg_workbench.notebook import COLOURS, figure, subplots
 from svrg_workbench.training import traces
 from svrg_workbench.training.comparison import Entry, median_run
-from svrg_workbench.training.recipe import LATER_METHODS, METHODS
+from svrg_workbench.training.recipe import METHODS
 
 # These share their colours with later methods.
 _DASHED = ("sgd-t-inverse", "gd-svrg", "msvrg")

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from pydantic import Field
 from sympy import Expr, Min, Symbol, lambdify
 
+from svrg_workbench.method_names import LATER_METHODS, short_name
 from svrg_workbench.notebook import (
     COLOURS,
     Count,
@@ -34,7 +35,6 @@ from theory.statement import Statement
 from theory.symbols import D, Delta, L, alpha, b, eps, eta, n, sigma, tau
 
 CLASSES = {"nonconvex": "nonconvex", "convex": "convex", "dominated": "gradient dominated"}
-LATER = {"loopless-svrg": "loopless SVRG", "saga": "SAGA", "sarah": "SARAH", "page": "PAGE"}
 SIZES, ACCURACIES = np.logspace(0.5, 12, 300), np.logspace(np.log10(0.5), -8, 300)
 
 Constant = Annotated[Rational, Field(ge=Fraction(1, 10**12), le=10**12)]
@@ -67,7 +67,7 @@ class Cell:
 
     @property
     def names(self) -> tuple[str, str]:
-        return self.method.upper(), CLASSES[self.problems]
+        return short_name(self.method), CLASSES[self.problems]
 
 
 def cells() -> list[Cell]:
@@ -160,8 +160,8 @@ def _shade(axes: Any, p: Parameters, costs: Mapping[str, Expr], title: str) -> s
 
 
 def _legend(canvas: Any, methods: list[str]) -> None:
-    names = {**LATER, "page": "SARAH or PAGE"}
-    patches = [Patch(color=COLOURS[name], label=names.get(name, name.upper())) for name in methods]
+    names = {"page": "SARAH or PAGE"}
+    patches = [Patch(color=COLOURS[name], label=names.get(name, short_name(name))) for name in methods]
     canvas.legend(handles=patches, loc="outside lower center", ncols=len(patches))
 
 
@@ -234,9 +234,9 @@ def show_refuted(p: Parameters) -> None:
 
 
 def show_later(p: Parameters) -> None:
-    later = {id: lookup(id) for id in LATER}
+    later = {id: lookup(id) for id in LATER_METHODS}
     rows = [
-        (LATER[id], f"${inline(derived(s)[eta])}$", _order(derived(s)[RATE]), *_explicit(s, p)[:2])
+        (short_name(id), f"${inline(derived(s)[eta])}$", _order(derived(s)[RATE]), *_explicit(s, p)[:2])
         for id, s in later.items()
     ]
     record(later_oracle_calls={id: row[-1] for id, row in zip(later, rows, strict=True)})

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from solvers.methods.plans import planned_method
 from svrg_workbench.chapters.evidence_curves import BAND, GRADIENT, RunParameters, judge
+from svrg_workbench.method_names import short_name
 from svrg_workbench.notebook import COLOURS, Number, figure, record, say, subplots, table
 from svrg_workbench.validation import Check
 from svrg_workbench.validation.guarantees import Guarantee
@@ -89,7 +90,7 @@ class Entry:
 
     @property
     def name(self) -> str:
-        method = self.plan.method.upper().replace("LOOPLESS-", "loopless ")
+        method = short_name(self.plan.method)
         return f"{method}, {self.plan.analysis}" if self.plan.method == "svrg" else method
 
     @property

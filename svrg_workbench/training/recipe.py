@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from solvers import GD, GDSVRG, MSVRG, PAGE, SAGA, SARAH, SGD, SVRG, LooplessSVRG, Method, WarmStart
+from solvers import SGD, Method, WarmStart
 from solvers.checks import nonnegative, positive
+from solvers.methods import plans
 
 METHODS = {
     "svrg": "SVRG",
@@ -17,7 +18,7 @@ METHODS = {
     "sarah": "SARAH",
     "page": "PAGE",
 }
-LATER_METHODS = ("loopless-svrg", "saga", "sarah", "page")
+_SOLVERS: dict[str, type[Method]] = {**plans.METHODS, "sgd-t-inverse": SGD}
 _TAKERS = {
     "epoch_length": ("svrg", "gd-svrg", "msvrg", "sarah"),
     "restart_length": ("gd-svrg",),
@@ -74,8 +75,3 @@ class Recipe:
     def warm(self) -> WarmStart | None:
         step = self.step if self.warm_step is None else self.warm_step
         return WarmStart(self.warm_start, step, self.batch) if self.warm_start and step is not None else None
-
-
-_SOLVERS: dict[str, type[Method]] = dict(
-    zip(METHODS, (SVRG, SGD, SGD, GD, GDSVRG, MSVRG, LooplessSVRG, SAGA, SARAH, PAGE), strict=True)
-)
