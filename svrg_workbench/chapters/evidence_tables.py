@@ -12,7 +12,7 @@ from svrg_workbench.notebook.outputs import Status
 from svrg_workbench.render.answer import label
 from svrg_workbench.validation import Check, suite
 from svrg_workbench.validation.plans import TOPICS
-from svrg_workbench.validation.scaling import MARGIN, Exponent
+from svrg_workbench.validation.scaling import MARGIN, Exponent, table_cells
 from svrg_workbench.validation.statistics import ERROR_RATE
 from svrg_workbench.validation.suite import Validation
 
@@ -135,12 +135,10 @@ def show_exponents(done: Validation) -> None:
 
 
 def _exponent_row(exponent: Exponent) -> list[str]:
-    row, factors = exponent.row(), np.array(exponent.tuned.factors)
+    (id, subject, *slopes), factors = table_cells(exponent.row()), np.array(exponent.tuned.factors)
     return [
-        _unbroken(label(row["statement"])),
-        _text(", ".join(filter(None, [f"{row['cost']} in {row['against']}", row["remark"]]))),
-        f"{row['certified']:.3f}",
-        f"{row['fitted']:.3f} ± {row['interval'][1] - row['fitted']:.3f}",
-        f"{row['tuned']:.2f} ± {row['tuned_interval'][1] - row['tuned']:.2f}",
+        _unbroken(label(id)),
+        _text(subject),
+        *slopes,
         " to ".join(dict.fromkeys([f"{factors.min():g}", f"{factors.max():g}"])),
     ]

@@ -18,7 +18,7 @@ def validate(
     """Hold the theorems against real runs: exactly, step by step and statistically."""
     from tqdm import tqdm
 
-    from svrg_workbench.validation import statistics, suite
+    from svrg_workbench.validation import scaling, statistics, suite
 
     done = suite.validate(tqdm(suite.select(ids or ()), unit="check", leave=False, disable=None))
     exponents = [exponent.row() for exponent in done.exponents]
@@ -37,16 +37,7 @@ def validate(
     )
     fits = grid(
         ["statement", "exponent of", "certified", "fitted", "with a tuned step"],
-        (
-            (
-                row["statement"],
-                ", ".join(filter(None, [f"{row['cost']} in {row['against']}", row["remark"]])),
-                f"{row['certified']:.3f}",
-                f"{row['fitted']:.3f} ± {row['interval'][1] - row['fitted']:.3f}",
-                f"{row['tuned']:.2f} ± {row['tuned_interval'][1] - row['tuned']:.2f}",
-            )
-            for row in exponents
-        ),
+        map(scaling.table_cells, exponents),
     )
     remark = (
         "The fitted exponents follow from the prescribed steps; the last column is what a tuned step gives."

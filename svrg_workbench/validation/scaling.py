@@ -98,6 +98,17 @@ class Exponent:
         }
 
 
+def table_cells(row: dict[str, Any]) -> list[str]:
+    """An exponent's `row` for a person: its statement, what it is of, and the three slopes."""
+    return [
+        row["statement"],
+        ", ".join(filter(None, [f"{row['cost']} in {row['against']}", row["remark"]])),
+        f"{row['certified']:.3f}",
+        f"{row['fitted']:.3f} ± {row['interval'][1] - row['fitted']:.3f}",
+        f"{row['tuned']:.2f} ± {row['tuned_interval'][1] - row['tuned']:.2f}",
+    ]
+
+
 def cost(point: Guarantee, factor: float, unit: Unit, seed: int) -> float:
     """What one run spends, with `factor` times the prescribed step, until its output is eps-accurate.
 
