@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from solvers import GDSVRG, FiniteSum, Method, checks
 from solvers.checks import Array
+from solvers.finite_sum import checked_point
 from solvers.problems.separable import Quadratic
 from svrg_workbench.validation.checks import Check, Evidence
 from svrg_workbench.validation.enumeration import TooManyRuns, every_run
@@ -103,11 +104,9 @@ def hold(
     >>> hold(parabola, [1.0], SGD(step=0.5), iterations=2, bound=0.5)
     violated: E|grad f|^2 = 0.625 against 0.5, measured/bound = 1.25 (enumeration)
     """
-    if not isinstance(problem, FiniteSum):
-        raise TypeError(f"problem must be a FiniteSum(n, oracle), not {type(problem).__name__}.")
+    instance = Instance(type(problem).__name__, problem, checked_point(problem, "x0", x0))
     if not isinstance(method, Method):
         raise TypeError(f"method must be a method such as GD(step=0.1), not {method!r}.")
-    instance = Instance(type(problem).__name__, problem, checks.finite_array("x0", x0, 1))
     trial = Trial(
         "", instance, method, checks.count("iterations", iterations), checks.positive("bound", bound)
     )
