@@ -17,6 +17,21 @@ from theory.symbols import L, b, beta, c_next, c_now, eta, r, rho, s, t
 Printer = Callable[[Basic], str]
 
 
+def label(id: str) -> str:
+    """A statement's name in running text.
+
+    >>> label("corollary-12"), label("table-msvrg-convex"), label("sharper-svrg")
+    ('Corollary 12', 'Table 1 (MSVRG, convex)', 'sharper-svrg')
+    """
+    if id == "minibatch-sgd":  # The one claim of the paper's that has no number.
+        return "Remark on mini-batch SGD"
+    kind, _, rest = id.partition("-")
+    if kind == "table":
+        method, _, problems = rest.partition("-")
+        return f"Table 1 ({method.upper()}, {problems})"
+    return f"{kind.capitalize()} {rest}" if rest.isdigit() else id
+
+
 def wording(
     statement: Statement, show: Printer = printing.latex, define: bool = True
 ) -> dict[str, list[str]]:

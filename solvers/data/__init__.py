@@ -1,7 +1,6 @@
 """Data sets: the paper's by name, and users' own files."""
 
 from solvers.data.dataset import Dataset, Split
-from solvers.data.download import fetch as fetch
 from solvers.data.loading import load
 from solvers.data.named import find as find
 

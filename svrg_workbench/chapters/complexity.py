@@ -25,7 +25,6 @@ from svrg_workbench.notebook import (
     subplots,
     table,
 )
-from svrg_workbench.render.answer import label
 from theory import printing
 from theory.exact import evaluate
 from theory.ledger import ledger, lookup
@@ -33,6 +32,7 @@ from theory.paper.complexity.cost import IFO, RATE, C, inline
 from theory.paper.complexity.families import Family
 from theory.statement import Statement
 from theory.symbols import D, Delta, L, alpha, b, eps, eta, n, sigma, tau
+from theory.wording import label
 
 CLASSES = {"nonconvex": "nonconvex", "convex": "convex", "dominated": "gradient dominated"}
 SIZES, ACCURACIES = np.logspace(0.5, 12, 300), np.logspace(np.log10(0.5), -8, 300)

@@ -13,14 +13,13 @@ from pydantic import Field, field_validator, model_validator
 from solvers.problems import SYNTHETIC
 from svrg_workbench.notebook import Count, NotebookParameters, record, say
 from svrg_workbench.notebook.outputs import cell_text
-from svrg_workbench.render.answer import label
 from svrg_workbench.validation import Check
 from svrg_workbench.validation.guarantees import Free, Guarantee
 from svrg_workbench.validation.instances import Instance, made
 from svrg_workbench.validation.plans.jobs import lasting
 from svrg_workbench.validation.trials import Trial
 from theory.symbols import D, Delta, L, T, m, sigma, tau
-from theory.wording import wording
+from theory.wording import label, wording
 
 GRADIENT = r"$\mathbb{E}\|\nabla f(x_a)\|^2$"
 BAND = "Bands are confidence intervals over seeds."

@@ -9,12 +9,12 @@ from matplotlib.ticker import NullFormatter
 
 from svrg_workbench.notebook import COLOURS, Finding, figure, findings, record, say, subplots, table
 from svrg_workbench.notebook.outputs import Status
-from svrg_workbench.render.answer import label
 from svrg_workbench.validation import Check, suite
 from svrg_workbench.validation.plans import TOPICS
 from svrg_workbench.validation.scaling import MARGIN, Exponent, table_cells
 from svrg_workbench.validation.statistics import ERROR_RATE
 from svrg_workbench.validation.suite import Validation
+from theory.wording import label
 
 _MARKS = {
     "enumeration": ("s", COLOURS["gd"]),

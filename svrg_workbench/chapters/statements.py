@@ -5,12 +5,11 @@ import re
 from sympy import Basic
 
 from svrg_workbench.notebook import say
-from svrg_workbench.render.answer import label
 from theory import report
 from theory.ledger import lookup
 from theory.printing import latex
 from theory.statement import Statement
-from theory.wording import abbreviated, wording
+from theory.wording import abbreviated, label, wording
 
 
 def show_statement(id: str, define: bool = False) -> None:

@@ -22,7 +22,6 @@ from svrg_workbench.notebook import (
     table,
 )
 from svrg_workbench.notebook.outputs import Status
-from svrg_workbench.render.answer import label
 from theory import report
 from theory.exact import evaluate, sign
 from theory.paper import formulas, lyapunov
@@ -32,6 +31,7 @@ from theory.printing import latex
 from theory.problem import BOUNDED, CONVEX, DOMINATED, GAP, SMOOTH
 from theory.prover.scope import is_zero
 from theory.symbols import L, alpha, b, beta, c_next, eta, m, mu, n, rho, t
+from theory.wording import label
 
 # Theorem 3's parameters for b = 1, and Theorem 7's for alpha = 2/3.
 PRESCRIBED = {

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from theory.report import Row, is_settled
+from theory.wording import label
 
 _GROUPS = ("statements", "table1", "beyond", "supporting")
 _SIDES = {
@@ -13,21 +14,6 @@ _SIDES = {
     "inconclusive": "inconclusive",
     "not run": "not run",
 }
-
-
-def label(id: str) -> str:
-    """A statement's name in running text.
-
-    >>> label("corollary-12"), label("table-msvrg-convex"), label("sharper-svrg")
-    ('Corollary 12', 'Table 1 (MSVRG, convex)', 'sharper-svrg')
-    """
-    if id == "minibatch-sgd":  # The one claim of the paper's that has no number.
-        return "Remark on mini-batch SGD"
-    kind, _, rest = id.partition("-")
-    if kind == "table":
-        method, _, problems = rest.partition("-")
-        return f"Table 1 ({method.upper()}, {problems})"
-    return f"{kind.capitalize()} {rest}" if rest.isdigit() else id
 
 
 class Answer:

@@ -6,7 +6,7 @@ from functools import cache
 from statistics import mean
 from typing import Any
 
-from svrg_workbench.render.answer import label
+from theory.wording import label
 
 WIDTH, ROW_HEIGHT = 780, 34
 

@@ -12,7 +12,7 @@ from nbformat import NotebookNode
 
 from svrg_workbench.notebook.outputs import cell_text
 from svrg_workbench.render import markup
-from svrg_workbench.render.answer import label
+from theory.wording import label
 
 _TEMPLATES = Environment(
     loader=PackageLoader("svrg_workbench.render"),

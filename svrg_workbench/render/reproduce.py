@@ -6,7 +6,8 @@ from typing import Any
 
 import joblib
 
-from solvers.data import fetch, find
+from solvers.data.download import fetch
+from solvers.data.named import find
 from svrg_workbench.experiment.protocol import PROFILES
 from svrg_workbench.render import catalogue, pages, publish, results
 from svrg_workbench.render.answer import Answer

@@ -14,8 +14,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import numpy as np
 import pytest
 
-from solvers.data import fetch, find, idx, load
+from solvers.data import find, idx, load
 from solvers.data.catalog import CATALOG
+from solvers.data.download import fetch
 from solvers.data.named import MissingData
 
 RNG = np.random.default_rng(0)
