@@ -14,6 +14,7 @@ import pytest
 
 from svrg_workbench.cli import COMMANDS
 from svrg_workbench.render import catalogue
+from theory.ledger import everything
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -56,7 +57,7 @@ def test_the_examples_run_and_the_links_lead_somewhere(page, svrg, tmp_path, mon
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")
     run_examples(text, svrg)
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", BLOCK.sub("", text))
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", re.sub(r"`[^`]*`", "", BLOCK.sub("", text)))
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
@@ -76,3 +77,10 @@ def test_the_manual_names_every_flag_and_notebook_parameter(svrg):
     for name in catalogue.NAMES:
         row = next(line for line in manual.splitlines() if line.startswith(f"| `{name}` |"))
         assert [key for key in catalogue.defaults(name) if f"`{key}`" not in row] == []
+
+
+def test_the_errata_are_the_ledgers_refuted_statements_with_their_grades():
+    table = re.findall(
+        r"^\| `([a-z0-9-]+)` \| ([a-z ]+) \|", (ROOT / "docs" / "findings.md").read_text("utf-8"), re.M
+    )
+    assert dict(table) == {s.id: s.errata[0].grade for s in everything() if s.repair}

@@ -111,7 +111,7 @@ def test_a_damaged_reference_is_named(tmp_path, text):
         reference.read(tmp_path / "quick.json")
 
 
-@pytest.mark.parametrize(("profile", "names"), [("quick", {"mnist-5k"}), ("paper", {"mnist"})])
+@pytest.mark.parametrize(("profile", "names"), [("quick", {"mnist-5k"}), ("paper", {"mnist", "cifar-10"})])
 def test_the_shipped_references_follow_todays_protocol(profile, names):
     results = reference.read(REFERENCE / f"{profile}.json")
     assert names <= {known.name for known in results}
