@@ -16,8 +16,14 @@ from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered to vectorise, but NaN and infinity keep their meaning: divergence must show.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    # Sums may be reordered to vectorise, but NaN and infinity keep their meaning: divergence must show.
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    # Otherwise a fresh loop calls its helper's own code and a cached loop a copy that was optimised again.
+    # The two may order a sum differently, and the first run would differ from the second in its last bits.
+    "forceinline": True,
+}
 
 
 @cache

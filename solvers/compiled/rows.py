@@ -33,7 +33,7 @@ def _by_layout(dense: Callable[..., Any], sparse: Callable[..., Any]) -> Callabl
         raise TypeError("Operations on rows exist only in compiled code.")
 
     # These allocate nothing, so they need not count references to their arrays on every step.
-    options = {**OPTIONS, "forceinline": True, "_nrt": False}
+    options = {**OPTIONS, "_nrt": False}
 
     @overload(operation, strict=False, jit_options=options)  # type: ignore[untyped-decorator]
     def choose(rows: Any, *others: Any) -> Callable[..., Any]:

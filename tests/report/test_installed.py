@@ -1,6 +1,5 @@
 """Installed outside the checkout, `svrg reproduce` writes the report that the checkout wrote."""
 
-import json
 import os
 import subprocess
 import sys
@@ -28,9 +27,6 @@ def test_an_installed_copy_writes_the_same_report(source, tmp_path):
     run(svrg, "reproduce", cwd=tmp_path)
 
     ours, theirs = Path(FULL_REPORT), tmp_path / "reports"
-    assert json.loads((theirs / "results.json").read_text()) == json.loads(
-        (ours / "results.json").read_text()
-    )
-    pages = {page.name: page.read_bytes() for page in theirs.glob("*.html")}
-    assert "index.html" in pages
-    assert [name for name, content in pages.items() if content != (ours / name).read_bytes()] == []
+    files = [theirs / "results.json", *theirs.glob("*.html")]
+    assert theirs / "index.html" in files
+    assert [file.name for file in files if file.read_bytes() != (ours / file.name).read_bytes()] == []

@@ -1,3 +1,5 @@
+import os
+import subprocess
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -63,3 +65,20 @@ def test_an_unwritable_or_full_disk_only_costs_the_cache(load, monkeypatch, fail
 
     monkeypatch.setattr(*failing, refuse)
     assert load(2)(1) == 2
+
+
+NETWORK_RUN = """
+import numpy as np
+from solvers import SVRG, Network, minimize
+
+rng = np.random.default_rng(0)
+network = Network(rng.random((600, 784), dtype=np.float32), rng.integers(10, size=600))
+print(minimize(network, network.start(0), SVRG(0.1, 60, 10), 120).x.tobytes().hex())
+"""
+
+
+def test_fresh_and_cached_loops_agree_to_the_last_bit(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    runs = {subprocess.check_output([sys.executable, "-c", NETWORK_RUN], env=environment) for _ in range(2)}
+    assert list(tmp_path.rglob("*.nbc"))
+    assert len(runs) == 1
