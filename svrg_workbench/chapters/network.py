@@ -83,6 +83,7 @@ class Experiment:
 
 def run(parameters: Parameters) -> Experiment:
     protocols = parameters.protocols()
+    record(parameters={"seeds": next(iter(protocols.values())).seeds})  # The profile may have set it.
     with Sweep(parameters.jobs, parameters.scheduler, progress_stream()) as sweep:
         results = run_experiment(protocols, sweep)
     record(data={result.name: result.digest for result in results}, results=list(map(asdict, results)))
