@@ -47,6 +47,8 @@ class Kernels:
                     progress_bar=False,
                     start_timeout=300,
                     execution_timeout=CELL_SECONDS,
+                    coalesce_streams=True,  # A kernel cuts printed text by the clock.
+                    stderr_file=sys.stderr,  # Libraries' notices are for the terminal; pages omit them.
                     kernel_manager_class=self._manager_class(name, Path(folder)),
                     on_cell_start=lambda **_: self._begin_cell(name),
                 )

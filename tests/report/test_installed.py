@@ -29,4 +29,5 @@ def test_an_installed_copy_writes_the_same_report(source, tmp_path):
     ours, theirs = Path(FULL_REPORT), tmp_path / "reports"
     files = [theirs / "results.json", *theirs.glob("*.html")]
     assert theirs / "index.html" in files
-    assert [file.name for file in files if file.read_bytes() != (ours / file.name).read_bytes()] == []
+    for file in files:  # By line, so that a failure shows where they differ.
+        assert file.read_bytes().split(b"\n") == (ours / file.name).read_bytes().split(b"\n"), file.name

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 from fractions import Fraction
 from importlib import import_module
 
@@ -130,3 +131,15 @@ def test_a_failed_notebook_fails_the_command_and_leaves_the_last_good_report(rep
         finished = report_with(source, "pass")
         assert (finished.status, cause in finished.err, "Traceback" in finished.err) == (status, True, False)
         assert files() == before
+
+
+def test_a_page_does_not_depend_on_when_text_is_flushed_or_on_what_libraries_say(report_with, tmp_path):
+    # A kernel sends printed text five times a second, so a busy machine cuts it at other places.
+    finished = report_with(
+        "import sys, time\nfrom svrg_workbench.notebook import record\nrecord(parameters={})",
+        "print('one', end='', flush=True); time.sleep(0.3); print(' line')",
+        "print('building the font cache', file=sys.stderr)",
+    )
+    page = (tmp_path / "{out}" / "theory.html").read_text()
+    assert re.findall(r'<pre class="printed">(.*?)</pre>', page, re.DOTALL) == ["one line\n"]
+    assert "building the font cache" in finished.err
