@@ -91,6 +91,8 @@ def minimize(
     if not isinstance(method, Method):
         if not isinstance(method, Plan):
             raise TypeError(f"method must be a plan or a method such as GD(step=0.1), not {method!r}.")
+        if method.n != problem.n:
+            raise ValueError(f"The plan is for n = {method.n}; make one for this problem's n = {problem.n}.")
         if iterations is None and passes is None:
             iterations = method.iterations
         method = planned_method(method)

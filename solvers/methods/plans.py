@@ -23,10 +23,13 @@ METHODS: dict[str, type[Method]] = {
 
 @runtime_checkable
 class Plan(Protocol):
-    """A method's name and the run's length, with `step` and whichever other parameters the method has."""
+    """A method's name, the problem's size and the run's length, with the method's own parameters."""
 
     @property
     def method(self) -> str: ...
+
+    @property
+    def n(self) -> int: ...
 
     @property
     def iterations(self) -> int: ...

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
-from pydantic import Field
+from pydantic import Field, model_validator
 from sympy import Expr, Min, Symbol, lambdify
 
 from svrg_workbench.method_names import LATER_METHODS, short_name
@@ -30,6 +30,7 @@ from theory.exact import evaluate
 from theory.ledger import ledger, lookup
 from theory.paper.complexity.cost import IFO, RATE, C, inline
 from theory.paper.complexity.families import Family
+from theory.planner.request import check_domination
 from theory.statement import Statement
 from theory.symbols import D, Delta, L, alpha, b, eps, eta, n, sigma, tau
 from theory.wording import label
@@ -48,6 +49,11 @@ class Parameters(NotebookParameters):
     distance: Constant
     sigma: Constant
     tau: Constant
+
+    @model_validator(mode="after")
+    def possible(self) -> Self:
+        check_domination(self.tau, self.smoothness)
+        return self
 
     @property
     def point(self) -> str:

@@ -140,7 +140,7 @@ def test_memory_does_not_grow_with_the_length_of_an_epoch():
     ],
 )
 def test_a_plan_goes_straight_in(plan, method):
-    plan = SimpleNamespace(step=Fraction(1, 10), batch=2, epoch_length=3, iterations=12, **plan)
+    plan = SimpleNamespace(n=4, step=Fraction(1, 10), batch=2, epoch_length=3, iterations=12, **plan)
     planned, direct = run(plan, None), run(method, 12)
     assert (planned.x.tolist(), planned.ifo) == (direct.x.tolist(), direct.ifo)
 
@@ -206,7 +206,8 @@ def answering(answer):
         (lambda: WarmStart(-1, 0.1), ValueError, "passes"),
         (lambda: run(problem=oracle), TypeError, "problem must be a FiniteSum"),
         (lambda: run(SVRG), TypeError, "method must be"),
-        (lambda: run(SimpleNamespace(method="adam", iterations=3)), ValueError, "one of gd, sgd"),
+        (lambda: run(SimpleNamespace(method="adam", n=4, iterations=3)), ValueError, "one of gd, sgd"),
+        (lambda: run(SimpleNamespace(method="gd", n=5, iterations=3)), ValueError, "plan is for n = 5"),
         (lambda: run(x0=[0, np.nan]), ValueError, r"x0\[1\] is nan"),
         (lambda: run(x0=[[0, 0]]), ValueError, "x0 must be a non-empty 1-D"),
         (lambda: run(x0=[0, [0, 1]]), ValueError, "x0 must be a rectangular"),

@@ -68,6 +68,7 @@ def test_a_template_is_clean_and_declares_exactly_its_parameters(name):
         (["theory", "-p", "n"], "-p KEY VALUE"),
         (["theory", "-p", "n", -3], "-3"),
         (["complexity", "-p", "eps", 0], "1e-30"),
+        (["complexity", "-p", "tau", "1/4"], "tau must be at least"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(svrg, tmp_path, arguments, cause):

@@ -85,6 +85,7 @@ class Guarantee:
             self.method,
             self.analysis,
             statement.id,
+            n=request.n,
             step=exact[eta],
             batch=exact[b],
             epoch_length=exact.get(m),

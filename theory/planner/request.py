@@ -17,6 +17,7 @@ class Plan:
         method: The method's name in `solvers`.
         analysis: "paper", "sharpened", or the method's source.
         statement: The statement that these very values were checked against; `svrg verify` proves it.
+        n: The number of components that the guarantee is for.
         step: A decimal of at most six digits.
         iterations: Steps in all, over every epoch and restart.
         ifo: Oracle calls; their expectation, rounded up, where a coin decides on full gradients.
@@ -30,6 +31,7 @@ class Plan:
     method: str
     analysis: str
     statement: str
+    n: int
     step: Fraction
     batch: int
     epoch_length: int | None
@@ -87,11 +89,16 @@ class Request:
         )
         if request.batch > request.n:
             raise ValueError(f"batch must be at most n = {n}; a larger one costs more than a full gradient")
-        if request.tau is not None and 2 * request.smoothness * request.tau < 1:
-            raise ValueError(
-                "tau must be at least 1 / (2 smoothness), since |grad f|^2 <= 2 L (f - f*) for every smooth f"
-            )
+        if request.tau is not None:
+            check_domination(request.tau, request.smoothness)
         return request
+
+
+def check_domination(tau: Fraction, smoothness: Fraction) -> None:
+    if 2 * smoothness * tau < 1:
+        raise ValueError(
+            "tau must be at least 1 / (2 smoothness), since |grad f|^2 <= 2 L (f - f*) for every smooth f"
+        )
 
 
 def _scale(name: str, value: Number) -> Fraction:
