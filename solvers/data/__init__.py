@@ -2,6 +2,5 @@
 
 from solvers.data.dataset import Dataset, Split
 from solvers.data.loading import load
-from solvers.data.named import find as find
 
 __all__ = ["Dataset", "Split", "load"]

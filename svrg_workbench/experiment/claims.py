@@ -5,14 +5,13 @@ if the whole confidence interval of the mean difference lies on one side of it.
 """
 
 import math
-import statistics
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import stats
 
 from svrg_workbench.experiment.results import Measure, Result
+from svrg_workbench.validation.statistics import estimate
 
 Outcome = Literal["reproduced", "not reproduced", "inconclusive"]
 
@@ -50,12 +49,9 @@ def judge(result: Result, measure: Measure) -> Judgement:
         return Judgement("not reproduced")
     scale = math.log10 if measure == "grad_norm_sq" else float
     differences = [scale(a) - scale(b) for a, b in zip(ours, theirs, strict=True)]
-    mean, seeds = statistics.fmean(differences), len(differences)
-    if seeds < 2:
-        return Judgement("inconclusive", mean)
-    quantile = float(stats.t.ppf((1 + CONFIDENCE) / 2, seeds - 1))
-    reach = quantile * statistics.stdev(differences) / math.sqrt(seeds)
-    low, high = mean - reach, mean + reach
+    if len(differences) == 1:
+        return Judgement("inconclusive", differences[0])
+    mean, low, high = map(float, estimate(differences, error=1 - CONFIDENCE))
     least, most = (-SUBSTANTIAL, SUBSTANTIAL) if _claims_a_tie(result.name, measure) else (-math.inf, 0.0)
     if least < low and high < most:
         return Judgement("reproduced", mean, (low, high))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from solvers import data
+from solvers.data.named import find
 from svrg_workbench.experiment.protocol import METHODS, SETTINGS, TUNING_SEED, Protocol
 from svrg_workbench.experiment.results import Candidate, Curves, Result, Tuned
 from svrg_workbench.experiment.training import Training, curves, final_loss
@@ -13,7 +14,7 @@ from svrg_workbench.sweeps.grid import Grid, Point
 
 def run_experiment(protocols: Mapping[str, Protocol], sweep: Sweep) -> list[Result]:
     """The results on those of the named data sets that are on this machine. Downloads nothing."""
-    present = {name: protocol for name, protocol in protocols.items() if data.find(name)}
+    present = {name: protocol for name, protocol in protocols.items() if find(name)}
     costs = {name: _least_cost(name, protocol) for name, protocol in present.items()}
     sweep.expect(sum(costs.values()))
     results = []

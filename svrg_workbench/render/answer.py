@@ -3,11 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from typing import get_args
 
+from theory.ledger import Group
 from theory.report import Row, is_settled
 from theory.wording import label
 
-_GROUPS = ("statements", "table1", "beyond", "supporting")
 _SIDES = {
     "reproduced": "holds",
     "not reproduced": "fails",
@@ -20,7 +21,8 @@ class Answer:
     def __init__(self, results: Row) -> None:
         self.provenance: Row = results["provenance"]
         self.reports: Mapping[str, Row] = results["reports"]
-        self.groups: dict[str, list[Row]] = {group: self.reports["theory"][group] for group in _GROUPS}
+        theory = self.reports["theory"]
+        self.groups: dict[str, list[Row]] = {group: theory[group] for group in get_args(Group)}
         self.ledger = [statement for members in self.groups.values() for statement in members]
         self.checks = self._from_every_report("checks")
         self.findings = self._from_every_report("findings")

@@ -33,8 +33,10 @@ class Estimate(NamedTuple):
     high: Array
 
 
-def estimate(samples: ArrayLike) -> Estimate:
-    """The mean over the first axis, which holds one sample a seed, with its two-sided interval.
+def estimate(samples: ArrayLike, error: float | None = None) -> Estimate:
+    """The mean over the first axis, one sample a seed, with its two-sided interval.
+
+    The interval misses at the rate `error`, by default one check's share of the family's.
 
     >>> [round(float(value), 2) for value in estimate(np.arange(100))]
     [49.5, 37.19, 61.81]
@@ -42,7 +44,7 @@ def estimate(samples: ArrayLike) -> Estimate:
     values = np.asarray(samples, dtype=np.float64)
     if (seeds := len(values)) < 2:
         raise ValueError(f"An interval needs at least 2 seeds, not {seeds}.")
-    quantile = stdtrit(seeds - 1, 1 - FAMILY_ERROR / FAMILY_SIZE / 2)
+    quantile = stdtrit(seeds - 1, 1 - (error or FAMILY_ERROR / FAMILY_SIZE) / 2)
     with np.errstate(invalid="ignore", over="ignore"):  # A diverged run is infinite.
         mean, width = values.mean(axis=0), quantile * values.std(axis=0, ddof=1) / np.sqrt(seeds)
         return Estimate(mean, mean - width, mean + width)

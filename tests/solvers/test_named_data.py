@@ -14,10 +14,10 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import numpy as np
 import pytest
 
-from solvers.data import find, idx, load
+from solvers.data import idx, load
 from solvers.data.catalog import CATALOG
 from solvers.data.download import fetch
-from solvers.data.named import MissingData
+from solvers.data.named import MissingData, find
 
 RNG = np.random.default_rng(0)
 DIGITS = RNG.integers(0, 256, (12, 28, 28), np.uint8)

@@ -134,6 +134,6 @@ def test_refreshing_writes_what_a_run_agrees_with_and_drops_no_set(tmp_path, mon
     refresh.refresh("paper", tmp_path)
     assert [each.agrees for each in reference.against_reference(result, tmp_path)] == [True] * 9
     assert (tmp_path / "paper.png").read_bytes().startswith(b"\x89PNG")
-    monkeypatch.setattr(data, "find", lambda name: None)
+    monkeypatch.setattr("svrg_workbench.experiment.compare.find", lambda name: None)
     with pytest.raises(ValueError, match="svrg data mnist-5k"):
         refresh.refresh("paper", tmp_path)
