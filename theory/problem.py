@@ -79,16 +79,29 @@ def uniform(output: Expr, iterate: Expr, *ranges: Range) -> Uniform:
     return Uniform(output, iterate, Integer(len(ranges)))
 
 
+def defines(line: Claim) -> bool:
+    """Whether the claim has the form of an algorithm's line."""
+    if isinstance(line, Forall):
+        return defines(line.args[2])
+    return isinstance(line, eq | Uniform) and isinstance(line.args[0], Iterate)
+
+
 def algorithm(name: str, *lines: Claim) -> Named:
     """An algorithm, as equations that each define a vector from earlier vectors and earlier draws."""
     for line in lines:
+        indices: list[Symbol] = []
         while isinstance(line, Forall):
+            indices += line.args[0]
             line = line.args[2]
-        if not isinstance(line, eq | Uniform) or not isinstance(line.args[0], Iterate):
+        if not defines(line):
             raise ValueError(
                 f"{line} defines no iterate: write each line as eq(x(...), ...) or uniform(...)."
             )
         defined, value = line.args[:2]
+        if unused := [index for index in indices if index not in depends(defined)]:
+            raise ValueError(
+                f"{defined} is defined anew for every {unused[0]}: give it that index, or use uniform(...)."
+            )
         if shadowed := {total.args[1] for total in value.atoms(Sum)} & depends(defined):
             raise ValueError(
                 f"{defined} cannot be defined by a sum over its own {shadowed.pop()}: rename one."

@@ -14,7 +14,7 @@ from theory.checker.axioms import closed
 from theory.checker.rules import Fact
 from theory.checker.syntax import depends, sort, substitute
 from theory.checker.terms import Claim, Refused, claim
-from theory.problem import Named, flatten
+from theory.problem import Named, algorithm, defines, flatten
 from theory.prover.proof import Known, Proof, Unproved
 from theory.prover.scope import Scope
 
@@ -61,6 +61,11 @@ class Statement:
     errata: Sequence[Erratum] = ()
     mutants: Sequence[Mutant] = ()
 
+    def __post_init__(self) -> None:
+        # Copies, so that what is shown stays what was checked if the caller edits a list.
+        for name, copy in (("given", tuple), ("claims", tuple), ("where", dict)):
+            object.__setattr__(self, name, copy(getattr(self, name)))
+
     @cached_property
     def parameters(self) -> dict[Symbol, Expr]:
         """The prescribed parameters, written out in the free symbols."""
@@ -73,7 +78,9 @@ class Statement:
 
     @cached_property
     def hypotheses(self) -> tuple[Claim, ...]:
-        return self._written_out(flatten(self.given))
+        hypotheses = self._written_out(flatten(self.given))
+        algorithm(self.id, *filter(defines, hypotheses))  # A bare equation obeys the same rules.
+        return hypotheses
 
     @cached_property
     def conclusions(self) -> tuple[Claim, ...]:

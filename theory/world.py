@@ -32,7 +32,7 @@ from theory.checker.terms import (
     Uniform,
     Vector,
 )
-from theory.problem import algorithm
+from theory.problem import algorithm, defines
 from theory.symbols import n, r
 
 if TYPE_CHECKING:
@@ -85,10 +85,13 @@ class World:
         self._certain: dict[Any, Value] = {}
         self._random_reads = 0
         self._lines: dict[Expr, tuple[Claim, Env]] = {}
-        for hypothesis in algorithm("the hypotheses", *filter(_defines, hypotheses)).claims:
+        self._read_as_given: set[Expr] = set()
+        for hypothesis in algorithm("the hypotheses", *filter(defines, hypotheses)).claims:
             for case in self._cases(hypothesis, self.env):
                 if self._lines.setdefault(self._named(case[0].args[0], case[1]), case) != case:
                     raise ValueError(f"The algorithm defines {case[0].args[0]} twice.")
+        if early := self._read_as_given & self._lines.keys():
+            raise ValueError(f"A loop's range reads {early.pop()} before the line that defines it.")
 
     def holds(self, claim: Claim, env: Env | None = None) -> bool:
         """Whether the claim is true at every outcome and for every component."""
@@ -97,7 +100,7 @@ class World:
             return self._everywhere(claim, env)
         if isinstance(claim, Forall):
             return all(self.holds(*case) for case in self._cases(claim, env))
-        if _defines(claim) and self._lines.get(self._named(claim.args[0], env)) == (claim, env):
+        if defines(claim) and self._lines.get(self._named(claim.args[0], env)) == (claim, env):
             return True
         if isinstance(claim, Uniform):
             raise ValueError(f"An instance cannot decide {claim}.")
@@ -227,6 +230,7 @@ class World:
     def _iterate(self, e: Expr, env: Env) -> Value:
         key = (name := self._named(e, env), env[COMPONENT] if isinstance(e, Entry) else None)
         if name not in self._lines:
+            self._read_as_given.add(name)
             points = self.instance.points
             return vector(points.get(name, points.get(e.args[0].name, self.start)))
         if key not in self._certain and key not in self._iterates:
@@ -250,12 +254,6 @@ class World:
 def _parameters(e: Basic) -> tuple[Symbol, ...] | None:
     """The symbols of a formula in numbers alone; None for any other term."""
     return None if e.has(terms.Term, Vector) else tuple(depends(e))
-
-
-def _defines(claim: Claim) -> bool:
-    while isinstance(claim, Forall):
-        claim = claim.args[2]
-    return isinstance(claim, terms.eq | Uniform) and isinstance(claim.args[0], Iterate)
 
 
 def _scaled(factor: Value, value: Value) -> Value:

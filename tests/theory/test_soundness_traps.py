@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 import pytest
-from sympy import Max, Min, Rational, ceiling, exp, floor, log, sqrt, symbols
+from sympy import Max, Min, Rational, S, ceiling, exp, floor, log, sqrt, symbols
 
 from theory.beyond.witnesses import Point, Repeated
 from theory.checker import rules
 from theory.checker.axioms import u, w
 from theory.checker.syntax import substitute
+from theory.checker.terms import forall
 from theory.language import (
     Batch,
     Coin,
@@ -17,6 +18,7 @@ from theory.language import (
     Instance,
     Mean,
     Refused,
+    Sequence,
     Statement,
     Sum,
     X,
@@ -26,6 +28,7 @@ from theory.language import (
     grad,
     grad_i,
     le,
+    lt,
     sq,
     uniform,
     x,
@@ -147,3 +150,65 @@ def test_a_point_gives_an_integer_a_whole_value():
 def test_a_family_does_not_refute_a_true_special_case(id, where):
     printed = lookup(id)
     assert not printed.counterexample.refutes(replace(printed, where={**printed.where, **where}))
+
+
+@pytest.mark.parametrize("kind", [list, iter])
+def test_a_rule_loses_nothing_that_it_can_read_only_once(kind):
+    weak, strong, one = le(1, a), le(2, a), rules.specialise(rules.axiom("one"), {})
+    from_strong = rules.combine(weak, kind([(S.One, rules.assume(strong)), (S.One, one)]))
+    assert from_strong.hypotheses == {strong}
+    assert rules.discharge(rules.assume(weak), kind([from_strong])).hypotheses == {strong}
+    assert rules.generalise(from_strong, kind([a]), kind([strong])).claim == forall([a], [strong], weak)
+    with pytest.raises(Refused, match="Not an identity"):
+        rules.combine(lt(a, a), kind([(S.One, rules.assume(lt(0, a)))]))
+
+
+def test_nested_maxima_and_minima_keep_their_arguments():
+    """SymPy 1.14 makes Min(5, Max(c, Min(1, d))) of Min(5, Max(3, a), Max(c, Min(1, d)))."""
+    d, e = symbols("d e")
+    clipped, values = Max(c, Min(1, d)), {a: 0, c: 4, d: 0}
+    true = stated([], le(Min(5, Max(3, a), e), Max(3, a)), where={e: clipped})
+    assert not Instance(values).refutes(true)
+
+    def proof(p):
+        lemma = p.axiom("min-below", a=Max(3, a), c=Min(5, clipped))
+        return p.assuming().forall(lemma, a, c, d).at(a=0, c=4, d=0)
+
+    assert stated([], le(4, 3), proof=proof).verdict == "undecided"
+
+
+def test_an_equation_outside_an_algorithm_cannot_look_ahead_either():
+    """An iterate is known before the draws of its time, so this one would force a variance of zero."""
+    sampled = eq(Sequence("v")(r, t), Batch(grad_i(x(r, t)), 1, r, t))
+    with pytest.raises(ValueError, match="not known before it"):
+        _ = stated([sampled], le(0, 1), proof=lambda p: p.show(p.goal)).verdict
+
+
+def test_a_loop_cannot_define_one_vector_at_every_step():
+    with pytest.raises(ValueError, match="for every t"):
+        algorithm("a slip", each((t, T), eq(X(r + 1), x(r, t))))
+
+
+def test_a_statement_keeps_what_it_was_given():
+    given, where = [c >= 2], {c: a}
+    statement = stated(given, le(1, c), where=where, proof=lambda p: p.show(p.goal))
+    given[0], where[c] = c >= 0, 0
+    assert (statement.hypotheses, statement.verdict) == ((le(2, a),), "proved")
+
+    once = stated(iter([a >= 2]), le(1, a))
+    assert once.hypotheses == replace(once).hypotheses == (le(2, a),)
+    assert Statement("empty", "", [], iter([]), proof=lambda p: []).verdict == "undecided"
+
+
+def test_a_point_has_at_least_one_component():
+    with pytest.raises(ValueError, match="at least 1"):
+        Point({n: 0, a: 1}).refutes(stated([a > 0], a <= n * a))
+
+
+def test_an_instance_does_not_read_an_iterate_before_its_definition():
+    first, second = eq(x(r, 0), 2 * X(r)), eq(x(r, 1), x(r, 0))
+    loop = each((t, ceiling(E(sq(x(r, 1))))), eq(Sequence("z")(r, t), X(r)))
+    true = le(sq(x(r, 0)), sq(x(r, 1)))
+    assert not Instance().refutes(stated([algorithm("in order", first, second, loop)], true))
+    with pytest.raises(ValueError, match="before the line that defines it"):
+        Instance().refutes(stated([algorithm("out of order", second, loop, first)], true))

@@ -30,6 +30,8 @@ class Point:
         for symbol in depends(claim):
             if symbol.is_integer and sign(symbol - floor(Symbol(symbol.name)), self.values):
                 raise ValueError(f"{symbol} must be a whole number.")
+        if n in depends(claim) and sign(n - 1, self.values) < 0:
+            raise ValueError("n must be at least 1.")
         return sign(claim.slack, self.values) in {le: (0, 1), lt: (1,), eq: (0,)}[type(claim)]
 
     def refutes(self, statement: Statement) -> bool:

@@ -83,14 +83,16 @@ def cite(fact: Fact, statement: str) -> Fact:
     return cited
 
 
-def discharge(fact: Fact, proofs: Sequence[Fact]) -> Fact:
+def discharge(fact: Fact, proofs: Iterable[Fact]) -> Fact:
     """Replace hypotheses by what their proofs assume."""
+    proofs = tuple(proofs)  # Here and below: an iterator would be empty at its second reading.
     left = fact.hypotheses - {proof.claim for proof in proofs}
     return _fact(fact.claim, left.union(*(proof.hypotheses for proof in proofs)), [fact, *proofs])
 
 
-def generalise(fact: Fact, variables: Sequence[Symbol], premises: Sequence[Claim]) -> Fact:
+def generalise(fact: Fact, variables: Iterable[Symbol], premises: Iterable[Claim]) -> Fact:
     """What follows from the premises, and nothing else about the variables, holds for all their values."""
+    variables, premises = tuple(variables), tuple(premises)
     left = fact.hypotheses - set(premises)
     tied = [hypothesis for hypothesis in left if depends(hypothesis) & set(variables)]
     _require(not tied, "Cannot generalise over {}: {} is still assumed.", variables, tied)
@@ -108,8 +110,9 @@ def specialise(fact: Fact, values: Mapping[Symbol, Expr]) -> Fact:
     return _fact(body, fact.hypotheses | set(premises) | _defined(*values.values()), [fact])
 
 
-def combine(claim: Relation, terms: Sequence[tuple[Expr, Fact]]) -> Fact:
+def combine(claim: Relation, terms: Iterable[tuple[Expr, Fact]]) -> Fact:
     """claim = sum(multiplier * fact), as an identity. A strict claim rests on the first term."""
+    terms = tuple(terms)
     kinds = [type(fact.claim) for _, fact in terms]
     _require({type(claim), *kinds} <= {le, lt, eq} and sort(claim), "Only relations can be combined.")
     _require(type(claim) is not eq or set(kinds) <= {eq}, "An equation follows only from equations.")

@@ -99,6 +99,8 @@ def rebuild(e: Basic, args: Sequence[Basic]) -> Basic:
     """e with other arguments. SymPy must not round, order or sign an irrational: it would use floats."""
     if isinstance(e, floor | ceiling) and is_integer(args[0]):
         return args[0]
+    if isinstance(e, Max | Min) and any(arg.has(Max, Min) for arg in args):
+        return e.func(*args, evaluate=False)  # SymPy 1.14 can drop an argument when it simplifies a nest.
     if any(map(_irrational, args)):
         if isinstance(e, floor | ceiling | Max | Min):
             return e.func(*args, evaluate=False)
