@@ -215,7 +215,8 @@ def show_findings(p: Parameters) -> None:
             r"SVRG can diverge at every step above $(2/m + 2\sqrt{b/m})/L$",
             proved("divergent-step"),
             r"For $m \ge 4$ and even $n$, by exact second moments. "
-            r"Steps between the orders $n^{-2/3}$ and $n^{-1/2}$ stay open.",
+            r"For $b = 1$ and epochs of order $n$, steps between the orders $n^{-2/3}$ and $n^{-1/2}$ "
+            "stay open.",
         ),
     ]
     record(gain=gain)
