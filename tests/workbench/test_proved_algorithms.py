@@ -106,16 +106,12 @@ def test_the_proved_cost_is_the_counted_one(id, method, changes):
 
 
 @pytest.mark.parametrize(
-    ("id", "method", "unpaid"),
-    [
-        # The solver skips a refresh that its last coin asks for, since no step would use it.
-        ("loopless-svrg", LooplessSVRG(0.1, 0.25, batch=3), 0.25 * 2),
-        ("page", PAGE(0.1, 0.25, batch=3), 0),
-    ],
+    ("id", "method"),
+    [("loopless-svrg", LooplessSVRG(0.1, 0.25, batch=3)), ("page", PAGE(0.1, 0.25, batch=3))],
 )
-def test_the_proved_cost_is_the_expected_one(id, method, unpaid):
+def test_the_proved_cost_is_the_expected_one(id, method):
     expected = sum(
         prod(0.25 if heads else 0.75 for heads in coins) * calls(method, choices=np.array(coins))
         for coins in product((0, 1), repeat=4)
     )
-    assert expected + unpaid == formula(id, {})
+    assert expected == formula(id, {})

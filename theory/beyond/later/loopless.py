@@ -20,7 +20,7 @@ LOOPLESS_SVRG = method(
     eq(w.subs(t, 0), X(r)),
     each((t, T), eq(later(w), coin * x_t + (1 - coin) * w)),
 )
-CALLS = n + T * (2 * b + chance * n)  # In expectation.
+CALLS = n + 2 * b * T + (T - 1) * chance * n  # In expectation. The last coin's snapshot is never used.
 SHORT_STEP = 8 * h**3 + 2 * chance * h**2 <= b * chance**2
 GAIN = eta * (3 - 2 * h) / 4
 
