@@ -93,6 +93,8 @@ def minimize(
             raise TypeError(f"method must be a plan or a method such as GD(step=0.1), not {method!r}.")
         if method.n != problem.n:
             raise ValueError(f"The plan is for n = {method.n}; make one for this problem's n = {problem.n}.")
+        if warm_start is not None:
+            raise ValueError("A plan's gap is for x0, which a warm start moves; plan from the warmed point.")
         if iterations is None and passes is None:
             iterations = method.iterations
         method = planned_method(method)

@@ -160,9 +160,8 @@ def show_steps(p: Parameters) -> None:
     canvas, axes = subplots(height=3.8)
     (axis,) = axes.flat
     axis.loglog(sizes, steps["diverges"], "v-", color=FAILS, label="provably diverges")
-    axis.fill_between(
-        sizes, steps["certified"], steps["diverges"], color="#eeeeee", label="the gap", zorder=0
-    )
+    open_up_to = np.minimum(steps["diverges"], 2)  # Above 2/L even gradient descent diverges.
+    axis.fill_between(sizes, steps["certified"], open_up_to, color="#eeeeee", label="the gap", zorder=0)
     axis.loglog(sizes, steps["certified"], "o-", color=PROVED, label="certified")
     axis.loglog(
         sizes, steps["planned"], ":", color=PROVED, label=r"certified, with the shorter epoch $n/(4b)$"

@@ -208,6 +208,11 @@ def answering(answer):
         (lambda: run(SVRG), TypeError, "method must be"),
         (lambda: run(SimpleNamespace(method="adam", n=4, iterations=3)), ValueError, "one of gd, sgd"),
         (lambda: run(SimpleNamespace(method="gd", n=5, iterations=3)), ValueError, "plan is for n = 5"),
+        (
+            lambda: run(SimpleNamespace(method="gd", n=4, iterations=3), warm_start=WarmStart(1, 0.1)),
+            ValueError,
+            "a warm start moves",
+        ),
         (lambda: run(x0=[0, np.nan]), ValueError, r"x0\[1\] is nan"),
         (lambda: run(x0=[[0, 0]]), ValueError, "x0 must be a non-empty 1-D"),
         (lambda: run(x0=[0, [0, 1]]), ValueError, "x0 must be a rectangular"),
