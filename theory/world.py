@@ -32,7 +32,7 @@ from theory.checker.terms import (
     Uniform,
     Vector,
 )
-from theory.problem import algorithm, defines
+from theory.problem import defines
 from theory.symbols import n, r
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ class World:
         self._random_reads = 0
         self._lines: dict[Expr, tuple[Claim, Env]] = {}
         self._read_as_given: set[Expr] = set()
-        for hypothesis in algorithm("the hypotheses", *filter(defines, hypotheses)).claims:
+        for hypothesis in filter(defines, hypotheses):  # `Statement` has checked their form.
             for case in self._cases(hypothesis, self.env):
                 if self._lines.setdefault(self._named(case[0].args[0], case[1]), case) != case:
                     raise ValueError(f"The algorithm defines {case[0].args[0]} twice.")
