@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING
 from fractions import Fraction
 
-from sympy import Rational, log
+from sympy import Rational
 
 from theory import symbols
 from theory.beyond.best_constants import EXPONENTS, least_gamma_n
 from theory.beyond.growth import scaled_gamma, u
 from theory.beyond.witnesses import Point
+from theory.checker.functions import log
 from theory.checker.terms import le
 from theory.exact import enclose, evaluate
 from theory.paper.formulas import GAMMA_N, GAMMA_T, THEOREM_3

@@ -8,12 +8,16 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from functools import cache, cmp_to_key, lru_cache, partial, reduce
+from functools import cache, lru_cache, partial, reduce
 from typing import Any, TypeAlias
 
 import sympy
 from mpmath import MPContext, MPIntervalContext
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Mul, Pow, Symbol
+
+from theory.checker import functions
+from theory.checker.algebra import clear, conditions, expand
+from theory.checker.functions import EULER, inert
 
 Values: TypeAlias = Mapping[Symbol, Any]  # Each is an int, a Fraction or an expression in the others.
 Interval: TypeAlias = Any  # Of mpmath.
@@ -31,7 +35,7 @@ class Unsettled(ArithmeticError):
 def sign(expression: Expr, values: Values | None = None) -> int:
     """-1, 0 or 1. Raises ZeroDivisionError or ValueError where the expression is not a real number.
 
-    >>> sign(sympy.exp(sympy.Rational(1, 3)) - sympy.Rational(7, 5))
+    >>> sign(functions.exp(Fraction(1, 3)) - Fraction(7, 5))
     -1
     """
     for value in _refinements(expression, values):
@@ -45,7 +49,7 @@ def holds(relation: Any, values: Values | None = None) -> bool:
     if relation in (sympy.true, sympy.false):
         return bool(relation)
     signs = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
-    return sign(relation.lhs - relation.rhs, values) in signs[relation.rel_op]
+    return sign(inert(relation.lhs) - inert(relation.rhs), values) in signs[relation.rel_op]
 
 
 def enclose(expression: Expr, values: Values | None = None, digits: int = 20) -> tuple[Fraction, Fraction]:
@@ -65,7 +69,7 @@ def evaluate(expression: Expr, values: Values | None = None, /, **named: Any) ->
     A float is taken for the fraction that it is.
 
     >>> n = Symbol("n")
-    >>> evaluate(sympy.floor(n ** sympy.Rational(2, 3)), n=1000), evaluate((1 + 1 / n) ** n, n=10**18)
+    >>> evaluate(functions.floor(n ** Fraction(2, 3)), n=1000), evaluate((1 + 1 / n) ** n, n=10**18)
     (100, 2.718281828459045)
     """
     given = {**(values or {}), **{Symbol(name): value for name, value in named.items()}}
@@ -77,38 +81,13 @@ def evaluate(expression: Expr, values: Values | None = None, /, **named: Any) ->
 def _refinements(expression: Expr, values: Values | None) -> Iterator[Fraction | Interval]:
     by_name = {symbol.name: value for symbol, value in (values or {}).items()}
     for bits in _PRECISIONS:
+        evaluation = _Evaluation(by_name, bits)
         try:
-            yield _Evaluation(by_name, bits).value(expression)
+            yield evaluation.value(inert(expression))
         except Unsettled:
             continue
-        if bits == _PRECISIONS[0] and (tie := _cancel(expression, values or {})) is not None:
-            yield tie
-
-
-def _cancel(expression: Expr, values: Values) -> Fraction | None:
-    """The value, if it is rational because roots cancel. Intervals can never show that."""
-    by_name = {symbol.name: value for symbol, value in values.items()}
-
-    def written(node: Any) -> Expr:
-        """With numbers for symbols. SymPy is given no comparison to make, and no long power to expand."""
-        node = sympy.sympify(node, strict=True)
-        if node.is_Symbol:
-            return written(by_name[node.name])
-        if isinstance(node, sympy.floor | sympy.ceiling):
-            return sympy.Integer(evaluate(node, values))
-        if isinstance(node, sympy.Max | sympy.Min):
-            order = cmp_to_key(lambda first, second: sign(sympy.S(first) - second, values))
-            return written((max if isinstance(node, sympy.Max) else min)(node.args, key=order))
-        args = [written(arg) for arg in node.args]
-        if node.is_Pow and not (args[1].is_Rational and abs(args[1].p) * args[1].q <= _LONGEST_POWER):
-            raise Unsettled
-        return node.func(*args) if args else node
-
-    try:
-        result = sympy.expand(sympy.radsimp(written(expression)))
-    except Unsettled:
-        return None
-    return Fraction(result.p, result.q) if result.is_Rational else None
+        if evaluation.vanishes(inert(expression)):
+            yield Fraction(0)
 
 
 def _fraction(end: tuple[int, int, int, int]) -> Fraction:
@@ -131,30 +110,61 @@ class _Evaluation:
     def __init__(self, values: Mapping[str, Any], bits: int) -> None:
         self.values, self.bits, self.iv = values, bits, _intervals(bits)
         self.value = lru_cache(maxsize=None, typed=True)(self._value)
+        self.written = cache(self._written)
 
     def _value(self, node: Any) -> Fraction | Interval:
-        if isinstance(node, int | Fraction | sympy.Rational):
+        if isinstance(node, sympy.Rational):
             return Fraction(int(node.numerator), int(node.denominator))
         if isinstance(node, Symbol):
             if node.name not in self.values:
                 raise ValueError(f"{node} has no value")
-            return self.value(self.values[node.name])
-        if node is sympy.E:
+            return self.value(inert(self.values[node.name]))
+        if node == EULER:
             return self.exp(Fraction(1))
+        if isinstance(node, functions.power) and node.base == EULER:
+            return self.exp(self.value(node.exp))
         rules: dict[type, Callable[..., Fraction | Interval]] = {
-            sympy.Add: lambda *terms: self.fold(operator.add, terms),
-            sympy.Mul: lambda *factors: self.fold(operator.mul, factors),
-            sympy.Max: lambda *options: self.extreme(max, options),
-            sympy.Min: lambda *options: self.extreme(min, options),
-            sympy.floor: partial(self.round, math.floor, node),
-            sympy.ceiling: partial(self.round, math.ceil, node),
-            sympy.Pow: self.power,
-            sympy.exp: self.exp,
-            sympy.log: self.log,
+            Add: lambda *terms: self.fold(operator.add, terms),
+            Mul: lambda *factors: self.fold(operator.mul, factors),
+            functions.Max: lambda *options: self.extreme(max, options),
+            functions.Min: lambda *options: self.extreme(min, options),
+            functions.floor: partial(self.round, math.floor, node),
+            functions.ceiling: partial(self.round, math.ceil, node),
+            Pow: self.power,
+            functions.power: self.power,
+            functions.log: self.log,
         }
         if type(node) not in rules:
             raise TypeError(f"{node!r} is not an exact scalar; write a float as a fraction")
         return rules[type(node)](*map(self.value, node.args))
+
+    def vanishes(self, node: Expr) -> bool:
+        """Whether the value is zero because roots cancel. Intervals can never show that."""
+        try:
+            constant = self.written(node)
+            slacks = [self.value(condition.slack) for condition in conditions(constant)]
+        except Unsettled:
+            return False
+        return all(slack > 0 for slack in slacks) and not clear(expand(constant))[0]
+
+    def _written(self, node: Expr) -> Expr:
+        """The same value with no symbol, rounding or choice in it, and with no long power to expand."""
+        if isinstance(value := self.value(node), Fraction):
+            return inert(value)
+        if isinstance(node, Symbol):
+            return self.written(inert(self.values[node.name]))
+        args = [self.written(arg) for arg in node.args]
+        if isinstance(node, functions.Extreme):
+            better = 1 if isinstance(node, functions.Max) else -1
+            return reduce(lambda a, c: a if sign(a - c) == better else c, args)
+        if not isinstance(node, Pow | functions.power):
+            return node.func(*args)
+        base, exponent = args
+        if base != EULER and not (exponent.is_Rational and abs(exponent.p) <= _LONGEST_POWER):
+            raise Unsettled
+        # The expansion takes every denominator to be positive.
+        side = -1 if exponent.is_Integer and self.value(base) < 0 else 1
+        return functions.power(side, exponent) * functions.power(side * base, exponent)
 
     def interval(self, value: Fraction | Interval) -> Interval:
         return self.iv.mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else value
@@ -178,9 +188,8 @@ class _Evaluation:
     def round(self, to_whole: Callable[[Fraction], int], node: Expr, value: Fraction | Interval) -> Fraction:
         ends = (value,) if isinstance(value, Fraction) else map(_fraction, value._mpi_)
         wholes = set(map(to_whole, ends))
-        if len(wholes) > 1 and self.bits == _PRECISIONS[1]:
-            tie = _cancel(node.args[0], {Symbol(name): value for name, value in self.values.items()})
-            wholes = wholes if tie is None else {to_whole(tie)}
+        if len(wholes) > 1:
+            wholes = {whole for whole in wholes if self.vanishes(node.args[0] - whole)} or wholes
         if len(wholes) > 1:
             raise Unsettled
         return Fraction(wholes.pop())

@@ -15,6 +15,8 @@
 'proved'
 """
 
+from theory.calls import oracle_calls
+from theory.checker.functions import Max, Min, ceiling, exp, floor, log, power, sqrt
 from theory.checker.terms import (
     Batch,
     Coin,
@@ -72,7 +74,9 @@ __all__ = [
     "E",
     "Hit",
     "Instance",
+    "Max",
     "Mean",
+    "Min",
     "Proof",
     "Refused",
     "Sequence",
@@ -81,16 +85,23 @@ __all__ = [
     "Unproved",
     "X",
     "algorithm",
+    "ceiling",
     "dot",
     "each",
     "eq",
+    "exp",
     "f",
     "f_i",
+    "floor",
     "grad",
     "grad_i",
     "le",
+    "log",
     "lt",
+    "oracle_calls",
+    "power",
     "sq",
+    "sqrt",
     "statement",
     "uniform",
     "x",

@@ -60,7 +60,9 @@ def ledger() -> dict[Group, tuple[Statement, ...]]:
 def _group(id: str, file: str) -> Group:
     if re.fullmatch(rf"({'|'.join(_KINDS)})-\d+", id):
         return "statements"
-    return "table1" if id.startswith("table-") else "beyond" if file.startswith("beyond") else "supporting"
+    if id.startswith("table-") and not id.endswith("-repaired"):
+        return "table1"
+    return "beyond" if file.startswith("beyond") else "supporting"
 
 
 def everything() -> tuple[Statement, ...]:

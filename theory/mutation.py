@@ -8,6 +8,7 @@ from typing import Any
 
 from sympy import Expr, Symbol, sympify
 
+from theory.checker.functions import inert
 from theory.checker.terms import Claim, Forall, claim
 from theory.problem import Named, flatten
 from theory.statement import Counterexample, Statement
@@ -49,7 +50,7 @@ def scaled(factor: Any, witness: Counterexample, part: int = -1) -> Mutant:
 
 def swapped(old: Expr, new: Any, witness: Counterexample, part: int = -1) -> Mutant:
     """Replace a subterm of a conclusion."""
-    edit = _concluding(lambda c: c.xreplace({old: sympify(new, strict=True)}), part)
+    edit = _concluding(lambda c: c.xreplace({inert(old): inert(new)}), part)
     return Mutant(f"{new} for {old}", edit, witness)
 
 

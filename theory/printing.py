@@ -1,7 +1,7 @@
 """Terms and claims in the paper's notation, as LaTeX or as plain text."""
 
 import re
-from collections.abc import Callable, Mapping
+from typing import Any
 
 from sympy import Add, Basic, Expr, Mul, Pow, Symbol
 from sympy.core.symbol import Str
@@ -9,6 +9,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from theory.checker import terms
+from theory.checker.functions import power
 from theory.checker.terms import Entry, Forall, Iterate, Sum, Uniform, below
 from theory.symbols import k, r
 
@@ -21,7 +22,7 @@ _FORMS: dict[type, tuple[str, str]] = {
     terms.dot: (r"\langle {0}, {1} \rangle", "<{0}, {1}>"),
     terms.E: (r"\mathbb{{E}}[{0}]", "E[{0}]"),
     terms.Mean: (r"\mathrm{{mean}}_i[{0}]", "mean_i[{0}]"),
-    terms.Batch: (r"\mathrm{{mean}}_{{i \in I_{{{last}}}}}[{0}]", "batch[{0}]"),
+    terms.Batch: (r"\mathrm{{mean}}_{{i \in I_{{{last}}}}}[{0}]", "batch_({last})[{0}]"),
     terms.Hit: (r"[i \in I_{{{last}}}]", "[i in batch]"),
     terms.Coin: (r"B_{{{last}}}({0})", "coin({0})"),
     terms.Sum: (r"\sum_{{{1} < {2}}} [{0}]", "sum_({1} < {2})[{0}]"),
@@ -48,7 +49,12 @@ class _Notation:
     """What the two printers share. `plain` picks a column of the forms."""
 
     plain: bool
-    _print: Callable[[Basic], str]
+
+    def _print(self, e: Basic, **options: Any) -> str:
+        """A product sets its powers as SymPy would its own, with negative exponents under the line."""
+        if isinstance(e, Mul):
+            e = Mul._from_args([a.twin(*a.args) if isinstance(a, power) else a for a in e.args])
+        return str(super()._print(e, **options))  # type: ignore[misc]
 
     def _print_Str(self, name: Basic) -> str:
         return (
@@ -134,9 +140,18 @@ class _Text(_Notation, StrPrinter):  # type: ignore[misc]
     plain = True
 
 
-def latex(e: Basic, names: Mapping[Symbol, str] | None = None) -> str:
-    return str(_Latex({"symbol_names": names or {}}).doprint(e))
+def latex(e: Basic) -> str:
+    return str(_Latex().doprint(e))
 
 
 def text(e: Basic) -> str:
     return str(_Text().doprint(e)).replace("**", "^")
+
+
+def plain(markdown: str) -> str:
+    """Markdown with inline mathematics, as it reads best in a terminal."""
+    markdown = re.sub(r"\\t?frac{([^{}]*)}{([^{}]*)}", r"\1/\2", markdown)
+    markdown = re.sub(r"\\mathbb{(.)}|\\(?:left|right|,|;)", r"\1", markdown)
+    for command, sign in {"le": "<=", "ge": ">=", "lceil": "ceil(", "rceil": ")", "nabla": "grad"}.items():
+        markdown = re.sub(rf"\\{command}\b", sign, markdown)
+    return re.sub(r"[$\\]", "", markdown).translate(str.maketrans("{}", "()"))

@@ -4,20 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Expr, Integer, Symbol
+from sympy import Expr, Integer
 from sympy.core.symbol import Str
 
 from theory.checker.axioms import LIPSCHITZ, u, w
-from theory.checker.draws import precedes, time_of
-from theory.checker.syntax import COMPONENT, depends
+from theory.checker.syntax import sort
 from theory.checker.terms import (
-    Batch,
     Claim,
-    Coin,
     E,
     Entry,
     Forall,
-    Hit,
     Iterate,
     Sum,
     Uniform,
@@ -33,9 +29,9 @@ from theory.checker.terms import (
     grad_i,
     sq,
 )
+from theory.lines import LARGE, Range, define, readings
+from theory.printing import text
 from theory.symbols import D, Delta, L, f_star, lam, n, r, sigma, tau
-
-Range = tuple[Symbol, Expr]
 
 
 @dataclass(frozen=True)
@@ -79,42 +75,15 @@ def uniform(output: Expr, iterate: Expr, *ranges: Range) -> Uniform:
     return Uniform(output, iterate, Integer(len(ranges)))
 
 
-def defines(line: Claim) -> bool:
-    """Whether the claim has the form of an algorithm's line."""
-    if isinstance(line, Forall):
-        return defines(line.args[2])
-    return isinstance(line, eq | Uniform) and isinstance(line.args[0], Iterate)
-
-
 def algorithm(name: str, *lines: Claim) -> Named:
-    """An algorithm, as equations that each define a vector from earlier vectors and earlier draws."""
-    for line in lines:
-        indices: list[Symbol] = []
-        while isinstance(line, Forall):
-            indices += line.args[0]
-            line = line.args[2]
-        if not defines(line):
+    """An algorithm, as equations that define each iterate once, from earlier iterates and earlier draws."""
+    for line in map(claim, lines):
+        sort(line)
+        if not readings(line):
             raise ValueError(
-                f"{line} defines no iterate: write each line as eq(x(...), ...) or uniform(...)."
+                f"{text(line)} defines no iterate: write each line as eq(x(...), ...) or uniform(...)."
             )
-        defined, value = line.args[:2]
-        if unused := [index for index in indices if index not in depends(defined)]:
-            raise ValueError(
-                f"{defined} is defined anew for every {unused[0]}: give it that index, or use uniform(...)."
-            )
-        if shadowed := {total.args[1] for total in value.atoms(Sum)} & depends(defined):
-            raise ValueError(
-                f"{defined} cannot be defined by a sum over its own {shadowed.pop()}: rename one."
-            )
-        now = time_of(defined)
-        late = [a for a in value.atoms(Iterate) if a == defined or not precedes(time_of(a), now)]
-        late += [
-            a for a in value.atoms(Batch, Coin, Hit) if time_of(a) == now or not precedes(time_of(a), now)
-        ]
-        if late:
-            raise ValueError(f"{defined} cannot be defined from {late[0]}, which is not known before it.")
-        if COMPONENT in depends(value) - depends(defined):
-            raise ValueError(f"{defined} cannot depend on the component i: wrap that part in Batch or Mean.")
+    define(lines, least=LARGE)
     return named(name, *lines)
 
 

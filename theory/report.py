@@ -5,10 +5,12 @@ from typing import Any
 from sympy import sympify
 
 from theory import printing
+from theory.clashes import only_constants
 from theory.instances import Instance
 from theory.ledger import ledger, lookup
+from theory.printing import plain
 from theory.statement import Statement
-from theory.wording import plain, wording
+from theory.wording import wording
 
 Row = dict[str, Any]
 
@@ -35,7 +37,7 @@ def is_settled(entry: Row) -> bool:
 
 
 def row(statement: Statement) -> Row:
-    """`uses` and `axioms` are those of the proof: the repair's, where the statement is refuted."""
+    """`uses`, `axioms` and `witness` go with the proof: the repair's, where the statement is refuted."""
     repair = statement.repair
     versions = {version.verdict: version for version in (repair, statement) if version}
     proved, undecided = versions.get("proved"), versions.get("undecided")
@@ -51,18 +53,31 @@ def row(statement: Statement) -> Row:
         "axioms": sorted({name for fact in facts for name in fact.axioms}),
         "errata": [{"grade": erratum.grade, "text": erratum.text} for erratum in statement.errata],
         "counterexample": counterexample(statement),
+        "witness": proved and witness(proved),
+        "warning": proved and proved.warning,
         "reason": undecided and str(undecided.failure),
     }
 
 
-def counterexample(statement: Statement) -> str | None:
-    witness = statement.counterexample
-    if witness is None or statement.verdict != "refuted":
+def witness(statement: Statement) -> str | None:
+    """An instance that meets every hypothesis, in Markdown."""
+    if (found := statement.witness) is None:
         return None
-    if not isinstance(witness, Instance):
-        return witness.text
-    left, right = (printing.latex(sympify(side)) for side in witness.sides(statement))
-    return rf"{witness.text}: the claim reads ${left} \le {right}$."
+    if any(found.mean):
+        return f"{found.text}."
+    if only_constants(statement):
+        return f"{found.text}. Only constant functions $f$ meet these hypotheses."
+    return f"{found.text}. The search found only constant functions $f$ that meet these hypotheses."
+
+
+def counterexample(statement: Statement) -> str | None:
+    found = statement.counterexample
+    if found is None or statement.verdict != "refuted":
+        return None
+    if not isinstance(found, Instance):
+        return found.text
+    left, right = (printing.latex(sympify(side)) for side in found.sides(statement))
+    return rf"{found.restricted(statement).text}: the claim reads ${left} \le {right}$."
 
 
 def describe(entry: Row) -> str:
@@ -75,7 +90,8 @@ def describe(entry: Row) -> str:
             lines.append(f"{label}: {version.verdict}")
             lines += [f"  given  {line}" for line in parts["hypotheses"]]
             lines += [f"  then   {line}" for line in parts["conclusions"]]
-    notes = {"counterexample": plain(entry["counterexample"] or ""), "reason": entry["reason"]}
+    notes = {key: plain(entry[key] or "") for key in ("counterexample", "witness")}
+    notes |= {key: entry[key] for key in ("warning", "reason")}
     notes |= {key: ", ".join(entry[key]) for key in ("uses", "axioms")}
     lines += [f"{key}: {note}" for key, note in notes.items() if note]
     lines += [f"{erratum['grade']}: {plain(erratum['text'])}" for erratum in entry["errata"]]

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Protocol
-
-from sympy import Expr, Symbol, sympify
 
 from theory.checker import rules
 from theory.checker.axioms import closed
 from theory.checker.rules import Fact
-from theory.checker.syntax import depends, sort, substitute
-from theory.checker.terms import Claim, Refused, claim
-from theory.problem import Named, algorithm, defines, flatten
+from theory.checker.terms import Claim, Refused
+from theory.clashes import clash
+from theory.instances import Instance
+from theory.proposition import Proposition
 from theory.prover.proof import Known, Proof, Unproved
 from theory.prover.scope import Scope
+from theory.witness import find_witness
 
 if TYPE_CHECKING:
     from theory.mutation import Mutant
@@ -44,60 +45,19 @@ class Counterexample(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Statement:
+class Statement(Proposition):
     """For all values of the symbols: if everything `given` holds, so do the `claims`.
 
-    `where` prescribes parameters; a value may mention other prescribed parameters.
+    `where` prescribes parameters; a value may mention other prescribed parameters. `example` is an
+    instance that meets every hypothesis, for when the search finds none.
     """
 
-    id: str
-    title: str
-    given: Sequence[Claim | Named]
-    claims: Sequence[Claim]
-    where: Mapping[Symbol, Any] = field(default_factory=dict)
     proof: Argument | None = None
     counterexample: Counterexample | None = None
     repair: Statement | None = None
     errata: Sequence[Erratum] = ()
     mutants: Sequence[Mutant] = ()
-
-    def __post_init__(self) -> None:
-        # Copies, so that what is shown stays what was checked if the caller edits a list.
-        for name, copy in (("given", tuple), ("claims", tuple), ("where", dict)):
-            object.__setattr__(self, name, copy(getattr(self, name)))
-
-    @cached_property
-    def parameters(self) -> dict[Symbol, Expr]:
-        """The prescribed parameters, written out in the free symbols."""
-        values = {symbol: sympify(value, strict=True) for symbol, value in self.where.items()}
-        for _ in values:
-            values = {symbol: substitute(value, values) for symbol, value in values.items()}
-        if any(depends(value) & values.keys() for value in values.values()):
-            raise Refused(f"The parameters of {self.id} are defined in a circle.")
-        return values
-
-    @cached_property
-    def hypotheses(self) -> tuple[Claim, ...]:
-        hypotheses = self._written_out(flatten(self.given))
-        algorithm(self.id, *filter(defines, hypotheses))  # A bare equation obeys the same rules.
-        return hypotheses
-
-    @cached_property
-    def conclusions(self) -> tuple[Claim, ...]:
-        if not self.claims:
-            raise Refused(f"{self.id} claims nothing.")
-        return self._written_out(self.claims)
-
-    def _written_out(self, claims: Sequence[Claim]) -> tuple[Claim, ...]:
-        written = tuple(substitute(claim(stated), self.parameters) for stated in claims)
-        for part in written:
-            sort(part)
-        return written
-
-    @property
-    def bound(self) -> Expr:
-        """The right side of the last conclusion."""
-        return self.conclusions[-1].args[1]
+    example: Instance | None = None
 
     @property
     def theorems(self) -> tuple[Fact, ...]:
@@ -113,7 +73,7 @@ class Statement:
     def _checked(self) -> tuple[tuple[Fact, ...], list[tuple[Claim, str]]]:
         if self.proof is None:
             raise Unproved("{} has no proof.", self.id)
-        p = Proof(Scope(self.hypotheses), self.conclusions, self.parameters)
+        p = Proof(Scope(self.hypotheses), self.conclusions, self.parameters, self.run.lines)
         found = self.proof(p)
         results = found if isinstance(found, Sequence) else [found]
         if len(results) != len(self.conclusions) or not all(isinstance(known, Known) for known in results):
@@ -125,8 +85,7 @@ class Statement:
         return facts, p.steps
 
     @cached_property
-    def failure(self) -> Unproved | Refused | None:
-        """Why the proof falls short, if it does."""
+    def _shortfall(self) -> Unproved | Refused | None:
         try:
             _ = self.theorems
         except (Unproved, Refused) as reason:
@@ -134,11 +93,41 @@ class Statement:
         return None
 
     @cached_property
+    def witness(self) -> Instance | None:
+        """A sum and values of the symbols that meet every hypothesis, checked exactly, if any are found."""
+        if self.example is not None and self.example.meets(self):
+            return self.example.restricted(self)
+        return find_witness(self)
+
+    @cached_property
+    def failure(self) -> Unproved | Refused | None:
+        """Why the proof falls short, if it does, or which hypotheses clash, so that it says nothing."""
+        if self._shortfall is None and self.witness is None and (found := clash(self)):
+            return Unproved("{}", found)
+        return self._shortfall
+
+    @property
+    def warning(self) -> str | None:
+        """What to know about a statement that is proved but may be empty."""
+        if self.failure is None and self.witness is None:
+            return (
+                f"{self.id} is proved, but no instance is known that meets its hypotheses, so it may say "
+                "nothing. If you know one, give it as example=Instance(...)."
+            )
+        return None
+
+    @cached_property
     def verdict(self) -> Verdict:
-        refuted = self.counterexample is not None and self.counterexample.refutes(self)
-        if refuted and self.failure is None:
-            raise RuntimeError(f"{self.id} is both proved and refuted: the checker has a fault.")
-        return "refuted" if refuted else "undecided" if self.failure else "proved"
+        if self.counterexample is not None and self.counterexample.refutes(self):
+            if self._shortfall is None:
+                raise RuntimeError(f"{self.id} is both proved and refuted: the checker has a fault.")
+            # What holds for every value holds for the prescribed one. What fails may have been meant for it.
+            if idle := [symbol for symbol in self.where if symbol not in self.mentioned]:
+                raise ValueError(f"`where` prescribes {idle[0]}, which {self.id} does not mention.")
+            return "refuted"
+        if self.warning:
+            logging.getLogger("theory").warning("Warning: %s", self.warning)
+        return "undecided" if self.failure else "proved"
 
 
 def statement(id: str, title: str, **parts: Any) -> Callable[[Argument], Statement]:

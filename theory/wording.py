@@ -1,12 +1,12 @@
 """A statement in words and formulas, printed from the objects that are checked, under the paper's names."""
 
-import re
 from collections.abc import Callable
 from functools import cache
 
 from sympy import Basic, Expr, Symbol
 
 from theory import printing
+from theory.checker.functions import inert
 from theory.checker.terms import claim, eq
 from theory.paper.algorithms import direction
 from theory.paper.formulas import Gamma, c_closed, c_previous
@@ -15,6 +15,11 @@ from theory.statement import Statement
 from theory.symbols import L, b, beta, c_next, c_now, eta, r, rho, s, t
 
 Printer = Callable[[Basic], str]
+_UNNUMBERED = {
+    "minibatch-sgd": "Remark on mini-batch SGD",
+    "corollary-12-any-accuracy": "Corollary 12 without T > n",
+    "corollary-13-any-accuracy": "Corollary 13 without T > n",
+}
 
 
 def label(id: str) -> str:
@@ -23,10 +28,10 @@ def label(id: str) -> str:
     >>> label("corollary-12"), label("table-msvrg-convex"), label("sharper-svrg")
     ('Corollary 12', 'Table 1 (MSVRG, convex)', 'sharper-svrg')
     """
-    if id == "minibatch-sgd":  # The one claim of the paper's that has no number.
-        return "Remark on mini-batch SGD"
+    if id in _UNNUMBERED:
+        return _UNNUMBERED[id]
     kind, _, rest = id.partition("-")
-    if kind == "table":
+    if kind == "table" and not id.endswith("-repaired"):
         method, _, problems = rest.partition("-")
         return f"Table 1 ({method.upper()}, {problems})"
     return f"{kind.capitalize()} {rest}" if rest.isdigit() else id
@@ -80,20 +85,11 @@ def _abbreviations() -> list[tuple[Expr, Expr, list[Basic]]]:
             (1 + growth, 1 + theta, weights[1:]),
             (growth, theta, weights[1:]),
         ]
-    return found
+    return [(inert(value), short, meaning) for value, short, meaning in found]
 
 
 def _name(named: Named, show: Printer) -> str:
     if show is not printing.latex:
-        return plain(named.name)
+        return printing.plain(named.name)
     parts = named.name.split("$")
     return "".join(part if at % 2 else rf"\text{{{part}}}" for at, part in enumerate(parts) if part)
-
-
-def plain(markdown: str) -> str:
-    """Markdown with inline mathematics, as it reads best in a terminal."""
-    markdown = re.sub(r"\\t?frac{([^{}]*)}{([^{}]*)}", r"\1/\2", markdown)
-    markdown = re.sub(r"\\mathbb{(.)}|\\(?:left|right|,|;)", r"\1", markdown)
-    for command, sign in {"le": "<=", "ge": ">=", "lceil": "ceil(", "rceil": ")", "nabla": "grad"}.items():
-        markdown = re.sub(rf"\\{command}\b", sign, markdown)
-    return re.sub(r"[$\\]", "", markdown).translate(str.maketrans("{}", "()"))

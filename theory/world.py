@@ -1,23 +1,23 @@
 """The exact value of any term on a concrete sum, with the algorithm that the hypotheses describe.
 
-This shares no algebra with the checker: an expectation is a weighted sum over every sequence of draws.
+An expectation is a weighted sum over every sequence of draws. A prescribed parameter is looked up, not
+substituted. Of the checker's algebra this uses only what `exact` needs to see that roots cancel.
 """
 
-from __future__ import annotations
-
+import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from functools import cache, reduce
-from itertools import product
-from math import prod
-from typing import TYPE_CHECKING, Any
+from functools import cache, cached_property, reduce
+from typing import Any, Protocol
 
-from sympy import Add, Basic, Expr, Max, Min, Mul, Pow, Rational, Symbol, ceiling, floor, sympify
+from sympy import Add, Basic, Expr, Mul, Pow, Rational, Symbol
 
 from theory import exact
 from theory.checker import terms
-from theory.checker.syntax import COMPONENT, depends, is_integer, rebuild, sort
+from theory.checker.functions import EULER, Extreme, Max, inert, is_integer, log, power
+from theory.checker.syntax import COMPONENT, HIDDEN, depends, sort
 from theory.checker.terms import (
     Batch,
     Claim,
@@ -31,21 +31,23 @@ from theory.checker.terms import (
     Sum,
     Uniform,
     Vector,
+    le,
 )
-from theory.problem import defines
+from theory.lines import Line, Ranges, loops, sequence
+from theory.printing import text
+from theory.proposition import Proposition
 from theory.symbols import n, r
 
-if TYPE_CHECKING:
-    from theory.instances import Instance
-
-Value = Any  # A Fraction or an irrational SymPy constant. A vector is a tuple of them, or the number 0.
+Value = Any  # A Fraction, or a constant in the checker's inert functions. A vector is a tuple of them, or 0.
 Env = Mapping[Symbol, Value]
+
+_MOST_ENTRIES = 10_000
 
 
 def number(value: Any) -> Value:
     if isinstance(value, int | Fraction):
         return Fraction(value)
-    value = sympify(value, strict=True)
+    value = inert(value)
     sort(value)
     return Fraction(value.p, value.q) if isinstance(value, Rational) else value
 
@@ -58,6 +60,29 @@ def sign(value: Value) -> int:
     return (value > 0) - (value < 0) if isinstance(value, Fraction) else exact.sign(value)
 
 
+class FiniteSum(Protocol):
+    """What a world needs of an `Instance`."""
+
+    @property
+    def values(self) -> Mapping[Any, Any]: ...
+    @property
+    def points(self) -> Mapping[Any, Any]: ...
+    @property
+    def start(self) -> Any: ...
+    @property
+    def components(self) -> Sequence[tuple[Value, Value]]: ...
+    def oracle(self, i: int, point: tuple[Value, ...]) -> tuple[Value, tuple[Value, ...]]: ...
+    def belongs(self, claim: Claim, value: Callable[[Expr], Value]) -> bool | None: ...
+
+
+class Missing(ValueError):
+    """The instance gives no value to a symbol that is needed."""
+
+
+class TooLong(ArithmeticError):
+    """The evaluation takes more steps than it was allowed."""
+
+
 class _Undrawn(Exception):
     """The value depends on a draw that has not been made; the arguments are its key and its law."""
 
@@ -65,102 +90,132 @@ class _Undrawn(Exception):
 class World:
     """An instance on which the iterates that the hypotheses define are computed on demand."""
 
-    def __init__(self, instance: Instance, hypotheses: Sequence[Claim], conclusions: Sequence[Basic]) -> None:
-        self.instance, self.start = instance, vector(instance.start)
-        parts = instance.components
-        self.env: Env = {
-            r: Fraction(0),
-            **{key: number(v) for key, v in instance.values.items()},
-            n: number(len(parts)),
-        }
+    def __init__(self, instance: FiniteSum, statement: Proposition, patience: float = math.inf) -> None:
+        self.instance, self.statement, self.patience = instance, statement, patience
+        self.start = vector(instance.start)
+        self._written = dict(zip(statement.hypotheses, statement.written[0], strict=True))
+        self._volatile = {key for key, value in statement.parameters.items() if _symbols(value) is None}
+        values = {r: 0, n: len(instance.components), **instance.values}
+        self.env: Env = {key: number(value) for key, value in values.items() if key not in statement.where}
         if broken := [key for key, value in self.env.items() if is_integer(key) and value % 1]:
             raise ValueError(f"{broken[0]} must be a whole number.")
-        # Equal components are drawn as one, unless a table tells them apart.
-        apart = any(claim.has(Hit, Entry) for claim in (*hypotheses, *conclusions))
-        counts = Counter(range(len(parts)) if apart else map(parts.index, parts))
-        self._law = [(i, Fraction(count, len(parts))) for i, count in counts.items()]
         # The draws and the iterates of the present outcome, and the values that read no draw.
         self._draws: dict[Any, Any] = {}
         self._iterates: dict[Any, Value] = {}
         self._certain: dict[Any, Value] = {}
         self._random_reads = 0
-        self._lines: dict[Expr, tuple[Claim, Env]] = {}
-        self._read_as_given: set[Expr] = set()
-        for hypothesis in filter(defines, hypotheses):  # `Statement` has checked their form.
-            for case in self._cases(hypothesis, self.env):
-                if self._lines.setdefault(self._named(case[0].args[0], case[1]), case) != case:
-                    raise ValueError(f"The algorithm defines {case[0].args[0]} twice.")
-        if early := self._read_as_given & self._lines.keys():
-            raise ValueError(f"A loop's range reads {early.pop()} before the line that defines it.")
+        self._lines: dict[object, dict[Expr, tuple[Line, Env]]] = {}
+        self.size = self.value(n, self.env)
+        if self.size < 1 or self.size % len(instance.components):
+            raise ValueError(
+                f"n = {self.size} must be at least 1, and a multiple of the instance's number of components."
+            )
 
-    def holds(self, claim: Claim, env: Env | None = None) -> bool:
-        """Whether the claim is true at every outcome and for every component."""
-        env = self.env if env is None else env
-        if isinstance(claim, Forall) and any(isinstance(v, Vector) for v in claim.args[0]):
-            return self._everywhere(claim, env)
-        if isinstance(claim, Forall):
-            return all(self.holds(*case) for case in self._cases(claim, env))
-        if defines(claim) and self._lines.get(self._named(claim.args[0], env)) == (claim, env):
-            return True
-        if isinstance(claim, Uniform):
-            raise ValueError(f"An instance cannot decide {claim}.")
-        signs = {terms.le: (0, 1), terms.lt: (1,), terms.eq: (0,)}[type(claim)]
-        for i, _ in self._law if COMPONENT in depends(claim) else self._law[:1]:
-            for _, (left, right) in self._outcomes(claim.args, {**env, COMPONENT: i}):
-                slack = _total([right, _scaled(Fraction(-1), left)])
-                if any(sign(part) not in signs for part in vector(slack)):
-                    return False
+    @cached_property
+    def _law(self) -> list[tuple[int, Fraction]]:
+        """Each component with its probability. Equal ones are drawn as one, unless a table tells them apart."""
+        parts = self.instance.components
+        if not any(
+            claim.has(Hit, Entry) for claim in (*self.statement.hypotheses, *self.statement.conclusions)
+        ):
+            return [(i, Fraction(count, len(parts))) for i, count in Counter(map(parts.index, parts)).items()]
+        if self.size > _MOST_ENTRIES:
+            raise TooLong(f"A table of {self.size} components is too long to evaluate.")
+        return [(i, 1 / self.size) for i in range(int(self.size))]
+
+    def meets(self) -> bool:
+        """Whether every hypothesis holds. Every prescribed parameter must then be defined."""
+        if not all(map(self.holds, (*self.statement.written[0], *self.statement.run.presumed))):
+            return False
+        for symbol in self.statement.mentioned & self.statement.where.keys() - self._volatile:
+            with suppress(Missing):
+                self.value(symbol, self.env)
         return True
 
-    def _everywhere(self, claim: Forall, env: Env) -> bool:
-        """A claim about all vectors: a problem class is decided in closed form, any other only refuted."""
-        if (member := self.instance.belongs(claim, env)) is not None:
-            return member
-        _, premises, body = claim.args
-        if not premises and not self.holds(body, env):
-            return False
-        raise ValueError(f"An instance cannot decide {claim}.")
+    def holds(self, claim: Claim, env: Env | None = None) -> bool:
+        """Whether the claim is true at every outcome and for every component. It must be defined."""
+        if env is None:
+            env = self.env
+            if line := next(
+                (one for one in self.statement.run.lines if self._written[one.claim] == claim), None
+            ):
+                return self._runs(line)
+        ranges, body = loops(claim)
+        if ranges:
+            return all(self.holds(body, inner) for inner in self._passes(ranges, env))
+        if isinstance(claim, Forall | Uniform):
+            return self._everywhere(claim, env)
+        signs = {le: (0, 1), terms.lt: (1,), terms.eq: (0,)}[type(claim)]
+        for left, right in self._everywhen(claim.args, env):
+            slack = _total([right, _scaled(Fraction(-1), left)])
+            if any(sign(part) not in signs for part in vector(slack)):
+                return False
+        return True
 
-    def _cases(self, claim: Claim, env: Env) -> Iterator[tuple[Claim, Env]]:
-        """The instances of a claim over finite ranges of integers."""
-        if not isinstance(claim, Forall):
-            yield claim, env
-            return
+    def _everywhere(self, claim: Claim, env: Env) -> bool:
+        """A claim about all vectors: a problem class is decided in closed form, any other only refuted."""
+        if (member := self.instance.belongs(claim, lambda e: self.value(e, env))) is not None:
+            return member
         variables, premises, body = claim.args
-        lasts = dict(c.args for c in premises if type(c) is terms.le and terms.le(0, c.args[0]) in premises)
-        if not all(
-            is_integer(v) and v in lasts and not depends(lasts[v]) & set(variables) for v in variables
-        ):
-            raise ValueError(f"An instance cannot decide {claim}.")
-        for indices in product(*(range(int(self.value(lasts[v], env)) + 1) for v in variables)):
-            inner = {**env, **dict(zip(variables, map(Fraction, indices), strict=True))}
-            if all(self.holds(premise, inner) for premise in premises):
-                yield from self._cases(body, inner)
+        unconditional = isinstance(claim, Forall) and not premises
+        if unconditional and all(isinstance(v, Vector) for v in variables) and not self.holds(body, env):
+            return False
+        raise ValueError(f"An instance cannot decide {text(claim)}.")
+
+    def _runs(self, line: Line) -> bool:
+        """A line is true by construction, wherever it is defined. Most show that without being run."""
+        ranges, body = loops(self._written[line.claim])
+        passes = self._passes(ranges, self.env)
+        if next(passes, None) is None:
+            return True
+        needs = [*guards(body), *(terms.eq(key, key) for key in depends(body) & self.statement.where.keys())]
+        varying = body.atoms(Symbol) - depends(self._written[line.claim]) | HIDDEN | self._volatile
+        if not all(self.holds(need, self.env) for need in needs if not depends(need) & varying):
+            return False
+        if any(depends(need) & varying for need in needs):
+            sides = [line.head] if isinstance(body, Uniform) else body.args
+            for env in self._passes(ranges, self.env):
+                _ = list(self._everywhen(sides, env))
+        return True
+
+    def _passes(self, ranges: Ranges, env: Env) -> Iterator[Env]:
+        if not ranges:
+            yield env
+            return
+        (index, count), *inner = ranges
+        for value in range(int(self.value(count, env))):
+            self._spend()
+            yield from self._passes(tuple(inner), {**env, index: Fraction(value)})
+
+    def _spend(self, steps: int = 1) -> None:
+        self.patience -= steps
+        if self.patience < 0:
+            raise TooLong("The run is too long to enumerate.")
 
     def value(self, e: Basic, env: Env) -> Value:
+        self._spend()
         if isinstance(e, Rational):
             return Fraction(e.p, e.q)
+        if isinstance(e, Symbol) and e in self.statement.where and e not in env:
+            return self.value(inert(self.statement.where[e]), env)
         if isinstance(e, Vector):
             return vector(self.instance.points.get(e, (0,) * len(self.start)))
         if isinstance(e, Symbol | terms.Weight):
             if (key := e if e.is_Symbol else self._named(e, env)) not in env:
-                raise ValueError(f"The instance gives no value to {key}.")
+                raise Missing(f"The instance gives no value to {key}.")
             return env[key]
         if isinstance(e, Iterate):
             return self._iterate(e, env)
         if isinstance(e, E):
             return _total(_scaled(p, body) for p, (body,) in self._outcomes(e.args, env))
         if isinstance(e, Sum):
-            body, index, count = e.args
-            return _total(
-                self.value(body, {**env, index: number(j)}) for j in range(int(self.value(count, env)))
-            )
+            return _total(self.value(e.args[0], inner) for inner in self._passes((e.args[1:],), env))
         if isinstance(e, Mean | Batch):
             law = self._law if isinstance(e, Mean) else self._batch(e.args[1], e.args[2:], env)
             return _total(_scaled(p, self.value(e.args[0], {**env, COMPONENT: i})) for i, p in law)
         if isinstance(e, Hit):
             return Fraction(any(i == env[COMPONENT] for i, _ in self._batch(e.args[0], e.args[1:], env)))
-        if (symbols := _parameters(e)) is None:
+        if (symbols := _symbols(e)) is None or self._volatile.intersection(symbols):
             return self._apply(e, env)
         if (key := (e, *(env.get(symbol) for symbol in symbols))) not in self._certain:
             self._certain[key] = self._apply(e, env)
@@ -168,27 +223,24 @@ class World:
 
     def _apply(self, e: Basic, env: Env) -> Value:
         args = [self.value(arg, env) for arg in e.args]
+        if not all(isinstance(part, Fraction) for arg in args for part in vector(arg)[:1]):
+            self._spend(40)  # An irrational costs that much more.
         if isinstance(e, Coin):
             return self._draw((Coin, *args), [(Fraction(1), args[0]), (Fraction(0), 1 - args[0])])
         if isinstance(e, terms.f | terms.grad | terms.f_i | terms.grad_i):
-            law = self._law if isinstance(e, terms.f | terms.grad) else [(env[COMPONENT], 1)]
+            law = self._law if isinstance(e, terms.f | terms.grad) else [(env[COMPONENT], Fraction(1))]
             point = args[0] or (Fraction(0),) * len(self.start)
             which = isinstance(e, terms.grad | terms.grad_i)
             return _total(_scaled(p, self.instance.oracle(i, point)[which]) for i, p in law)
         if isinstance(e, terms.dot):
             return _total(p * q for p, q in zip(*args, strict=True)) if all(args) else Fraction(0)
-        if isinstance(e, Add):
-            return _total(args)
-        if isinstance(e, Mul):
-            vectors = [arg for arg in args if isinstance(arg, tuple)]
-            return reduce(_scaled, vectors, number(prod(arg for arg in args if not isinstance(arg, tuple))))
-        if isinstance(e, Pow) and e.exp.is_Integer and isinstance(args[0], Fraction) and args[0]:
-            return args[0] ** int(e.exp)
-        if isinstance(e, Max | Min):
-            better = 1 if isinstance(e, Max) else -1
-            return reduce(lambda a, c: a if sign(number(a - c)) == better else c, args)
-        value = rebuild(e, [sympify(arg) for arg in args])
-        return number(exact.evaluate(value) if isinstance(e, floor | ceiling) else value)
+        return _arithmetic(e, args)
+
+    def _everywhen(self, parts: Sequence[Expr], env: Env) -> Iterator[list[Value]]:
+        """The values of the terms at every outcome and for every component."""
+        each_one = any(COMPONENT in depends(part) or depends(part) & self._volatile for part in parts)
+        for i, _ in self._law if each_one else [(0, 1)]:
+            yield from (values for _, values in self._outcomes(parts, {**env, COMPONENT: i}))
 
     def _outcomes(self, parts: Sequence[Expr], env: Env) -> Iterator[tuple[Fraction, list[Value]]]:
         """The values of the terms at every outcome of the draws that they need, with its probability."""
@@ -210,7 +262,7 @@ class World:
         if key in self._draws:
             self._random_reads += 1
             return self._draws[key]
-        possible = [(value, p) for value, p in law if p]
+        possible = [(value, p) for value, p in law if sign(p)]
         if not possible or any(sign(p) < 0 for _, p in possible):
             raise ValueError("A draw needs at least one outcome, and probabilities between 0 and 1.")
         if len(possible) > 1:
@@ -221,28 +273,38 @@ class World:
         when, count = tuple(self.value(index, env) for index in time), int(self.value(size, env))
         if count < 1:
             raise ValueError("A batch needs at least one index.")
+        self._spend(count)
         drawn = Counter(self._draw((when, slot), self._law) for slot in range(count))
         return [(i, Fraction(times, count)) for i, times in drawn.items()]
 
     def _named(self, e: Expr, env: Env) -> Expr:
         return e.func(e.args[0], *(int(self.value(index, env)) for index in e.args[1:]))
 
+    def _definition(self, name: Expr) -> tuple[Line, Env] | None:
+        """The line that defines the iterate, and the pass in which it does."""
+        if sequence(name) not in self._lines:
+            self._lines[sequence(name)] = {
+                self._named(line.head, env): (line, env)
+                for line in self.statement.run.lines
+                if sequence(line.head) == sequence(name)
+                for env in self._passes(line.ranges, self.env)
+            }
+        return self._lines[sequence(name)].get(name)
+
     def _iterate(self, e: Expr, env: Env) -> Value:
         key = (name := self._named(e, env), env[COMPONENT] if isinstance(e, Entry) else None)
-        if name not in self._lines:
-            self._read_as_given.add(name)
+        if (definition := self._definition(name)) is None:
             points = self.instance.points
             return vector(points.get(name, points.get(e.args[0].name, self.start)))
         if key not in self._certain and key not in self._iterates:
-            (line, scope), reads = self._lines[name], self._random_reads
+            (line, scope), reads = definition, self._random_reads
             scope = {**scope, COMPONENT: key[1]}
-            body, ranges = line.picks() if isinstance(line, Uniform) else (line.args[1], [])
-            for index, size in ranges:
-                count = int(self.value(size, scope))
+            for index, size in line.picks:
+                self._spend(count := int(self.value(size, scope)))
                 scope[index] = self._draw(
                     (name, index), ((number(j), Fraction(1, count)) for j in range(count))
                 )
-            value = self.value(body, scope)
+            value = self.value(line.value, scope)
             (self._certain if reads == self._random_reads else self._iterates)[key] = value
         if key in self._certain:
             return self._certain[key]
@@ -250,10 +312,47 @@ class World:
         return self._iterates[key]
 
 
+def guards(e: Basic) -> Iterator[Claim]:
+    """Claims that hold, and can be evaluated, just when every part of e is defined."""
+    for arg in e.args:
+        yield from guards(arg)
+    if isinstance(e, Batch | Hit):
+        yield le(1, e.args[isinstance(e, Batch)])
+    elif isinstance(e, Coin):
+        yield from (le(0, e.args[0]), le(e.args[0], 1))
+    elif isinstance(e, Uniform):
+        yield from (le(1, count) for _, count in e.picks()[1])
+    elif isinstance(e, power | log) or (isinstance(e, Pow) and e.exp < 0):
+        yield le(e, e)
+
+
 @cache
-def _parameters(e: Basic) -> tuple[Symbol, ...] | None:
+def _symbols(e: Basic) -> tuple[Symbol, ...] | None:
     """The symbols of a formula in numbers alone; None for any other term."""
     return None if e.has(terms.Term, Vector) else tuple(depends(e))
+
+
+def _arithmetic(e: Basic, args: list[Value]) -> Value:
+    """The operation of e on these values. Every sign and every rounding comes from `exact`."""
+    if isinstance(e, Add):
+        return _total(args)
+    if isinstance(e, Mul):
+        vectors = [arg for arg in args if isinstance(arg, tuple)]
+        return reduce(_scaled, vectors, number(math.prod(arg for arg in args if not isinstance(arg, tuple))))
+    if isinstance(e, Extreme):
+        better = 1 if isinstance(e, Max) else -1
+        return reduce(lambda a, c: a if sign(number(a - c)) == better else c, args)
+    if isinstance(e, Pow | power):
+        (base, exponent), side = args, sign(args[0])
+        whole = isinstance(exponent, Fraction) and exponent.denominator == 1
+        if (side < 0 and not whole) or (side == 0 and sign(exponent) < 0):
+            raise ValueError(f"{text(e)} is not defined on the instance.")
+        if side == 0:
+            return Fraction(sign(exponent) == 0)
+        return base**e.exp.p if e.is_Pow and isinstance(base, Fraction) else number(power(base, exponent))
+    if isinstance(e, log) and sign(args[0]) <= 0:
+        raise ValueError(f"{text(e)} is not defined on the instance.")
+    return number(e.func(*args) if isinstance(e, log) or e == EULER else exact.evaluate(e.func(*args)))
 
 
 def _scaled(factor: Value, value: Value) -> Value:

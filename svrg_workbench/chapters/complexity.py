@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from pydantic import Field, model_validator
-from sympy import Expr, Min, Symbol, lambdify
+from sympy import Expr, Symbol, lambdify
 
 from svrg_workbench.method_names import LATER_METHODS, short_name
 from svrg_workbench.notebook import (
@@ -26,10 +26,12 @@ from svrg_workbench.notebook import (
     table,
 )
 from theory import printing
+from theory.checker.functions import Min, as_sympy
 from theory.exact import evaluate
 from theory.ledger import ledger, lookup
 from theory.paper.complexity.cost import IFO, RATE, C, inline
 from theory.paper.complexity.families import Family
+from theory.paper.complexity.msvrg import LONG_RUN
 from theory.planner.request import check_domination
 from theory.statement import Statement
 from theory.symbols import D, Delta, L, alpha, b, eps, eta, n, sigma, tau
@@ -84,6 +86,8 @@ def cells() -> list[Cell]:
 def derived(statement: Statement) -> Mapping[Symbol, Expr]:
     """The parameters, cost and rate of the version that is proved. Nothing unproved is tabled or drawn."""
     version = statement.repair or statement
+    if LONG_RUN in version.given:  # The version for any accuracy, since this report's may be any.
+        version = lookup(f"{statement.id}-repaired")
     if version.verdict != "proved":
         raise RuntimeError(f"{version.id} is {version.verdict}: {version.failure}")
     return version.parameters
@@ -92,7 +96,7 @@ def derived(statement: Statement) -> Mapping[Symbol, Expr]:
 def on_grid(formula: Expr, p: Parameters, grids: Mapping[Symbol, Any]) -> Any:
     """A formula in floating point, for a figure."""
     values = {symbol: float(value) for symbol, value in p.values.items()} | dict(grids)
-    found = lambdify(list(values), formula, "numpy", docstring_limit=0)(*values.values())
+    found = lambdify(list(values), as_sympy(formula), "numpy", docstring_limit=0)(*values.values())
     return np.broadcast_arrays(found, *grids.values())[0]
 
 
@@ -214,7 +218,8 @@ def show_alpha(p: Parameters) -> None:
 
 
 def show_refuted(p: Parameters) -> None:
-    statements = [lookup(id) for id in ("corollary-2", "corollary-12", "corollary-13", "minibatch-sgd")]
+    ids = ("corollary-2", "corollary-12-any-accuracy", "corollary-13-any-accuracy", "minibatch-sgd")
+    statements = [lookup(id) for id in ids]
     canvas, axes = subplots(1, len(statements), height=2.6, sharey=True)
     for panel, statement in zip(axes.flat, statements, strict=True):
         family, parts = statement.counterexample, derived(statement)
@@ -233,7 +238,7 @@ def show_refuted(p: Parameters) -> None:
         ]:
             ratio = on_grid(parts[IFO] / rate, p, {**grids, family.size: sizes})
             panel.loglog(sizes, ratio, color=COLOURS[colour], label=f"{words} rate")
-        panel.set(title=name, xlabel=f"${family.size}$")
+        panel.set(title=name.replace(" without", "\nwithout"), xlabel=f"${family.size}$")
     axes[0, 0].set(ylabel="oracle calls / rate")
     axes[0, 0].legend()
     figure(canvas, r"The four families at $\epsilon = 1/4$. A valid rate keeps this ratio bounded.")
@@ -253,7 +258,7 @@ def show_later(p: Parameters) -> None:
     canvas, axes = subplots(height=3.4)
     costs = {name: derived(statement)[IFO] for name, statement in rivals.items()}
     # These two take the same step, so between them rounding alone decides.
-    costs["page"] = Min(costs.pop("sarah"), costs["page"], evaluate=False)
+    costs["page"] = Min(costs.pop("sarah"), costs["page"])
     winners = _shade(axes[0, 0], p, costs, "")
     _legend(canvas, [name for name in costs if name in winners])
     figure(canvas, "The cheapest nonconvex guarantee among the paper's four methods and the later four.")

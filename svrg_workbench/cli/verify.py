@@ -23,7 +23,7 @@ def verify(
 ) -> None:
     """Machine-check the paper's statements, Table 1 and the further results."""
     from theory import report
-    from theory.wording import plain
+    from theory.printing import plain
 
     groups = report.verify(*ids or ())
     rows = [row for members in groups.values() for row in members]

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from sympy import Expr, Max, Symbol, symbols
+from sympy import Expr, Symbol, symbols
 
 import solvers
 from svrg_workbench.validation.checks import Check
@@ -15,16 +15,17 @@ from svrg_workbench.validation.trials import Quantity, Trial
 from theory import exact, problem
 from theory.beyond.later import loopless, recursive, saga
 from theory.beyond.later.setting import chance
+from theory.checker.functions import Max
 from theory.checker.terms import E, Forall, Relation, Term, Vector, eq, f, grad, lt, sq
 from theory.ledger import lookup
 from theory.paper import algorithms
 from theory.paper.complexity import gradient_descent
 from theory.paper.complexity.cost import IFO
 from theory.paper.sgd import least
+from theory.printing import plain
 from theory.problem import X
 from theory.statement import Statement
 from theory.symbols import D, K, L, S, T, alpha, b, eps, eta, f_star, k, m, n, sigma, tau
-from theory.wording import plain
 
 Free = Mapping[Symbol, Any]
 """Values for the symbols that a statement leaves free: numbers, or expressions in the other symbols."""

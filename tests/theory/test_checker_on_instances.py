@@ -21,6 +21,7 @@ from theory.language import (
     Instance,
     Mean,
     Sequence,
+    Statement,
     Sum,
     X,
     algorithm,
@@ -32,6 +33,7 @@ from theory.language import (
     grad,
     grad_i,
     lt,
+    power,
     sq,
     uniform,
     x,
@@ -56,7 +58,7 @@ def instances(draw):
 def is_met(law, instance):
     """True or False where the premises hold, else None. Equal irrationals cannot be told apart."""
     _, premises, body = law.args
-    world = World(instance, [], [])
+    world = World(instance, Statement("", "", [], [body]))
     if not all(map(world.holds, premises)):
         return None
     try:
@@ -150,7 +152,7 @@ scalars = st.recursive(
 
 
 def is_true(claim, instance):
-    return World(instance, METHOD.claims, [claim]).holds(claim)
+    return World(instance, Statement("", "", [METHOD], [claim])).holds(claim)
 
 
 @settings(max_examples=30)
@@ -192,7 +194,7 @@ radicals = st.recursive(
     lambda inner: st.one_of(
         st.builds(lambda e, g: e * g + 1, inner, inner),
         st.builds(lambda e, g: e * g, inner, inner),
-        st.builds(pow, inner, st.sampled_from([-1, 2, Rational(1, 2), Rational(-3, 2), p, p - 1])),
+        st.builds(power, inner, st.sampled_from([-1, 2, Rational(1, 2), Rational(-3, 2), p, p - 1])),
     ),
     max_leaves=5,
 )

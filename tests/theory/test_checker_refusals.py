@@ -3,10 +3,11 @@
 import dataclasses
 
 import pytest
-from sympy import Abs, Float, Function, Rational, Symbol, floor, log, sqrt, symbols, sympify
+from sympy import Abs, Float, Function, Rational, Symbol, symbols, sympify
 
 from theory.checker import rules
 from theory.checker.axioms import closed, u, w
+from theory.checker.functions import floor, log, sqrt
 from theory.checker.terms import Uniform, Vector, below, forall
 from theory.language import (
     SMOOTH,
@@ -54,7 +55,7 @@ def verdict(given, claim, proof=lambda p: p.show(p.goal)):
         Abs(a),
         Function("g")(a),
         a / 0,
-        sqrt(-1),
+        sympify(-1) ** Rational(1, 2),
         u * w,
         u + a,
         1 / u,
@@ -259,7 +260,7 @@ def test_the_output_is_averaged_only_through_a_fixed_function():
 
 @pytest.mark.parametrize(
     "line",
-    [eq(now, after), eq(now, now + u), eq(now, noise), eq(after, grad_i(now)), eq(u, now), le(f(now), 0)],
+    [eq(now, after), eq(now, now + u), eq(now, noise), eq(after, grad_i(now)), eq(u, w), le(f(now), 0)],
     ids=str,
 )
 def test_an_algorithm_cannot_look_ahead_or_assert(line):

@@ -6,18 +6,19 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sympy import Min, Rational, log, sqrt
+from sympy import Rational
 
 from theory import exact
 from theory.beyond.later import loopless, recursive, saga
+from theory.checker.functions import Min, log, power, sqrt
 from theory.checker.terms import Term, lt
 from theory.ledger import everything, ledger, lookup
 from theory.mutation import dropped
 from theory.paper.complexity.cost import IFO, RATE, C, complexity, quadratic
-from theory.paper.complexity.families import as_printed
+from theory.paper.complexity.families import for_some_constant
 from theory.symbols import D, Delta, L, alpha, b, eps, lam, n, sigma, tau
 
-TWO_THIRDS = Rational(2, 3)
+TWO_THIRDS_POWER = power(n, Rational(2, 3))
 COSTS = [s for s in everything() if C in s.where and s.proof]
 
 
@@ -25,8 +26,8 @@ def test_the_cells_carry_the_rates_that_the_paper_prints():
     assert [cell.parameters[RATE] for cell in ledger()["table1"]] == [
         *(1 / eps**2,) * 3,
         *(n / eps, n / eps, n * tau * log(1 / eps)),
-        *(n + n**TWO_THIRDS / eps, n + sqrt(n) / eps, (n + n**TWO_THIRDS * tau) * log(1 / eps)),
-        *(Min(1 / eps**2, n**TWO_THIRDS / eps), Min(1 / eps**2, sqrt(n) / eps)),
+        *(n + TWO_THIRDS_POWER / eps, n + sqrt(n) / eps, (n + TWO_THIRDS_POWER * tau) * log(1 / eps)),
+        *(Min(1 / eps**2, TWO_THIRDS_POWER / eps), Min(1 / eps**2, sqrt(n) / eps)),
     ]
 
 
@@ -54,7 +55,7 @@ def test_each_cost_is_within_its_constant_of_its_rate_at_concrete_values(point):
 
 
 @pytest.mark.parametrize(
-    ("id", "power", "leading"),
+    ("id", "exponent", "leading"),
     [
         ("corollary-4", 2 / 3, 110),
         ("corollary-11", 2 / 3, 110),
@@ -64,26 +65,28 @@ def test_each_cost_is_within_its_constant_of_its_rate_at_concrete_values(point):
         ("page", 1 / 2, 32**0.5),
     ],
 )
-def test_the_leading_constant(id, power, leading):
+def test_the_leading_constant(id, exponent, leading):
     calls = exact.evaluate(
         lookup(id).parameters[IFO], n=10**12, b=2, L=1, Delta=1, epsilon=Fraction(1, 10**12)
     )
-    assert calls / 1e12 ** (1 + power) == pytest.approx(leading, rel=1e-4)
+    assert calls / 1e12 ** (1 + exponent) == pytest.approx(leading, rel=1e-4)
 
 
 @pytest.mark.parametrize("hidden", [n, 1 / eps, b, tau])
 def test_a_constant_cannot_hide_what_varies(hidden):
     with pytest.raises(ValueError, match="depends on"):
-        complexity("", "", given=[], where={}, calls=n, constant=hidden * L, rate=1, witness=quadratic({}))
+        complexity("", "", given=[], where={}, constant=hidden * L, rate=1, witness=quadratic({}))
 
 
-@pytest.mark.parametrize("id", ["corollary-2", "corollary-12", "corollary-13", "minibatch-sgd"])
+@pytest.mark.parametrize(
+    "id", ["corollary-2", "corollary-12-any-accuracy", "corollary-13-any-accuracy", "minibatch-sgd"]
+)
 def test_a_family_beats_the_printed_rate_but_not_the_repaired_one(id):
     printed = lookup(id)
     family, repair = printed.counterexample, printed.repair
     assert family.refutes(printed)
     assert not family.refutes(repair)
-    assert not family.refutes(as_printed(id, repair, repair.where[RATE], family))
+    assert not family.refutes(for_some_constant(id, repair, repair.where[RATE], family))
 
 
 @pytest.mark.parametrize(
@@ -98,7 +101,7 @@ def test_a_family_beats_the_printed_rate_but_not_the_repaired_one(id):
     ],
 )
 def test_a_flawed_family_refutes_nothing(flaw):
-    printed = lookup("corollary-12")
+    printed = lookup("corollary-12-any-accuracy")
     assert not replace(printed.counterexample, **flaw).refutes(printed)
 
 

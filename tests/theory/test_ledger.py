@@ -19,7 +19,7 @@ from theory.problem import SMOOTH
 from theory.prover.scope import is_zero
 from theory.symbols import c_next, t
 
-FALSE_AS_PRINTED = {"theorem-6", "lemma-2", "corollary-2", "corollary-12", "corollary-13"}
+FALSE_AS_PRINTED = {"theorem-6", "corollary-2"}
 RULES = {"induction", "monotone-mean", "telescoping", "tower", "uniform-output"}
 
 

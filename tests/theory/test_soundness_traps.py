@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 import pytest
-from sympy import Max, Min, Rational, S, ceiling, exp, floor, log, sqrt, symbols
+from sympy import Rational, S, symbols
 
-from theory.beyond.witnesses import Point, Repeated
+from theory.beyond.witnesses import Point
 from theory.checker import rules
 from theory.checker.axioms import u, w
+from theory.checker.functions import Max, Min, ceiling, exp, floor, log, sqrt
 from theory.checker.syntax import substitute
 from theory.checker.terms import forall
 from theory.language import (
@@ -68,8 +69,9 @@ def test_tossing_a_coin_does_not_round_an_irrational():
 @pytest.mark.parametrize("term", [sqrt(a**2), exp(a), log(a)], ids=str)
 @pytest.mark.parametrize("inner", [a - HALF, floor(2 * a), log(2 * a)], ids=str)
 def test_no_rule_guesses_the_sign_of_an_irrational(term, inner):
-    with pytest.raises(Refused, match="guess the sign"):
-        substitute(term, {a: substitute(inner, {a: NEARLY_ONE})})
+    value = substitute(inner, {a: NEARLY_ONE})
+    result = substitute(term, {a: value})
+    assert result.func is term.func and result.has(value)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +96,7 @@ def test_a_summand_that_becomes_a_sum_is_not_a_further_range():
 
 def test_a_refusal_can_name_a_uniform_output():
     choice = uniform(X(r + 1), x(r, t), (t, T))
-    with pytest.raises(ValueError, match="cannot decide Uniform"):
+    with pytest.raises(ValueError, match="cannot decide .* uniform"):
         Instance({T: 1}).refutes(stated([], choice))
 
 
@@ -124,17 +126,22 @@ def test_an_instance_is_judged_in_one_dimension_and_in_fractions(fields, message
     ("claim", "where", "message"),
     [
         (eq(Mean(sq(grad_i(u))), sq(grad(u))), {n: 1}, "number of components"),
-        (eq(E(Hit(1, r, 0)), 1 / n), {n: 4}, "number of components"),
         (le(E(Coin(a, r, 0)), 1), {}, "probabilities"),
         (eq(E(Batch(u, b, r, 0)), u), {}, "at least one index"),
     ],
-    ids=["n", "repeated-table", "coin", "batch"],
+    ids=["n", "coin", "batch"],
 )
 def test_an_instance_outside_the_model_refutes_nothing(claim, where, message):
     instance = Instance({a: 2, b: 0}, curvatures=(1, -1), points={u: 1})
-    for witness in (instance, Repeated(instance, 2)):
-        with pytest.raises(ValueError, match=message):
-            witness.refutes(stated([], claim, where=where))
+    with pytest.raises(ValueError, match=message):
+        instance.refutes(stated([], claim, where=where))
+
+
+def test_a_value_of_n_repeats_the_components():
+    chance = eq(E(Hit(1, r, 0)), Rational(1, 4))
+    assert Instance(curvatures=(1, -1)).refutes(stated([], chance))
+    assert not Instance({n: 4}, curvatures=(1, -1)).refutes(stated([], chance))
+    assert not Instance(curvatures=(1, -1)).refutes(stated([], chance, where={n: 4}))
 
 
 def test_a_point_gives_an_integer_a_whole_value():
@@ -144,7 +151,11 @@ def test_a_point_gives_an_integer_a_whole_value():
 
 @pytest.mark.parametrize(
     ("id", "where"),
-    [("corollary-2", {alpha: Rational(2, 3)}), ("corollary-12", {eps: 1 / n}), ("minibatch-sgd", {b: 1})],
+    [
+        ("corollary-2", {alpha: Rational(2, 3)}),
+        ("corollary-12-any-accuracy", {eps: 1 / n}),
+        ("minibatch-sgd", {b: 1}),
+    ],
     ids=str,
 )
 def test_a_family_does_not_refute_a_true_special_case(id, where):
@@ -203,12 +214,3 @@ def test_a_statement_keeps_what_it_was_given():
 def test_a_point_has_at_least_one_component():
     with pytest.raises(ValueError, match="at least 1"):
         Point({n: 0, a: 1}).refutes(stated([a > 0], a <= n * a))
-
-
-def test_an_instance_does_not_read_an_iterate_before_its_definition():
-    first, second = eq(x(r, 0), 2 * X(r)), eq(x(r, 1), x(r, 0))
-    loop = each((t, ceiling(E(sq(x(r, 1))))), eq(Sequence("z")(r, t), X(r)))
-    true = le(sq(x(r, 0)), sq(x(r, 1)))
-    assert not Instance().refutes(stated([algorithm("in order", first, second, loop)], true))
-    with pytest.raises(ValueError, match="before the line that defines it"):
-        Instance().refutes(stated([algorithm("out of order", second, loop, first)], true))

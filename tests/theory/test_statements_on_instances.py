@@ -2,14 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Rational
 
-from theory.beyond.witnesses import Repeated
 from theory.checker.axioms import u, w
 from theory.checker.terms import Forall, Vector
 from theory.exact import Unsettled
@@ -18,35 +16,16 @@ from theory.ledger import everything, lookup
 from theory.mutation import scaled
 from theory.paper.sgd import least
 from theory.problem import BOUNDED, CONVEX, x_star
-from theory.symbols import D, Delta, L, f_star, lam, sigma, tau
-from theory.world import World
-
-
-class TooLong(Exception):
-    pass
-
-
-class Hurried(World):
-    """Gives up on a run with too many outcomes, or too many nested irrationals, to enumerate."""
-
-    patience = 10**6
-
-    def value(self, e, env):
-        value = super().value(e, env)
-        first = value[0] if isinstance(value, tuple) else value
-        self.patience -= 1 if isinstance(first, Fraction) else 40
-        if self.patience < 0:
-            raise TooLong
-        return value
+from theory.symbols import D, Delta, L, f_star, lam, n, sigma, tau
+from theory.world import TooLong, World
 
 
 def outcomes(statement, instance, patience=3000):
     """The truth of each conclusion in turn, as far as they can be enumerated; none if a hypothesis fails."""
     found = []
     with suppress(TooLong, Unsettled):
-        world = Hurried(instance, statement.hypotheses, statement.conclusions)
-        world.patience = patience
-        for claim in statement.conclusions if all(map(world.holds, statement.hypotheses)) else ():
+        world = World(instance, statement, patience)
+        for claim in statement.conclusions if world.meets() else ():
             found.append(world.holds(at_a_point(claim)))
     return found
 
@@ -76,15 +55,14 @@ def variations(draw, statement, seed):
     distance = (start + c / a) ** 2
     tight = {f_star: -(c**2) / (2 * a), Delta: a * distance / 2, D: distance, tau: 1 / (2 * a), lam: a}
     tight |= {sigma: 2 * scale + max(map(abs, slopes)), least: (a * start + c) ** 2}
-    return Instance({**seed.values, **tight}, curvatures, slopes, radius, start, points)
+    return Instance({**seed.values, **tight, n: size}, curvatures, slopes, radius, start, points)
 
 
 def seeds(statement):
     """The mutants' witnesses, where they are finite sums: each is close to meeting the hypotheses."""
     witnesses = [mutant.witness for mutant in statement.mutants]
-    small = (w for w in witnesses if isinstance(w, Repeated) and w.times <= 1000)
-    witnesses += [replace(w.instance, curvatures=tuple(w.instance.curvatures) * w.times) for w in small]
-    return [witness for witness in witnesses if type(witness) is Instance]
+    small = (w for w in witnesses if type(w) is Instance and w.values.get(n, 1) <= 1000)
+    return [replace(w, curvatures=tuple(w.curvatures) * w.values.get(n, 1)) for w in small]
 
 
 ON_SUMS = [statement for statement in everything() if statement.proof and seeds(statement)]

@@ -1,6 +1,6 @@
 """The best nu that the paper's own parameters allow, from the exact recursion."""
 
-from sympy import Expr, Rational, Symbol, exp, floor
+from sympy import Expr, Rational, Symbol
 
 from theory.beyond.growth import (
     BATCHED,
@@ -16,7 +16,8 @@ from theory.beyond.growth import (
     unscaled,
     w,
 )
-from theory.beyond.witnesses import Point, Repeated
+from theory.beyond.witnesses import Point
+from theory.checker.functions import exp, floor
 from theory.checker.terms import Claim, le, lt
 from theory.instances import Instance
 from theory.mutation import dropped, scaled, swapped
@@ -99,8 +100,8 @@ def _rate(p: Proof, least: Known) -> Known:
     return p.combine(p.goal, [(1, p.use(svrg_rate, rho=2, gamma=least.lhs))])
 
 
-def _parabola(symbol: Symbol, value: Rational | int) -> Instance:
-    return Instance({L: 1, f_star: 0, Delta: Rational(1, 2), T: 1, symbol: value})
+def _parabola(symbol: Symbol, value: Rational | int, size: int = 1) -> Instance:
+    return Instance({n: size, L: 1, f_star: 0, Delta: Rational(1, 2), T: 1, symbol: value})
 
 
 @statement(
@@ -115,7 +116,7 @@ def _parabola(symbol: Symbol, value: Rational | int) -> Instance:
     mutants=[
         scaled(1 - Rational(1, 10**9), _parabola(alpha, 1), part=0),
         scaled(Rational(1, 3), _parabola(alpha, 1)),
-        dropped(alpha > 0, Repeated(_parabola(alpha, -Rational(1, 8)), 2)),
+        dropped(alpha > 0, _parabola(alpha, -Rational(1, 8), size=2)),
     ],
 )
 def best_nu(p: Proof) -> list[Known]:
@@ -157,8 +158,8 @@ def _in_square(premise: Claim) -> Proof:
         formulas.BOUND_7.subs(nu, BEST_MINIBATCH_NU) >= STATIONARITY,
     ],
     mutants=[
-        swapped(exp(THIRD), 1, Repeated(_parabola(b, 8), 27), part=0),
-        dropped(SMALL_BATCH[1], Repeated(_parabola(b, 8), 8)),
+        swapped(exp(THIRD), 1, _parabola(b, 8, size=27), part=0),
+        dropped(SMALL_BATCH[1], _parabola(b, 8, size=8)),
     ],
 )
 def best_nu_minibatch(p: Proof) -> list[Known]:

@@ -4,26 +4,28 @@ Half of the components are L x^2 / 2 and half are (2 lambda - L) x^2 / 2, so n i
 0 < lambda <= L each is L-smooth, and their mean is the strongly convex lambda x^2 / 2.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
 from decimal import ROUND_CEILING
 from fractions import Fraction
 from math import exp, log1p
 
-from sympy import Rational, Symbol, sqrt
+from sympy import Expr, Rational, Symbol
 
 from theory.beyond.witnesses import Point
 from theory.checker.axioms import u, w
-from theory.checker.terms import E, dot, eq, forall, grad, grad_i, le, sq
+from theory.checker.functions import sqrt
+from theory.checker.terms import Claim, E, dot, eq, forall, grad, grad_i, le, sq
 from theory.exact import enclose, sign
 from theory.instances import Instance
 from theory.mutation import dropped, scaled
 from theory.paper.algorithms import SVRG, snapshot, x_next, x_t, y
 from theory.paper.nonconvex import starts_at_snapshot
-from theory.problem import X, each, flatten, named
+from theory.problem import X, each, named
 from theory.prover.proof import Known, Proof
 from theory.quantities import count, rounded
-from theory.statement import Statement, statement
+from theory.statement import statement
 from theory.symbols import L, S, b, eta, lam, m, r, s, t
+from theory.world import Value
 
 delta = Symbol("delta")  # eta lambda: the share of x that a step removes on average.
 NOISE = grad_i(u) - grad_i(w) - grad(u) + grad(w)
@@ -38,18 +40,15 @@ SIMPLE_THRESHOLD = (2 / m + 2 * sqrt(b / m)) / L
 _RUN = [FAMILY, SVRG, L > 0, eta > 0, b >= 1, S >= 0]
 
 
-@dataclass(frozen=True)
 class Member(Instance):
-    """An instance that is checked to be of the family."""
+    """An instance that can tell whether it is of the family."""
 
-    def refutes(self, statement: Statement) -> bool:
-        mean, point = Rational(sum(self.curvatures), len(self.curvatures)), {**statement.where, **self.values}
-        conditions = [mean - lam, *((a - lam) ** 2 - (L - lam) ** 2 for a in self.curvatures)]
-        others = replace(
-            statement, given=[claim for claim in flatten(statement.given) if claim not in FAMILY.claims]
-        )
-        family = not self.slopes and self.radius is None
-        return family and not any(sign(c, point) for c in conditions) and super().refutes(others)
+    def belongs(self, claim: Claim, value: Callable[[Expr], Value]) -> bool | None:
+        if claim not in FAMILY.claims or self.slopes or self.radius is not None:
+            return super().belongs(claim, value)
+        mean, _ = self.mean
+        spreads = [(a - mean) ** 2 - value((L - lam) ** 2) for a, _ in self.components]
+        return not any(map(sign, spreads if claim == FAMILY.claims[1] else [mean - value(lam)]))
 
 
 def _member(step: Rational | int) -> Member:
@@ -63,6 +62,7 @@ def _member(step: Rational | int) -> Member:
     given=[*_RUN, m >= 1, delta > 0, delta < 1, GROWTH > 1, eta >= THRESHOLD],
     where={lam: delta / eta},
     claims=[lam <= L, each((s, S + 1), GROWTH**s * E(sq(X(r))) <= E(sq(y)))],
+    example=_member(Rational(3, 2)),
     mutants=[
         scaled(Rational(9, 10) ** s, _member(Rational(137, 100))),
         dropped(eta >= THRESHOLD, _member(Rational(4, 3))),
@@ -110,6 +110,7 @@ _RATE = Rational(19, 16)
     given=[*_RUN, m >= 4, eta >= SIMPLE_THRESHOLD],
     where={lam: 2 / (eta * m)},
     claims=[each((s, S + 1), _RATE**s * E(sq(X(r))) <= E(sq(y)))],
+    example=_member(Rational(3, 2)),
     mutants=[
         scaled(Rational(1, 3) ** s, _member(Rational(3, 2))),
         dropped(eta >= SIMPLE_THRESHOLD, _member(1)),

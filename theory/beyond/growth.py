@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from decimal import ROUND_CEILING
 from functools import cache
 
-from sympy import Expr, Pow, Rational, Symbol, cancel, exp, log, symbols
+from sympy import Expr, Rational, Symbol, cancel, symbols
 
+from theory.checker.functions import exp, log, power
 from theory.checker.terms import Claim, le, lt
 from theory.exact import enclose
 from theory.paper.formulas import TWO_THIRDS, Gamma, c_closed
@@ -31,9 +32,9 @@ def scaled_gamma(step: Expr, young: Expr, width: Expr = w, factor: int = 2) -> E
     return Gamma(c_closed(1, factor), factor).subs(scaled)
 
 
-def power_in(gamma: Expr) -> Pow:
-    (power,) = (part for part in gamma.atoms(Pow) if part.exp == k)
-    return power
+def power_in(claim: Claim) -> Expr:
+    (growth,) = (part for part in claim.atoms(power) if part.exp == k)
+    return growth
 
 
 def lemma(*premises: Claim) -> Proof:
@@ -57,18 +58,18 @@ def exp_at_most(p: Proof, exponent: Rational, digits: int) -> Known:
     return p.combine(le(exp(exponent), top), [(scale, taylor), (spare, p.axiom("one"))])
 
 
-def power_at_most(p: Proof, power: Pow, base: Rational, exponent: int, digits: int) -> Known:
+def power_at_most(p: Proof, growth: Expr, base: Rational, exponent: int, digits: int) -> Known:
     """The power is at most a rational near base^exponent, where those bound its own base and exponent."""
     monotone = p.accept(_monotone().fact)
     if exponent * base.p.bit_length() <= _LONGEST_EXACT_BITS:
-        return monotone.at(a=power.base, c=base, k=power.exp, j=exponent)
+        return monotone.at(a=growth.base, c=base, k=growth.exp, j=exponent)
     rate = above(log(base) * (1 + Rational(1, 10**digits)), digits)
     taylor = p.axiom("exp-below", digits + 16, a=rate)
-    q = [(1, p.fact(le(power.base, base))), (1, taylor), (taylor.lhs - base, p.axiom("one"))]
-    p.have(p.combine(le(power.base, exp(rate)), q))
-    compounded = monotone.at(a=power.base, c=exp(rate), k=power.exp, j=exponent)
+    q = [(1, p.fact(le(growth.base, base))), (1, taylor), (taylor.lhs - base, p.axiom("one"))]
+    p.have(p.combine(le(growth.base, exp(rate)), q))
+    compounded = monotone.at(a=growth.base, c=exp(rate), k=growth.exp, j=exponent)
     top = exp_at_most(p, rate * exponent, digits)
-    return p.combine(le(power, top.rhs), [(1, compounded), (1, top)])
+    return p.combine(le(growth, top.rhs), [(1, compounded), (1, top)])
 
 
 @cache
@@ -85,30 +86,30 @@ def _monotone() -> Known:
 def _tangent() -> Known:
     """(1 + c)^k (1 + a - z) <= exp(a) for k c <= z: tight where z is near a."""
     q = lemma(le(0, _c), le(0, k), le(k * _c, _z))
-    power = (1 + _c) ** k
+    growth = (1 + _c) ** k
     grows = [q.compound(_c, k), q.exp_monotone(q.fact(le(k * _c, _z)))]
-    terms = [(power, q.axiom("exp-tangent", a=_a - _z)), *((exp(_a - _z), known) for known in grows)]
-    return q.forall(q.combine(le(power * (1 + _a - _z), exp(_a)), terms), _a, _c, _z, k)
+    terms = [(growth, q.axiom("exp-tangent", a=_a - _z)), *((exp(_a - _z), known) for known in grows)]
+    return q.forall(q.combine(le(growth * (1 + _a - _z), exp(_a)), terms), _a, _c, _z, k)
 
 
-def power_near(p: Proof, power: Pow, exponent: Known, top: Known, box: Box) -> Known:
+def power_near(p: Proof, growth: Expr, exponent: Known, top: Known, box: Box) -> Known:
     """Bound the power, from k theta <= z and exp(a) <= top, by top / (1 + a - z)."""
-    a, z = top.lhs.as_base_exp()[1], exponent.rhs
+    a, z = top.lhs.exp if isinstance(top.lhs, power) else log(top.lhs), exponent.rhs
     p.have(exponent)
-    tangent = p.accept(_tangent().fact).at(a=a, c=power.base - 1, z=z)
+    tangent = p.accept(_tangent().fact).at(a=a, c=growth.base - 1, z=z)
     room = (1 + a - z).expand()
     margin = on_box(p, room - Rational(1, 10), box)
     p.have(p.combine(lt(0, room), [(Rational(1, 10), p.axiom("one")), (1, margin)]))
-    return p.combine(le(power, top.rhs / room), [(1 / room, tangent), (1 / room, top)])
+    return p.combine(le(growth, top.rhs / room), [(1 / room, tangent), (1 / room, top)])
 
 
 def conclude(p: Proof, goal: Claim, bound: Known, box: Box, width: Expr = w) -> Known:
     """A goal that is linear in the power, from a bound on the power and a polynomial's sign on the box."""
     goal, hole = p.read(goal), Symbol("G")
-    power = power_in(goal)
-    slack = goal.slack.xreplace({power: hole}) / width
+    growth = power_in(goal)
+    slack = goal.slack.xreplace({growth: hole}) / width
     slope, slope_under = cancel(slack.diff(hole)).as_numer_denom()
-    upper = bound.lhs == power
+    upper = bound.lhs == growth
     value, under = (bound.rhs if upper else bound.lhs).as_numer_denom()
     polynomial = cancel(slack.subs(hole, 0) * slope_under) * under + slope * value
     terms = [

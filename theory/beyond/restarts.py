@@ -1,6 +1,6 @@
 """The sharper analysis carried over to GD-SVRG."""
 
-from sympy import Rational, ceiling
+from sympy import Rational
 
 from theory.beyond.sharper import (
     EPOCH_COST,
@@ -11,7 +11,7 @@ from theory.beyond.sharper import (
     sharper_svrg,
     sharper_variance,
 )
-from theory.beyond.witnesses import Repeated
+from theory.checker.functions import ceiling
 from theory.checker.terms import E, grad, le, sq
 from theory.instances import Instance
 from theory.mutation import dropped, scaled
@@ -66,7 +66,7 @@ def sharper_restarts(p: Proof) -> list[Known]:
     return [gaps, p.combine(p.goal, [(1, last)])]
 
 
-_SMALLEST = Repeated(Instance({**_VALUES, b: 2}), 125)
+_SMALLEST = Instance({**_VALUES, n: 125, b: 2})
 
 
 @statement(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sympy import Expr, Rational, ceiling
+from sympy import Expr, Rational
 
 from theory.beyond.growth import (
     BATCHED,
@@ -18,7 +18,8 @@ from theory.beyond.growth import (
     unscaled,
     w,
 )
-from theory.beyond.witnesses import Repeated
+from theory.calls import oracle_calls
+from theory.checker.functions import ceiling
 from theory.checker.terms import le, lt
 from theory.instances import Instance
 from theory.mutation import Mutant, dropped, prescribed, scaled, swapped
@@ -34,7 +35,7 @@ from theory.symbols import Delta, L, S, T, b, beta, eps, eta, f_star, k, m, n, s
 
 SHARP_GAMMA = Gamma(c_closed(1, 1), 1)
 GUARANTEE = named(r"$\Gamma_0 > 0$", SHARP_GAMMA > 0)
-EPOCH_COST = n + 2 * b * m
+EPOCH_COST = oracle_calls(SVRG) / S
 _SETTING = [SMOOTH, LOWER_BOUND, GAP, SVRG, b >= 1]
 PARABOLA = {L: 1, f_star: 0, Delta: Rational(1, 2), b: 1}
 _OPPOSITE = Instance({L: 1, b: 2, s: 0, t: 0}, curvatures=(1, -1), points={"x": 2})
@@ -163,12 +164,10 @@ def _cost(id: str, tuning: Tuning, rate: Statement, mutants: Sequence[Mutant]) -
 
 def _too_large_a_batch(tuning: Tuning) -> Mutant:
     size = tuning.root**3
-    return dropped(
-        tuning.given[1], Repeated(Instance({**PARABOLA, b: size, T: 2, eps: Rational(1, 2)}), size)
-    )
+    return dropped(tuning.given[1], Instance({**PARABOLA, n: size, b: size, T: 2, eps: Rational(1, 2)}))
 
 
-_SMALLEST = Repeated(Instance({**PARABOLA, b: 2, T: 16, eps: 1}), 125)
+_SMALLEST = Instance({**PARABOLA, n: 125, b: 2, T: 16, eps: 1})
 _WRONG_RATES = [scaled(Rational(1, 2), _SMALLEST), prescribed(eta, 3 * TUNED.where[eta], _SMALLEST)]
 
 sharper_svrg = _rate("sharper-svrg", TUNED, [*_WRONG_RATES, _too_large_a_batch(TUNED)])

@@ -1,23 +1,19 @@
 """Counterexamples at sizes where no sum can be enumerated."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from sympy import Symbol, floor, latex, sympify
+from sympy import Symbol, latex, sympify
 
+from theory.checker.functions import floor
 from theory.checker.syntax import depends, substitute
-from theory.checker.terms import Claim, Relation, Term, Vector, eq, le, lt
+from theory.checker.terms import Claim, eq, le, lt
 from theory.exact import sign
-from theory.instances import Instance
 from theory.problem import Named, flatten
+from theory.proposition import is_scalar
 from theory.statement import Statement
 from theory.symbols import n
-
-
-def is_scalar(claim: Claim) -> bool:
-    """Whether the claim compares two numbers that depend on the parameters alone."""
-    return isinstance(claim, Relation) and not claim.has(Term, Vector)
 
 
 @dataclass(frozen=True)
@@ -49,19 +45,3 @@ class Point:
     @property
     def text(self) -> str:
         return ", ".join(f"${latex(key)} = {latex(sympify(value))}$" for key, value in self.values.items())
-
-
-@dataclass(frozen=True)
-class Repeated:
-    """An instance with each component repeated. Sampling with replacement sees no change but that of n."""
-
-    instance: Instance
-    times: int
-
-    def refutes(self, statement: Statement) -> bool:
-        size = self.times * len(self.instance.curvatures)
-        return self.instance.refutes(replace(statement, where={n: size, **statement.where}))
-
-    @property
-    def text(self) -> str:
-        return f"{self.times:,} copies of each component of {self.instance.text}"

@@ -7,13 +7,12 @@ equals the term wherever its `conditions` hold.
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cache, reduce
-from math import floor
 from types import MappingProxyType
 
-import sympy
-from sympy import Add, Expr, Mul, Pow, Rational, S, exp, factorrat, log
+from sympy import Add, Expr, Mul, Pow, Rational, S, default_sort_key, factorrat
 
-from theory.checker.syntax import binds, depends, sort
+from theory.checker.functions import EULER, Inert, ceiling, floor, is_integer, log, power
+from theory.checker.syntax import binds, depends, rebuild, sort
 from theory.checker.terms import (
     Batch,
     Claim,
@@ -47,8 +46,8 @@ def tidy(q: Number) -> Number:
 @cache
 def merge(left: Monomial, right: Monomial) -> Monomial:
     powers = dict(left)
-    for atom, power in right:
-        powers[atom] = tidy(powers.get(atom, 0) + power)
+    for atom, q in right:
+        powers[atom] = tidy(powers.get(atom, 0) + q)
     return frozenset(item for item in powers.items() if item[1])
 
 
@@ -65,7 +64,7 @@ def times(left: Polynomial, right: Polynomial) -> Polynomial:
 
 @cache
 def term(monomial: Monomial) -> Expr:
-    return Mul(*(base ** (tag * Rational(power)) for (base, tag), power in monomial))
+    return Mul(*(power(base, tag * Rational(q)) for (base, tag), q in monomial))
 
 
 @cache
@@ -73,26 +72,57 @@ def _atom(e: Expr) -> Polynomial:
     return {frozenset({((e, S.One), 1)}): 1}
 
 
-def _factors(base: Expr, power: Expr) -> Iterator[tuple[Expr, Expr]]:
-    """base^power as a product of powers, which is valid when each of their bases is positive."""
+def _factors(base: Expr, p: Expr) -> Iterator[tuple[Expr, Expr]]:
+    """base^p as a product of powers, which is valid when each of their bases is positive."""
     if isinstance(base, Mul):
         for factor in base.args:
-            yield from _factors(factor, power)
-    elif isinstance(base, Pow | exp):
-        yield from _factors(base.base, base.exp * power)
+            yield from _factors(factor, p)
+    elif isinstance(base, Pow | power):
+        yield from _factors(base.base, base.exp * p)
     elif base.is_Rational and base > 0:
-        yield from ((Rational(prime), count * power) for prime, count in factorrat(base, limit=999).items())
+        yield from ((Rational(prime), count * p) for prime, count in factorrat(base, limit=999).items())
     else:
-        yield base, power
+        yield base, p
+
+
+@cache
+def _has_inert(e: Expr) -> bool:
+    return isinstance(e, Inert) or any(map(_has_inert, e.args))
+
+
+@cache
+def collected(e: Expr) -> Expr:
+    """e with like powers merged at every depth, so that atoms which differ only in that way meet."""
+    if not _has_inert(e):
+        return e
+    if isinstance(e, Mul | Pow | power):
+        exponents: dict[Expr, Expr] = {}
+        for a, p in _factors(e, S.One):
+            for q, rest in (part.as_coeff_Mul() for part in Add.make_args(collected(p))):
+                base, rest = (
+                    (rest.args[0], 1) if a == EULER and isinstance(rest, log) else (collected(a), rest)
+                )
+                exponents[base] = exponents.get(base, S.Zero) + q * rest
+        return Mul(*(power(a, p) for a, p in exponents.items()))
+    if isinstance(e, floor | ceiling):
+        whole = Add(*filter(is_integer, Add.make_args(a := collected(e.args[0]))))
+        return whole + e.func(a - whole)
+    if isinstance(e, log) and e.args[0].is_Rational and e.args[0].p == 1:
+        return -log(e.args[0].q)
+    return rebuild(e, [collected(arg) for arg in e.args])
 
 
 @cache
 def conditions(e: Expr) -> frozenset[Claim]:
     """What must hold for e to be defined and for its expansion to be valid."""
+    return _needs(e) if collected(e) == e else _needs(e) | conditions(collected(e))
+
+
+def _needs(e: Expr) -> frozenset[Claim]:
     found = frozenset[Claim]().union(*map(conditions, e.args))
-    if isinstance(e, Pow) and not (e.exp.is_Integer and e.exp > 0):
+    if isinstance(e, power) or (isinstance(e, Pow) and e.exp < 0):
         bases = _factors(e.base, e.exp)
-        return found | {(le if p.is_Rational and p > 0 else lt)(0, a) for a, p in bases if a is not sympy.E}
+        return found | {(le if p.is_Rational and p > 0 else lt)(0, a) for a, p in bases if a != EULER}
     if isinstance(e, Sum):
         body, t, m = e.args
         inner = {forall([t], below(t, m), c) if t in depends(c) else c for c in conditions(body)}
@@ -107,7 +137,7 @@ def conditions(e: Expr) -> frozenset[Claim]:
 @cache
 def expand(e: Expr) -> Polynomial:
     """Read-only, because the prover shares this cache."""
-    return MappingProxyType(_expand(e))
+    return MappingProxyType(_expand(e)) if collected(e) == e else expand(collected(e))
 
 
 def _expand(e: Expr) -> Polynomial:
@@ -117,9 +147,9 @@ def _expand(e: Expr) -> Polynomial:
         return add(item for arg in e.args for item in expand(arg).items())
     if isinstance(e, Mul):
         return reduce(times, map(expand, e.args))
-    if isinstance(e, Pow) and e.exp.is_Integer and e.exp > 0:
+    if isinstance(e, Pow) and e.exp > 0:
         return reduce(times, [expand(e.base)] * int(e.exp))
-    if isinstance(e, Pow | exp):
+    if isinstance(e, Pow | power):
         powers = ((a, tag, q) for a, p in _factors(e.base, e.exp) for tag, q in expand(p).items())
         return {reduce(merge, (frozenset({((a, term(tag)), q)}) for a, tag, q in powers), UNIT): 1}
     if isinstance(e, dot):
@@ -133,7 +163,7 @@ def _expand(e: Expr) -> Polynomial:
 @cache
 def _gram(left: Monomial, right: Monomial) -> Monomial:
     (u,), (w,) = ([item for item in side if sort(item[0][0]) == "v"] for side in (left, right))
-    pair = sorted([u[0][0], w[0][0]], key=sympy.default_sort_key)
+    pair = sorted([u[0][0], w[0][0]], key=default_sort_key)
     return merge(merge(left - {u}, right - {w}), *_atom(dot(*pair)))
 
 
@@ -165,11 +195,11 @@ def clear(polynomial: Polynomial) -> tuple[Polynomial, Expr]:
     while bases := {
         base
         for monomial in polynomial
-        for (base, tag), power in monomial
-        if tag is S.One and not 0 < power < 1 and expand(base) != _atom(base)
+        for (base, tag), q in monomial
+        if tag is S.One and not 0 < q < 1 and expand(base) != _atom(base)
     }:
-        base = max(bases, key=sympy.default_sort_key)
-        wholes = {monomial: floor(dict(monomial).get((base, S.One), 0)) for monomial in polynomial}
+        base = max(bases, key=default_sort_key)
+        wholes = {monomial: dict(monomial).get((base, S.One), 0) // 1 for monomial in polynomial}
         shift = max(0, -min(wholes.values()))
         factor *= base**shift
         polynomial = add(

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from functools import cache
 from types import MappingProxyType
 
-from sympy import Add, Max, Min, Symbol, ceiling, exp, factorial, floor, log, symbols
+from sympy import Add, Symbol, factorial, symbols
 
+from theory.checker.functions import Max, Min, ceiling, exp, floor, log, power
 from theory.checker.syntax import HIDDEN, depends
 from theory.checker.terms import Claim, Forall, Vector, claim, dot, eq, f_i, forall, grad_i, le, lt, sq
 from theory.symbols import L, n
@@ -36,15 +37,15 @@ def axioms(order: int = 3) -> Mapping[str, Forall]:
             "norm": closed(le(0, sq(u))),
             "definite": closed(eq(u, 0), sq(u) <= 0),
             "descent": closed(f_i(w) <= f_i(u) + dot(grad_i(u), w - u) + L / 2 * sq(w - u), L > 0, LIPSCHITZ),
-            "power-positive": closed(lt(0, a**p), a > 0),
-            "root": closed(le(0, a**p), a >= 0, p > 0),
-            "power-monotone": closed(le(a**p, c**p), a > 0, a <= c, p >= 0),
-            "bernoulli": closed(le(1 + p * a, (1 + a) ** p), a > -1, p >= 1),
+            "power-positive": closed(lt(0, power(a, p)), a > 0),
+            "root": closed(le(0, power(a, p)), a >= 0, p > 0),
+            "power-monotone": closed(le(power(a, p), power(c, p)), a > 0, a <= c, p >= 0),
+            "bernoulli": closed(le(1 + p * a, power(1 + a, p)), a > -1, p >= 1),
             "exp-positive": closed(lt(0, exp(a))),
             "exp-tangent": closed(le(1 + a, exp(a))),
             "exp-below": closed(le(taylor, exp(a)), a >= 0),
             "exp-above": closed(le(exp(a), taylor + a**order / factorial(order) * exp(a)), a >= 0),
-            "exp-log": closed(eq(a**p, exp(p * log(a))), a > 0),
+            "exp-log": closed(eq(power(a, p), exp(p * log(a))), a > 0),
             "log-tangent": closed(le(log(a), a - 1), a > 0),
             "log-product": closed(eq(log(a * c), log(a) + log(c)), a > 0, c > 0),
             "floor-below": closed(le(floor(a), a)),

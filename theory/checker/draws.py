@@ -1,9 +1,10 @@
 """Averaging over the draws of one time, given everything before it."""
 
-from sympy import Add, Expr, Mul, Rational, S
+from sympy import Add, Basic, Expr, Mul, Rational, S, Symbol, Tuple
 
 from theory.checker.algebra import expand, term
-from theory.checker.syntax import HIDDEN, depends, replace
+from theory.checker.functions import power
+from theory.checker.syntax import HIDDEN, depends, replace, substitute
 from theory.checker.terms import Batch, Coin, E, Hit, Iterate, Mean, Sum, dot
 from theory.symbols import n
 
@@ -37,8 +38,25 @@ def average(e: Expr, time: Time) -> Expr:
     return Add(*parts)
 
 
+def _settled(e: Basic, time: Time, sums: tuple[tuple[Symbol, Expr], ...] = ()) -> bool:
+    """Whether e reads nothing later than that time. Inside a sum, it must not read that time's draws either."""
+    if isinstance(e, E) or (isinstance(e, Sum) and e.args[1] in depends(Tuple(*time))):
+        return False
+    if isinstance(e, Iterate | Batch | Hit | Coin):
+        latest = time_of(e)
+        for j, count in sums:
+            # A time that grows with the index is latest at the sum's last term.
+            if any(j in depends(a) and j in depends(a - j) for a in latest):
+                return False
+            latest = tuple(substitute(a, {j: count - 1}) for a in latest)
+        if not precedes(latest, time) or (sums and latest == time and not isinstance(e, Iterate)):
+            return False
+    inner = (e.args[1:], *sums) if isinstance(e, Sum) else sums
+    return all(_settled(arg, time, sums if position else inner) for position, arg in enumerate(e.args))
+
+
 def _product(e: Expr, time: Time) -> Expr:
-    if e.has(E, Sum) or not all(precedes(time_of(a), time) for a in e.atoms(Iterate, Batch, Hit, Coin)):
+    if not _settled(e, time):
         return e
     coins = [draw for draw in fresh(e, time) if isinstance(draw, Coin)]
     if len(coins) == 1:
@@ -53,9 +71,9 @@ def _factor(e: Expr, time: Time) -> Expr:
     def sampled(a: Expr) -> bool:
         return isinstance(a, Batch) and not fresh(a.args[0], time)
 
-    base, power = e.as_base_exp()
-    if isinstance(base, Hit) and power.is_Integer and power > 0:
-        return 1 - (1 - 1 / n) ** base.args[0]
+    base, count = e.as_base_exp()
+    if isinstance(base, Hit) and count > 0:
+        return 1 - power(1 - 1 / n, base.args[0])
     if sampled(e):
         return Mean(e.args[0])
     if isinstance(e, Mean):

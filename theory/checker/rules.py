@@ -14,7 +14,8 @@ from theory.checker import syntax
 from theory.checker.algebra import add, clear, conditions, expand, term, times
 from theory.checker.axioms import axioms
 from theory.checker.draws import Time, average
-from theory.checker.syntax import HIDDEN, OUTCOME, depends, fits, is_integer, sort, substitute
+from theory.checker.functions import is_integer
+from theory.checker.syntax import HIDDEN, OUTCOME, depends, fits, sort, substitute
 from theory.checker.terms import (
     Claim,
     E,

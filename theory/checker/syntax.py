@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 
 import sympy
-from sympy import Add, Basic, Dummy, Expr, Max, Min, Mul, Pow, Symbol, Tuple, ceiling, exp, floor, log
+from sympy import Add, Basic, Dummy, Expr, Mul, Pow, Symbol, Tuple
 from sympy.core.symbol import Str
 
 from theory.checker import terms
+from theory.checker.functions import Euler, Max, Min, ceiling, floor, is_integer, log, power
 from theory.checker.terms import Batch, Coin, E, Entry, Forall, Hit, Iterate, Mean, Refused, Sum, Vector
 from theory.symbols import n
 
@@ -18,12 +19,14 @@ _ADDS = {Iterate: {OUTCOME}, Batch: {OUTCOME}, Coin: {OUTCOME}, Entry: HIDDEN, H
 _ADDS |= {terms.f_i: {COMPONENT}, terms.grad_i: {COMPONENT}}
 
 # The arguments and the result of each operation: s scalar, v vector, a either (the result follows it),
-# p deterministic scalar, z deterministic integer, x variable, w name; the last argument may repeat after *.
+# p deterministic scalar, z deterministic integer, k whole number, x variable, w name.
+# The last argument may repeat after *.
 _SIGNATURES = {
     **{terms.f: "v:s", terms.f_i: "v:s", terms.grad: "v:v", terms.grad_i: "v:v", terms.dot: "vv:s"},
     **{E: "a:a", Mean: "a:a", Sum: "axz:a", Batch: "azz*:a", Hit: "zz*:s", Coin: "pz*:s"},
     **{terms.Weight: "wz*:s", Iterate: "wz*:v", Entry: "wz*:v"},
-    **{Pow: "ss:s", exp: "s:s", log: "s:s", floor: "s:s", ceiling: "s:s", Max: "s*:s", Min: "s*:s"},
+    **{Pow: "sk:s", power: "ss:s", Euler: ":s", log: "s:s"},
+    **{floor: "s:s", ceiling: "s:s", Max: "s*:s", Min: "s*:s"},
     **{terms.le: "ss:c", terms.lt: "ss:c", terms.Uniform: "vvz:c"},
 }
 
@@ -47,17 +50,11 @@ def depends(e: Basic) -> frozenset[Symbol]:
     return frozenset(_ADDS.get(type(e), ())).union(*inner)
 
 
-def is_integer(e: Expr) -> bool:
-    if isinstance(e, Add | Mul | Max | Min):
-        return all(map(is_integer, e.args))
-    if isinstance(e, Pow):
-        return bool(is_integer(e.base) and e.exp.is_Integer and e.exp > 0)
-    return isinstance(e, sympy.Integer | floor | ceiling) or (e.is_Symbol and bool(e.is_integer))
-
-
 def fits(e: Basic, wanted: str) -> bool:
     if wanted == "x":
         return isinstance(e, Symbol) and e != n and sort(e) in "sv"
+    if wanted == "k":
+        return bool(e.is_Integer)
     if wanted in "pz":
         return sort(e) == "s" and not depends(e) & HIDDEN and (wanted == "p" or is_integer(e))
     return sort(e) in {"a": "sv"}.get(wanted, wanted) or (wanted == "v" and e is sympy.S.Zero)
@@ -66,7 +63,7 @@ def fits(e: Basic, wanted: str) -> bool:
 @lru_cache(maxsize=None, typed=True)
 def sort(e: Basic) -> str:
     """s, v, c or w: scalar, vector, claim or name. Anything else, a float above all, is refused."""
-    if isinstance(e, Str | sympy.Rational) or e is sympy.E:
+    if isinstance(e, Str | sympy.Rational):
         return "w" if isinstance(e, Str) else "s"
     if isinstance(e, Symbol) and e in (Symbol(e.name), Symbol(e.name, integer=True), Vector(e.name)):
         return "v" if isinstance(e, Vector) else "s"
@@ -90,25 +87,13 @@ def sort(e: Basic) -> str:
     raise Refused(f"{e} is not well formed: use exact numbers, plain symbols and integer indices.")
 
 
-@cache
-def _irrational(e: Basic) -> bool:
-    return any(map(_irrational, e.args)) or (e.is_number and not e.is_Rational)
-
-
 def rebuild(e: Basic, args: Sequence[Basic]) -> Basic:
-    """e with other arguments. SymPy must not round, order or sign an irrational: it would use floats."""
-    if isinstance(e, floor | ceiling) and is_integer(args[0]):
-        return args[0]
-    if isinstance(e, Max | Min) and any(arg.has(Max, Min) for arg in args):
-        return e.func(*args, evaluate=False)  # SymPy 1.14 can drop an argument when it simplifies a nest.
-    if any(map(_irrational, args)):
-        if isinstance(e, floor | ceiling | Max | Min):
-            return e.func(*args, evaluate=False)
-        if isinstance(e, exp | log) or (isinstance(e, Pow) and not args[1].is_Integer):
-            for part in Tuple(*args).atoms(Add, log, floor, ceiling, Max, Min):
-                if any(map(_irrational, part.args)) and part.is_extended_real:
-                    raise Refused(f"SymPy would guess the sign of {part}: bound it by a fraction first.")
-    return e.func(*args)
+    """e with other arguments. SymPy would take 1/0 for infinity, and its reciprocal for 0."""
+    if not isinstance(e, Pow | power):
+        return e.func(*args)
+    if args[0] == 0 and args[1].is_Rational and args[1] < 0:
+        raise Refused(f"{e} would divide by zero.")
+    return power(*args)
 
 
 def substitute(e: Basic, values: Mapping[Symbol, Expr]) -> Basic:

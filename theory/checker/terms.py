@@ -9,8 +9,10 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Self
 
-from sympy import Basic, Expr, Symbol, Tuple, sympify
+from sympy import Basic, Expr, Symbol, Tuple
 from sympy.core.relational import Relational
+
+from theory.checker.functions import inert
 
 
 class Refused(ValueError):
@@ -27,7 +29,7 @@ class Term(Expr):  # type: ignore[misc]
     is_commutative, is_number = True, False
 
     def __new__(cls, *args: Any) -> Self:
-        term: Self = Expr.__new__(cls, *(sympify(arg, strict=True) for arg in args))
+        term: Self = Expr.__new__(cls, *map(inert, args))
         return term
 
 
@@ -95,7 +97,7 @@ class Relation(Claim):
     """A claim about two terms."""
 
     def __new__(cls, lhs: Any, rhs: Any) -> Self:
-        relation: Self = Basic.__new__(cls, sympify(lhs, strict=True), sympify(rhs, strict=True))
+        relation: Self = Basic.__new__(cls, inert(lhs), inert(rhs))
         return relation
 
     @cached_property
@@ -154,7 +156,7 @@ def forall(variables: Iterable[Symbol], premises: Iterable[Claim], body: Claim) 
     return Forall(Tuple(*variables), Tuple(*map(claim, premises)), claim(body))
 
 
-def below(index: Symbol, count: Expr) -> tuple[Claim, Claim]:
+def below(index: Symbol, count: Expr) -> tuple[le, le]:
     """The range index = 0, ..., count - 1."""
     return le(0, index), le(index, count - 1)
 

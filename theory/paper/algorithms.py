@@ -1,7 +1,8 @@
 """Algorithms 1 to 4, line by line. Algorithm 2 is Algorithm 4 with b = 1."""
 
-from sympy import Expr, ceiling
+from sympy import Expr
 
+from theory.checker.functions import ceiling
 from theory.checker.syntax import substitute
 from theory.checker.terms import Batch, Claim, Sum, below, eq, forall, grad, grad_i
 from theory.problem import Named, Sequence, X, algorithm, each, named, uniform, x

@@ -1,7 +1,8 @@
 """The paper's parameters and bounds, each written once: these are the expressions that are proved."""
 
-from sympy import Expr, Max, Min, Rational, Symbol, ceiling, floor, sqrt, symbols
+from sympy import Expr, Rational, Symbol, symbols
 
+from theory.checker.functions import Max, Min, ceiling, floor, sqrt
 from theory.symbols import D, Delta, L, T, alpha, b, beta, eta, k, m, mu, n, nu, sigma, t, tau
 
 MU, NU = Rational(1, 4), Rational(1, 40)

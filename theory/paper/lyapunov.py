@@ -91,35 +91,37 @@ def lemma_1(p: Proof) -> Known:
     return _divided(p, lemma_3)
 
 
+_WRONG_BATCHES = [reversed_(_AT_SNAPSHOT), scaled(1 / b, Instance({**_VALUES, b: 2}))]
+_NEGATIVE_WEIGHT = Instance({**_VALUES, eta: Rational(1, 2), c_next: -1})
+
+
 @statement(
     "lemma-2-repaired",
-    "One step of mini-batch SVRG",
+    r"Lemma 2 for $\bar c_{t+1} \ge 0$",
     given=[SMOOTH, STEP, *POSITIVE, b >= 1, c_next >= 0, Gamma(c_next) > 0],
     where={c_now: c_previous(c_next)},
     claims=[DECREASE],
-    mutants=[
-        reversed_(_AT_SNAPSHOT),
-        scaled(1 / b, Instance({**_VALUES, b: 2})),
-        dropped(c_next >= 0, Instance({**_VALUES, eta: Rational(1, 2), c_next: -1})),
-    ],
+    mutants=[*_WRONG_BATCHES, dropped(c_next >= 0, _NEGATIVE_WEIGHT)],
 )
 def lemma_2_repaired(p: Proof) -> Known:
     return _divided(p, lemma_4)
 
 
-lemma_2 = Statement(
+@statement(
     "lemma-2",
     "One step of mini-batch SVRG",
-    given=[SMOOTH, STEP, eta > 0, b >= 1, Gamma(c_next) >= 0],
+    given=[SMOOTH, STEP, *POSITIVE, b >= 1, c_next > 0, Gamma(c_next) > 0],
     where={c_now: c_previous(c_next)},
     claims=[DECREASE],
-    counterexample=Instance({L: 1, b: 1, s: 0, t: 0, eta: Rational(1, 2), beta: 1, c_next: -1}),
-    repair=lemma_2_repaired,
     errata=[
         Erratum(
             "unstated hypothesis",
-            r"It needs $\beta_t > 0$ and $\bar c_{t+1} \ge 0$, as Lemma 1 states, and its "
-            r"$\Gamma_t \ge 0$ allows a division by zero. Every use in the paper meets all three.",
+            r"It inherits $\beta_t > 0$ and $\bar c_{t+1} > 0$ from Lemma 1, of which it is the mini-batch "
+            r"version; the bound can fail for a negative $\bar c_{t+1}$. Its $\Gamma_t \ge 0$ is read where the "
+            r"bound is defined, as $\Gamma_t > 0$. `lemma-2-repaired` also covers $\bar c_m = 0$.",
         )
     ],
+    mutants=[*_WRONG_BATCHES, dropped(c_next > 0, _NEGATIVE_WEIGHT)],
 )
+def lemma_2(p: Proof) -> Known:
+    return p.use(lemma_2_repaired)

@@ -1,7 +1,8 @@
 """Section 7: MSVRG, whose step is the longer of SGD's and SVRG's."""
 
-from sympy import Rational, sqrt
+from sympy import Rational
 
+from theory.checker.functions import sqrt
 from theory.checker.terms import E, Sum, f, grad, grad_i, sq
 from theory.instances import Instance
 from theory.mutation import dropped, prescribed, scaled

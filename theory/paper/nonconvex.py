@@ -123,7 +123,7 @@ _NEGATIVE_BETA = Instance(
     errata=[
         Erratum(
             "unstated hypothesis",
-            r"It is read here with $\beta > 0$, as in Theorem 2, of which it is the mini-batch version. "
+            r"It inherits $\beta > 0$ from Theorem 2, of which it is the mini-batch version. "
             r"The bound can fail for a negative $\beta$.",
         )
     ],

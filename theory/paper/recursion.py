@@ -1,8 +1,9 @@
 """The recursion for c_t: its solution, the least Gamma_t, and the estimate behind Theorems 3 and 7."""
 
-from sympy import Expr, Rational, exp
+from sympy import Expr, Rational
 from sympy.core.symbol import Str
 
+from theory.checker.functions import exp
 from theory.checker.terms import Weight, eq, le
 from theory.instances import Instance
 from theory.mutation import dropped, reversed_, scaled, swapped
@@ -46,6 +47,7 @@ def closed_form(p: Proof) -> Known:
     "The recursion has no other solution",
     given=[*SETTING, eq(c(m), 0), RECURSION],
     claims=[each((t, m + 1), eq(c(m - t), c_closed(m - t, rho)))],
+    example=_SHORT,
     mutants=[scaled(-1, _SHORT), dropped(RECURSION, Instance({**_VALUES, c(2): 0, c(1): 1, c(0): 1}))],
 )
 def closed_form_unique(p: Proof) -> Known:

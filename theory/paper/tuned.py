@@ -18,7 +18,9 @@ from theory.statement import Erratum, Statement, statement
 from theory.symbols import Delta, L, T, alpha, b, eta, f_star, m, n, nu, t
 
 RUN = [SMOOTH, LOWER_BOUND, GAP, SVRG, T >= 1]
-_LAST_ITERATE = Erratum("unstated hypothesis", "It takes $p_m = 1$ over from Theorem 2 without saying so.")
+_LAST_ITERATE = Erratum(
+    "unstated hypothesis", "It inherits $p_m = 1$ from Theorem 2, whose parameters it sets."
+)
 
 _VALUES = {L: 1, b: 1, alpha: 1, T: 8, f_star: 0, Delta: Rational(1, 2)}
 _QUADRATIC = Instance(_VALUES)

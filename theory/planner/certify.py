@@ -1,14 +1,17 @@
 """The exact half of the planner. Every plan comes from here, and no search is trusted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from sympy import Expr, Symbol, ceiling
+from sympy import Expr, Symbol
 
 from theory.beyond.later.setting import chance
 from theory.beyond.witnesses import Point
+from theory.calls import oracle_calls
+from theory.checker.functions import ceiling
 from theory.checker.terms import Claim, eq, le
 from theory.exact import evaluate
 from theory.paper.algorithms import AVERAGED_SVRG, EPOCHS
@@ -53,13 +56,20 @@ def steps_needed(bound: Expr) -> Expr:
 
 @dataclass(frozen=True)
 class Guarantee:
-    """A proved statement, with the algorithm that it is about and the oracle calls of that algorithm."""
+    """A proved statement, with the algorithm that it is about.
+
+    `shown` holds what else the statement assumes of that algorithm, where another statement shows it.
+    """
 
     method: str
     analysis: str
     statement: Statement
     algorithm: Named
-    calls: Expr
+    shown: tuple[Claim | Named, ...] = field(default=(), kw_only=True)
+
+    @cached_property
+    def calls(self) -> Expr:
+        return oracle_calls(self.algorithm)
 
     def iterations(self, request: Request, values: Values) -> int:
         """The fewest steps, in whole epochs, that bring the bound down to eps."""
@@ -70,14 +80,14 @@ class Guarantee:
     def certify(self, request: Request, values: Values) -> Plan:
         """The plan with exactly these values. They may raise L, since an L-smooth function stays smooth."""
         exact, statement = known(request) | dict(values), self.statement
-        point = Point(exact)
+        point, bound = Point(exact), statement.conclusions[-1].args[1]
         conditions = [
             le(request.smoothness, L),
             *(eq(symbol, value) for symbol, value in statement.parameters.items() if symbol in exact),
-            le(statement.bound, request.eps),
+            le(bound, request.eps),
         ]
         if not (
-            point.admits(statement, [*_assumed(request), self.algorithm])
+            point.admits(statement, [*_assumed(request), self.algorithm, *self.shown])
             and all(map(point.meets, conditions))
         ):
             raise Uncertified(f"{statement.id} does not cover {dict(values)}")
@@ -91,7 +101,7 @@ class Guarantee:
             epoch_length=exact.get(m),
             iterations=exact[T] * exact.get(K, 1),
             ifo=evaluate(ceiling(self.calls), EPOCHS | exact),
-            bound=float(evaluate(statement.bound, exact)),
+            bound=float(evaluate(bound, exact)),
             probability=exact.get(chance),
             restarts=exact.get(K),
             beta=exact.get(beta),

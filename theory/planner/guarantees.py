@@ -4,19 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from sympy import Expr, ceiling, log
+from sympy import Expr
 
-from theory.beyond.later import loopless, saga
+from theory.beyond.later import saga
 from theory.beyond.later.loopless import LOOPLESS_SVRG, loopless_svrg_rate
-from theory.beyond.later.recursive import PAGE, PAGE_CALLS, SARAH, SARAH_CALLS, page_rate, sarah_rate
+from theory.beyond.later.recursive import PAGE, SARAH, page_rate, sarah_rate
 from theory.beyond.later.setting import chance
 from theory.beyond.restarts import sharper_restarts
+from theory.checker.functions import ceiling, log
 from theory.exact import enclose, evaluate, sign
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG, GD_SVRG, SGD, SVRG
-from theory.paper.complexity.cost import SVRG_CALLS
-from theory.paper.complexity.gradient_descent import GD, GD_CALLS, LAST_ITERATE, gd_dominated_rate, gd_rate
-from theory.paper.complexity.sgd import SGD_CALLS
+from theory.paper.complexity.gradient_descent import GD, LAST_ITERATE, gd_dominated_rate, gd_rate
 from theory.paper.convex import theorem_6_repaired
 from theory.paper.msvrg import theorem_8
 from theory.paper.sgd import sgd_rate
@@ -24,25 +23,22 @@ from theory.paper.tuned import corollary_3, theorem_7
 from theory.planner.certify import Guarantee, known, short, steps_needed
 from theory.planner.request import Plan, Request
 from theory.planner.tuning import SHARPENED, Tunable
-from theory.problem import named
 from theory.symbols import Delta, K, L, T, b, beta, eps, eta, gamma, m, tau
 
-PAPER = Guarantee("svrg", "paper", corollary_3, SVRG, SVRG_CALLS)
-CONVEX = Tunable("svrg", "paper", theorem_6_repaired, AVERAGED_SVRG, SVRG_CALLS, m)
-_MSVRG = Guarantee("msvrg", "paper", theorem_8, SVRG, SVRG_CALLS)
-_SGD = Tunable("sgd", "paper", sgd_rate, SGD, SGD_CALLS)
-_GD_DOMINATED = Guarantee("gd", "Polyak 1963", gd_dominated_rate, LAST_ITERATE, GD_CALLS)
+PAPER = Guarantee("svrg", "paper", corollary_3, SVRG)
+CONVEX = Tunable("svrg", "paper", theorem_6_repaired, AVERAGED_SVRG, m)
+_MSVRG = Guarantee("msvrg", "paper", theorem_8, SVRG)
+_SGD = Tunable("sgd", "paper", sgd_rate, SGD)
+_GD_DOMINATED = Guarantee("gd", "Polyak 1963", gd_dominated_rate, LAST_ITERATE)
 # The solver's table leaves a regulariser out, so a plan cites the rate that holds with and without one.
-_ANY_SAGA = named("SAGA", *saga.GENERAL_SAGA.claims, saga.SHORT_CORRECTION)
+_ANY_SAGA = (saga.GENERAL_SAGA, saga.SHORT_CORRECTION)
 _SMOOTH_ALONE = [
-    Tunable("gd", "Nesterov 2003", gd_rate, GD, GD_CALLS),
+    Tunable("gd", "Nesterov 2003", gd_rate, GD),
     SHARPENED,
-    Tunable("sarah", "Nguyen et al. 2017", sarah_rate, SARAH, SARAH_CALLS, m),
-    Tunable("page", "Li et al. 2021", page_rate, PAGE, PAGE_CALLS, chance),
-    Tunable("saga", "Defazio et al. 2014", saga.saga_general_rate, _ANY_SAGA, saga.CALLS),
-    Tunable(
-        "loopless-svrg", "Kovalev et al. 2020", loopless_svrg_rate, LOOPLESS_SVRG, loopless.CALLS, chance
-    ),
+    Tunable("sarah", "Nguyen et al. 2017", sarah_rate, SARAH, m),
+    Tunable("page", "Li et al. 2021", page_rate, PAGE, chance),
+    Tunable("saga", "Defazio et al. 2014", saga.saga_general_rate, saga.SAGA, shown=_ANY_SAGA),
+    Tunable("loopless-svrg", "Kovalev et al. 2020", loopless_svrg_rate, LOOPLESS_SVRG, chance),
 ]
 TUNABLE = {guarantee.method: guarantee for guarantee in _SMOOTH_ALONE}
 
@@ -92,7 +88,7 @@ def _msvrg(request: Request) -> Plan:
     roomy = values | {L: request.smoothness * Fraction(100_003, 100_000)}
     values[T] = length * min(evaluate(ceiling(needed / length), roomy) for needed in (as_sgd, as_svrg))
     own = formulas.prescribed(formulas.COROLLARY_3)[eta]
-    (sgd,) = set(prescribed[eta].args) - {own}
+    (sgd,) = (part for part in prescribed[eta].args if part.has(T))
     step = _rounded_down(prescribed[eta], values)
     raised = [L * own / eta, L * (sgd / eta) ** 2]
     larger = raised[sign(raised[1] - raised[0], values | {eta: step}) > 0]
@@ -107,7 +103,7 @@ def _linear(request: Request, step: Fraction) -> Plan:
 
 def _restarted(request: Request, run: Plan) -> Plan:
     """GD-SVRG with this run as each restart. The paper's parameters meet the sharper recursion too."""
-    guarantee = Guarantee("gd-svrg", run.analysis, sharper_restarts, GD_SVRG, K * SVRG_CALLS)
+    guarantee = Guarantee("gd-svrg", run.analysis, sharper_restarts, GD_SVRG)
     values = known(request)
     young = run.beta or _rounded_down(formulas.COROLLARY_3[beta], values)
     restarts = max(1, (evaluate(ceiling(Delta / (tau * eps)), values) - 1).bit_length())

@@ -12,11 +12,12 @@ from sympy import Symbol
 from sympy.codegen.cfunctions import log1p
 
 from theory.beyond.later.setting import chance
-from theory.beyond.sharper import EPOCH_COST, sharper_recursion
-from theory.beyond.witnesses import is_scalar
+from theory.beyond.sharper import sharper_recursion
+from theory.checker.functions import as_sympy
 from theory.paper.algorithms import SVRG
 from theory.planner.certify import Guarantee, Uncertified, short, steps_needed
 from theory.planner.request import Plan, Request
+from theory.proposition import is_scalar
 from theory.quantities import rounded
 from theory.symbols import D, Delta, L, S, T, b, beta, eps, eta, m, n, sigma
 
@@ -54,7 +55,9 @@ class Tunable(Guarantee):
     def _model(self) -> Callable[..., list[float]]:
         """In floats, at L = eps = 1: the steps needed, the calls of one step, and each hypothesis's slack."""
         hypotheses = [
-            claim.slack for claim in self.statement.hypotheses if is_scalar(claim) and not claim.has(T)
+            as_sympy(claim.slack)
+            for claim in self.statement.hypotheses
+            if is_scalar(claim) and not claim.has(T)
         ]
         parts = sympy.Tuple(
             steps_needed(self.statement.bound), self.calls.subs(S, T / m).diff(T), *hypotheses
@@ -144,4 +147,4 @@ def _whole_epochs(steps: Callable[[float], float], best: float) -> list[int]:
     return sorted(lengths)
 
 
-SHARPENED = Tunable("svrg", "sharpened", sharper_recursion, SVRG, S * EPOCH_COST, m)
+SHARPENED = Tunable("svrg", "sharpened", sharper_recursion, SVRG, m)

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
-import sympy
-from sympy import Expr, Max, Min, Rational, S, ceiling, default_sort_key, floor
+from sympy import Expr, Rational, S, default_sort_key
 
 from theory.checker import rules
-from theory.checker.algebra import UNIT, Polynomial, clear, expand, term
+from theory.checker.algebra import UNIT, Polynomial, clear, collected, expand, term
+from theory.checker.functions import EULER, Max, Min, ceiling, floor, is_integer
 from theory.checker.rules import Fact
-from theory.checker.syntax import HIDDEN, depends, is_integer
+from theory.checker.syntax import HIDDEN, depends
 from theory.checker.terms import Relation, eq, le, lt
 from theory.prover.certificate import rank, search
 
@@ -92,7 +92,7 @@ def _relevant(scope: Scope, claim: Relation, using: Sequence[Fact]) -> list[Fact
         facts += filter(None, bounds(scope, atom))
     polynomials = [expand(e.slack) for e in (claim, *(fact.claim for fact in facts))]
     for power in sorted(
-        {Rational(abs(q)) for p in polynomials for u in p for atom, q in u if atom == (sympy.E, S.One)}
+        {Rational(abs(q)) for p in polynomials for u in p for atom, q in u if atom == (EULER, S.One)}
     ):
         facts += filter(None, (scope.law(name, TAYLOR_ORDER, a=power) for name in ("exp-below", "exp-above")))
     return facts
@@ -117,9 +117,9 @@ def _extremes(claim: Relation) -> Iterator[tuple[le, list[tuple[Relation, str, E
 
 
 def _attained(scope: Scope, claim: Relation, name: str, a: Expr, c: Expr) -> Fact | None:
-    equation = scope.law(name, a=a, c=c)
-    same = equation and scope.settle(rules.rewrite(claim.slack, equation))
-    if same is None or same.claim.args[1] == claim.slack:
+    equation, slack = scope.law(name, a=a, c=c), collected(claim.slack)
+    same = equation and scope.settle(rules.rewrite(slack, equation))
+    if same is None or same.claim.args[1] == slack:
         return None
     return scope.combine(claim, [(1, scope.prove(claim.func(0, same.claim.args[1]))), (-1, same)])
 
@@ -128,7 +128,8 @@ def resolve(scope: Scope, claim: Relation) -> Fact | None:
     """Replace a maximum or a minimum whose arguments the scope already compares."""
     for _, cases in _extremes(claim):
         for case, *attained in cases:
-            if le(*case.args) in scope.proved or lt(*case.args) in scope.proved:
+            stated = any(expand(fact.claim.slack) == expand(case.slack) for fact in scope.scalars)
+            if stated or le(*case.args) in scope.proved or lt(*case.args) in scope.proved:
                 return _attained(scope, claim, *attained)
     return None
 

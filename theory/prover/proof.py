@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Symbol, default_sort_key, exp, sympify
+from sympy import Expr, Symbol, default_sort_key, sympify
 
-from theory.checker import rules
+from theory.checker import functions, rules
+from theory.checker.algebra import expand
 from theory.checker.axioms import u as any_vector
+from theory.checker.functions import exp, inert
 from theory.checker.rules import Fact
 from theory.checker.syntax import depends, sort, substitute
 from theory.checker.terms import (
@@ -29,6 +31,7 @@ from theory.checker.terms import (
     lt,
     sq,
 )
+from theory.lines import Line, readings, sequence
 from theory.problem import Named
 from theory.prover.certificate import expression
 from theory.prover.known import Known, Unproved
@@ -48,9 +51,13 @@ class Proof:
     """Hypotheses in scope, the statement's goals, and the steps that lead from one to the other."""
 
     def __init__(
-        self, scope: Scope, goals: Sequence[Claim] = (), where: Mapping[Symbol, Expr] | None = None
+        self,
+        scope: Scope,
+        goals: Sequence[Claim] = (),
+        where: Mapping[Symbol, Expr] | None = None,
+        lines: Sequence[Line] = (),
     ) -> None:
-        self.scope, self.goals, self.where = scope, tuple(goals), dict(where or {})
+        self.scope, self.goals, self.where, self.lines = scope, tuple(goals), dict(where or {}), lines
         self.premises: tuple[Claim, ...] = ()
         self.range: tuple[Symbol, Expr] | None = None
         self.outer = self
@@ -63,7 +70,7 @@ class Proof:
 
     def read(self, e: Any) -> Any:
         """A term or a claim, with the statement's prescribed parameters written out."""
-        e = sympify(e, strict=True)
+        e = inert(e)
         e = e if isinstance(e, Expr) else claim(e)
         sort(e)
         return substitute(e, self.where)
@@ -163,17 +170,30 @@ class Proof:
     def update(self, iterate: Expr) -> Known:
         """The line of the algorithm that defines this iterate."""
         iterate = self.read(iterate)
-        for fact in self.scope.known:
-            variables, _, line = fact.claim.args if isinstance(fact.claim, Forall) else ((), (), fact.claim)
-            head = line.args[0]
-            if isinstance(line, eq) and isinstance(head, Iterate) and len(head.args) == len(iterate.args):
-                pairs = zip(head.args[1:], iterate.args[1:], strict=True)
-                values = {v: c - (a - v) for a, c in pairs for v in depends(a) & set(variables)}
-                if substitute(head, values) != iterate:
-                    continue
-                if found := self.scope.settle(rules.specialise(fact, values) if variables else fact):
-                    return Known(found, self)
+        for fact, line in self._lines():
+            if line.picks or not isinstance(iterate, Iterate) or sequence(line.head) != sequence(iterate):
+                continue
+            pairs = zip(line.head.args[1:], iterate.args[1:], strict=True)
+            values = {v: c - (a - v) for a, c in pairs for v, _ in line.ranges if v in depends(a)}
+            if substitute(line.head, values) != iterate:
+                continue
+            if found := self.scope.settle(rules.specialise(fact, values) if line.ranges else fact):
+                return self._solved(Known(found, self), iterate, substitute(line.value, values))
         raise Unproved("No line of the algorithm is shown to define {} here.", iterate)
+
+    def _lines(self) -> Iterator[tuple[Fact, Line]]:
+        """The equations in scope, the statement's own as it reads them. Nested loops are left to `.at()`."""
+        for fact in self.scope.known:
+            if isinstance(fact.claim.args[2] if isinstance(fact.claim, Forall) else fact.claim, eq):
+                own = [line for line in self.lines if line.claim == fact.claim]
+                yield from ((fact, line) for line in own or readings(fact.claim)[:1])
+
+    def _solved(self, equation: Known, iterate: Expr, value: Expr) -> Known:
+        """The equation, rearranged to give the iterate."""
+        if equation.fact.claim == eq(iterate, value):
+            return equation
+        share = expression(expand(equation.fact.claim.slack)).coeff(iterate)
+        return self.combine(eq(iterate, value), [(-1 / share, equation)])
 
     def rewrite(self, e: Expr, equation: Known) -> Known:
         """The equation between e and e with the given equation applied inside it."""
@@ -191,7 +211,7 @@ class Proof:
     def assuming(self, *premises: Claim) -> Proof:
         """An inner scope. What is proved in it comes out through `forall`, `sum`, `induction` or `cases`."""
         read = tuple(map(self.read, premises))
-        inner = Proof(Scope(read, self.scope), self.goals, self.where)
+        inner = Proof(Scope(read, self.scope), self.goals, self.where, self.lines)
         inner.premises, inner.outer, inner.steps = read, self, self.steps
         return inner
 
@@ -278,5 +298,6 @@ class Proof:
     def compound(self, rate: Expr, count: Expr) -> Known:
         """(1 + rate)^count <= exp(rate * count), for rate > -1 and count >= 0."""
         return self.show(
-            le((1 + rate) ** count, exp(rate * count)), self.raised(self.axiom("exp-tangent", a=rate), count)
+            le(functions.power(1 + rate, count), exp(rate * count)),
+            self.raised(self.axiom("exp-tangent", a=rate), count),
         )

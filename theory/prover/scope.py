@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
-from sympy import Expr, Rational, sympify
+from sympy import Expr, Rational
 
 from theory.checker import rules
 from theory.checker.algebra import UNIT, clear, expand
+from theory.checker.functions import inert
 from theory.checker.rules import Fact
 from theory.checker.syntax import depends, sort
 from theory.checker.terms import Claim, Forall, Relation, eq, le, lt
@@ -24,7 +25,7 @@ def instance(name: str, order: int = 3, **values: Expr) -> Fact:
     """An axiom at these values of its variables, with its side conditions still open."""
     general = rules.axiom(name, order)
     variables = {variable.name: variable for variable in general.claim.args[0]}
-    return rules.specialise(general, {variables[key]: sympify(value) for key, value in values.items()})
+    return rules.specialise(general, {variables[key]: inert(value) for key, value in values.items()})
 
 
 def is_zero(e: Expr) -> bool:
@@ -80,7 +81,7 @@ class Scope:
         return self.settle(instance(name, order, **values))
 
     def combine(self, claim: Claim, terms: Sequence[tuple[Expr | int, Fact | None]]) -> Fact | None:
-        facts = [(sympify(multiplier), fact) for multiplier, fact in terms if fact is not None]
+        facts = [(inert(multiplier), fact) for multiplier, fact in terms if fact is not None]
         return self.settle(rules.combine(claim, facts)) if len(facts) == len(terms) else None
 
     def prove(self, claim: Claim) -> Fact | None:

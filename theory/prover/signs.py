@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from functools import cache
 from typing import TYPE_CHECKING
 
-import sympy
-from sympy import Add, Expr, Max, Min, Mul, Pow, Rational, S, ceiling, exp, floor, log
+from sympy import Add, Expr, Mul, Pow, Rational, S
 
 from theory.checker import rules
 from theory.checker.algebra import Atom, Monomial, Number, expand, merge, term
+from theory.checker.functions import EULER, Max, Min, ceiling, floor, is_integer, log, power
 from theory.checker.rules import Fact
-from theory.checker.syntax import is_integer
 from theory.checker.terms import E, Mean, Relation, Sum, Term, dot, le, lt
 from theory.prover import inequalities
 
@@ -34,9 +33,9 @@ def by_shape(scope: Scope, claim: Relation) -> Iterator[Fact | None]:
         parts.sort(key=lambda part: -part[1])
         if parts and parts[-1][1] and (not strict or parts[0][1] == 2):
             yield scope.combine(claim, [(part, scope.one) for part, _ in parts])
-    elif isinstance(e, exp) or e is sympy.E:
-        yield scope.combine(claim, [(1, scope.law("exp-positive", a=e.as_base_exp()[1]))])
-    elif isinstance(e, Pow):
+    elif e == EULER or (isinstance(e, power) and e.base == EULER):
+        yield scope.combine(claim, [(1, scope.law("exp-positive", a=S.One if e == EULER else e.exp))])
+    elif isinstance(e, Pow | power):
         yield scope.combine(claim, [(1, scope.law("power-positive", a=e.base, p=e.exp))])
         if not strict:
             yield scope.law("root", a=e.base, p=e.exp)
@@ -123,11 +122,11 @@ class Order:
             self._signs[monomial] = sign
         return sign
 
-    def _factor_sign(self, atom: Atom, power: Number) -> int:
+    def _factor_sign(self, atom: Atom, q: Number) -> int:
         base, tag = atom
         if self.scope.prove(lt(0, base)):
             return 2
-        return int(bool(power > 0 and tag is S.One and (power % 2 == 0 or self.scope.prove(le(0, base)))))
+        return int(bool(q > 0 and tag is S.One and (q % 2 == 0 or self.scope.prove(le(0, base)))))
 
     def exceeds(self, large: Monomial, small: Monomial) -> bool:
         """Whether large >= small, base by base."""
@@ -141,10 +140,10 @@ class Order:
     def comparison(self, monomial: Monomial) -> Fact | None:
         """1 <= monomial, one factor at a time."""
         product, terms = S.One, []
-        for base, power in _powers(monomial).items():
+        for base, p in _powers(monomial).items():
             side = self._direction(base)
-            terms.append((product, self.scope.law("power-monotone", a=S.One, c=base**side, p=side * power)))
-            product *= base**power
+            terms.append((product, self.scope.law("power-monotone", a=S.One, c=base**side, p=side * p)))
+            product *= power(base, p)
         return self.scope.combine(le(1, term(monomial)), terms)
 
     def _direction(self, base: Expr) -> int:
@@ -185,8 +184,8 @@ class Order:
 @cache
 def _powers(monomial: Monomial) -> dict[Expr, Expr]:
     exponents: dict[Expr, Expr] = {}
-    for (base, tag), power in monomial:
-        exponents[base] = exponents.get(base, S.Zero) + tag * Rational(power)
+    for (base, tag), q in monomial:
+        exponents[base] = exponents.get(base, S.Zero) + tag * Rational(q)
     return dict(sorted(exponents.items(), key=lambda item: (not item[0].is_Symbol, item[0].sort_key())))
 
 

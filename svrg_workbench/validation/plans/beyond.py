@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import get_args
 
-from sympy import ceiling
-
 from svrg_workbench.validation.instances import made, opposed
 from svrg_workbench.validation.plans.jobs import (
     Job,
@@ -23,6 +21,7 @@ from svrg_workbench.validation.plans.paper import ACCURACY, ALPHAS, BATCHED, SIN
 from svrg_workbench.validation.trials import Quantity
 from theory.beyond import divergence, sharper
 from theory.beyond.later.setting import chance
+from theory.checker.functions import ceiling
 from theory.ledger import lookup
 from theory.symbols import K, L, S, T, alpha, b, beta, eps, eta, gamma, m, tau
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
-from sympy import Expr, ceiling
+from sympy import Expr
 
 from svrg_workbench.validation import epochs, stepwise
 from svrg_workbench.validation.checks import Check, Evidence
@@ -12,6 +12,7 @@ from svrg_workbench.validation.instances import Instance
 from svrg_workbench.validation.scaling import Exponent
 from svrg_workbench.validation.statistics import SEEDS
 from svrg_workbench.validation.trials import Quantity
+from theory.checker.functions import ceiling
 from theory.symbols import L, eta, m
 
 

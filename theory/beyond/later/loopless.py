@@ -1,8 +1,9 @@
 """Loopless SVRG (Kovalev, Horváth and Richtárik, 2020): a coin, not a count, moves the snapshot."""
 
-from sympy import Rational, ceiling
+from sympy import Rational
 
 from theory.beyond.later.setting import PROBLEM, chance, coin, h
+from theory.checker.functions import ceiling
 from theory.checker.terms import Batch, E, eq, grad, grad_i, sq
 from theory.mutation import dropped, scaled
 from theory.paper.complexity.cost import HALF, N, complexity, nearly_solved, quadratic, reached
@@ -20,7 +21,6 @@ LOOPLESS_SVRG = method(
     eq(w.subs(t, 0), X(r)),
     each((t, T), eq(later(w), coin * x_t + (1 - coin) * w)),
 )
-CALLS = n + 2 * b * T + (T - 1) * chance * n  # In expectation. The last coin's snapshot is never used.
 SHORT_STEP = 8 * h**3 + 2 * chance * h**2 <= b * chance**2
 GAIN = eta * (3 - 2 * h) / 4
 
@@ -53,7 +53,6 @@ def loopless_svrg_rate(p: Proof) -> Known:
     "Expected oracle calls of loopless SVRG",
     given=[*PROBLEM, Delta > 0, LOOPLESS_SVRG, b <= n**TWO_THIRDS],
     where={chance: b / n, eta: 2 * b / (5 * L * n**TWO_THIRDS), N: 2 * Delta / (eta * eps), T: ceiling(N)},
-    calls=CALLS,
     constant=4 + 15 * L * Delta,
     rate=n + n**TWO_THIRDS / eps,
     witness=nearly_solved({}),

@@ -4,9 +4,10 @@ The error of the direction grows only with the last step, not with the drift fro
 allows steps of order b / (L sqrt(n)), and brings the cost down to O(n + sqrt(n) / eps).
 """
 
-from sympy import Expr, Rational, ceiling, floor, sqrt
+from sympy import Expr, Rational
 
 from theory.beyond.later.setting import PROBLEM, chance, coin, h
+from theory.checker.functions import ceiling, floor, sqrt
 from theory.checker.terms import Batch, E, Sum, eq, f, grad, grad_i, le, sq
 from theory.mutation import dropped, scaled
 from theory.paper.algorithms import EPOCHS
@@ -58,7 +59,6 @@ SARAH = algorithm(
     each((s, S), eq(x(r, s + 1, 0), x(r, s, m))),
     uniform(X(r + 1), x(r, s, t), (s, S), (t, m)),
 )
-SARAH_CALLS = S * (n + 2 * b * (m - 1))  # No step uses an epoch's last correction, so it is not computed.
 SARAH_STEP = (m - 1) * h**2 <= b * (1 - h)
 
 
@@ -96,7 +96,6 @@ PAGE = method(
     eq(v(r, 0), grad(X(r))),
     each((t, T), eq(v(r, t + 1), coin * grad(x(r, t + 1)) + (1 - coin) * corrected(r, t))),
 )
-PAGE_CALLS = n + (T - 1) * (chance * n + 2 * b * (1 - chance))  # In expectation.
 PAGE_STEP = (1 - chance) * h**2 <= chance * b * (1 - h)
 _PAGE_RUN = [*PROBLEM, PAGE, T >= 1, chance > 0, chance <= 1, eta > 0]
 
@@ -161,7 +160,6 @@ def _cost(p: Proof, leading: Known) -> Known:
     "Oracle calls of SARAH",
     given=[*PROBLEM, Delta > 0, SARAH, b <= sqrt(n)],
     where={**_TUNED, m: floor(n / (2 * b)) + 1, **WHOLE_EPOCHS},
-    calls=SARAH_CALLS,
     **_SHARED,
 )
 def sarah(p: Proof) -> list[Known]:
@@ -177,7 +175,6 @@ def sarah(p: Proof) -> list[Known]:
     "Expected oracle calls of PAGE",
     given=[*PROBLEM, Delta > 0, PAGE, b <= sqrt(n)],
     where={**_TUNED, chance: 2 * b / (n + 2 * b), T: ceiling(N)},
-    calls=PAGE_CALLS,
     **_SHARED,
 )
 def page(p: Proof) -> list[Known]:

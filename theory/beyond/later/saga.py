@@ -9,10 +9,11 @@ leaves the shared h out, then d_i = grad g_i(x) - grad g_i(phi_i), which qualifi
 from collections.abc import Callable
 from dataclasses import replace
 
-from sympy import Expr, Rational, ceiling
+from sympy import Expr, Rational
 
 from theory.beyond.later.loopless import GAIN
 from theory.beyond.later.setting import PROBLEM, chance, h
+from theory.checker.functions import ceiling
 from theory.checker.terms import Batch, Claim, E, Hit, Mean, eq, grad, grad_i, sq
 from theory.mutation import Mutant, dropped, scaled
 from theory.paper.complexity.cost import N, complexity, nearly_solved, quadratic, reached
@@ -36,7 +37,6 @@ SAGA = method(
 direction = Batch(d, b, r, t) - Mean(d) + grad(x_t)
 GENERAL_SAGA = method("SAGA with any correction $d_i$", direction, *_TABLE)
 SHORT_CORRECTION = each((t, T), sq(d) <= L**2 * sq(x_t - phi))
-CALLS = n + b * T
 # An entry is missed with this probability, and so refreshed with probability at least b / (n + b).
 MISSED, REFRESH = (1 - 1 / n) ** b, {chance: b / (n + b)}
 SHORT_STEP = 25 * h**3 + 30 * chance * h**2 <= 2 * b * chance**2
@@ -113,7 +113,6 @@ def saga_rate(p: Proof) -> Known:
         N: 8 * Delta / (5 * eta * eps),
         T: ceiling(N),
     },
-    calls=CALLS,
     constant=2 + 13 * L * Delta,
     rate=n + n**TWO_THIRDS / eps,
     witness=nearly_solved({}, copies=2),

@@ -1,10 +1,9 @@
 """Corollaries 9 and 10: the oracle calls of SVRG for convex components."""
 
-from sympy import sqrt
-
+from theory.checker.functions import sqrt
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG
-from theory.paper.complexity.cost import SVRG_CALLS, N, complexity, nearly_solved, reached, without_n
+from theory.paper.complexity.cost import N, complexity, nearly_solved, reached, without_n
 from theory.paper.complexity.nonconvex import tuned
 from theory.paper.convex import corollary_7, corollary_8
 from theory.problem import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH
@@ -21,7 +20,6 @@ WITNESS = nearly_solved({})
     r"Oracle calls of SVRG for convex components, with step $1/(8L\sqrt n)$",
     given=RUN,
     where=tuned(formulas.COROLLARY_7, formulas.BOUND_COROLLARY_7),
-    calls=SVRG_CALLS,
     constant=CONSTANT,
     rate=n + sqrt(n) / eps,
     witness=WITNESS,
@@ -36,7 +34,6 @@ def corollary_9(p: Proof) -> list[Known]:
     "Oracle calls of SVRG for convex components, with step $1/(8L)$",
     given=RUN,
     where=tuned(formulas.COROLLARY_8, formulas.BOUND_COROLLARY_8),
-    calls=SVRG_CALLS,
     constant=CONSTANT,
     rate=n / eps,
     witness=WITNESS,

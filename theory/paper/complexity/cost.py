@@ -1,18 +1,20 @@
 """What O(.) means here: an explicit cost that reaches eps and is at most a constant times the rate.
 
-A full gradient costs n calls, a sampled one b, and a difference of two sampled ones 2b.
+The cost is counted from the algorithm's own lines, by `theory.calls`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import Expr, Rational, Symbol, ceiling, exp, floor, latex, log, symbols, sympify
+from sympy import Expr, Rational, Symbol, latex, symbols, sympify
 
+from theory.calls import oracle_calls
+from theory.checker.functions import as_sympy, ceiling, exp, floor, log
 from theory.checker.terms import Claim, eq, le
 from theory.instances import Instance
 from theory.mutation import Mutant, dropped, prescribed, scaled
-from theory.paper.algorithms import EPOCHS
+from theory.paper.algorithms import EPOCHS, SVRG
 from theory.problem import STATIONARITY, Named
 from theory.prover.proof import Known, Proof
 from theory.statement import Argument, Statement, statement
@@ -25,14 +27,14 @@ HALF = Rational(1, 2)
 FIXED = frozenset({L, Delta, D, sigma})
 SMALL = [eps > 0, eps <= HALF]
 
-SVRG_CALLS = S * (n + 2 * b * m)
+SVRG_CALLS = oracle_calls(SVRG)
 WHOLE_EPOCHS = {T: m * ceiling(N / m), **EPOCHS}
 
 
 def inline(e: Expr) -> str:
     """LaTeX for running text, as the paper sets its rates."""
     return (
-        str(latex(e, fold_frac_powers=True, fold_short_frac=True))
+        str(latex(as_sympy(e), fold_frac_powers=True, fold_short_frac=True))
         .replace(r"\left", "")
         .replace(r"\right", "")
     )
@@ -61,7 +63,6 @@ def complexity(
     *,
     given: Sequence[Claim | Named],
     where: Mapping[Symbol, Any],
-    calls: Expr,
     constant: Expr,
     rate: Expr,
     witness: Instance,
@@ -70,7 +71,7 @@ def complexity(
     mutants: Sequence[Mutant] = (),
     **parts: Any,
 ) -> Callable[[Argument], Statement]:
-    """Decorate the proof that `calls` is at most `constant * rate` and that the run reaches eps.
+    """Decorate the proof that the algorithm's calls are at most `constant * rate`, and reach eps.
 
     The witness shows two mutants false: a rate better by a factor of eps, and a run cut short.
     """
@@ -80,7 +81,7 @@ def complexity(
         id,
         title,
         given=[*given, *SMALL],
-        where={**where, IFO: calls, C: constant, RATE: rate},
+        where={**where, IFO: oracle_calls(*given), C: constant, RATE: rate},
         claims=[le(IFO, C * RATE), le(accuracy, eps)],
         mutants=[scaled(eps, witness, part=0), prescribed(T, too_short, witness), *mutants],
         **parts,

@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from sympy import ceiling, log
-
 from theory.checker.axioms import u
+from theory.checker.functions import ceiling, log
 from theory.checker.terms import E, f, grad, sq
 from theory.mutation import reversed_, scaled
 from theory.paper.algorithms import GD_SVRG
@@ -35,7 +34,6 @@ RESTARTED = {**PARAMETERS, G: 2 * L * Delta, K: ceiling(HALVINGS)}
 # There are at most this many restarts for each unit of log(1 / eps).
 RESTARTS = 4 + 8 * L * Delta
 SHARED = {
-    "calls": K * SVRG_CALLS,
     "accuracy": E(sq(grad(X(K)))),
 }
 _VALUES = {tau: HALF, lam: 1}

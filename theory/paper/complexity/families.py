@@ -72,14 +72,15 @@ class Family:
         )
 
 
-def as_printed(id: str, repair: Statement, rate: Expr, family: Family, *errata: Erratum) -> Statement:
+def for_some_constant(id: str, repair: Statement, rate: Expr, family: Family, *errata: Erratum) -> Statement:
     """The claim that some constant C serves for the printed rate, in the repair's setting."""
     where = {symbol: value for symbol, value in repair.where.items() if symbol != C} | {RATE: rate}
+    mentioned = replace(repair, where=where).mentioned
     return replace(
         repair,
         id=id,
         title=f"{repair.title}, for some constant C",
-        where=where,
+        where={symbol: value for symbol, value in where.items() if symbol in mentioned},
         proof=None,
         counterexample=family,
         repair=repair,

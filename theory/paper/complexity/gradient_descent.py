@@ -1,7 +1,8 @@
 """Gradient descent. Table 1 quotes its rates; here they are proved from the update rule."""
 
-from sympy import Rational, ceiling, exp, floor, log
+from sympy import Rational
 
+from theory.checker.functions import ceiling, exp, floor, log
 from theory.checker.terms import E, eq, f, grad, le
 from theory.mutation import dropped, scaled
 from theory.paper.complexity.cost import HALF, G, N, below_eps, complexity, logarithm, quadratic, reached
@@ -14,7 +15,6 @@ from theory.symbols import Delta, L, T, eps, eta, f_star, n, r, t, tau
 
 GD = method("gradient descent", grad(x_t))
 LAST_ITERATE = algorithm("gradient descent, last iterate", *GD.claims[:-1], eq(X(r + 1), x(r, T)))
-GD_CALLS = n * T
 PROBLEM, SHORT_STEP = [SMOOTH, LOWER_BOUND, GAP], L * eta <= 1
 _OVERSHOOT = quadratic({eta: 2, T: 1, tau: HALF})
 
@@ -63,7 +63,6 @@ def gd_dominated_rate(p: Proof) -> Known:
     "Oracle calls of gradient descent",
     given=[*PROBLEM, Delta > 0, GD],
     where={eta: 1 / L, N: 2 * L * Delta / eps, T: ceiling(N)},
-    calls=GD_CALLS,
     constant=1 + 2 * L * Delta,
     rate=n / eps,
     witness=quadratic({eps: Rational(1, 4)}),
@@ -77,7 +76,6 @@ def gd_nonconvex(p: Proof) -> list[Known]:
     "Oracle calls of gradient descent on a gradient-dominated function",
     given=[*PROBLEM, Delta > 0, DOMINATED, LAST_ITERATE],
     where={eta: 1 / L, G: 2 * L * Delta, N: 2 * L * tau * (1 + log(1 + G / eps)), T: floor(N)},
-    calls=GD_CALLS,
     constant=2 * L * (3 + 4 * L * Delta),
     rate=n * tau * log(1 / eps),
     witness=quadratic({eps: Rational(1, 16), tau: HALF}),

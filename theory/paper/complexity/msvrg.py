@@ -1,15 +1,16 @@
 """Corollaries 12 and 13: the oracle calls of MSVRG, which pays n before its first step."""
 
-from sympy import Max, Min, Rational, sqrt
+from sympy import Rational
 
+from theory.checker.functions import Max, Min, sqrt
 from theory.mutation import dropped, reversed_, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG, EPOCHS, SVRG
 from theory.paper.complexity import convex, nonconvex
 from theory.paper.complexity.cost import (
     HALF,
+    IFO,
     RATE,
-    SVRG_CALLS,
     WHOLE_EPOCHS,
     C,
     N,
@@ -17,7 +18,7 @@ from theory.paper.complexity.cost import (
     nearly_solved,
     quadratic,
 )
-from theory.paper.complexity.families import Family, as_printed
+from theory.paper.complexity.families import Family, for_some_constant
 from theory.paper.complexity.sgd import SGD_STEPS, root_below_eps
 from theory.paper.convex import theorem_6_repaired
 from theory.paper.formulas import CONSTANTS, TWO_THIRDS
@@ -31,6 +32,24 @@ NONCONVEX_RATE = Min(1 / eps**2, n**TWO_THIRDS / eps)
 CONVEX_RATE = Min(1 / eps**2, sqrt(n) / eps)
 # The steps that each of Theorem 8's two bounds needs.
 AS_SGD, AS_SVRG = 4 * SGD_STEPS, (formulas.BOUND_COROLLARY_3 * T / eps).subs(CONSTANTS)
+_NONCONVEX = {**formulas.THEOREM_8, **CONSTANTS, N: Min(AS_SGD, AS_SVRG), **WHOLE_EPOCHS, b: 1}
+# The section assumes T > n. Here N is the number of steps that the accuracy needs.
+LONG_RUN = N > n
+_FIRST_GRADIENT = Erratum(
+    "unstated hypothesis",
+    r"The first full gradient costs $n$, whatever $\epsilon$ is. Without the section's $T > n$, the rate "
+    "needs that term.",
+)
+
+
+def _reading(id: str) -> Erratum:
+    return Erratum(
+        "unstated hypothesis",
+        f"It inherits $T > n$ from its section, and is false without it (`{id}-any-accuracy`). We read "
+        r"$T$ there as the steps $N$ that the accuracy needs, since whole epochs always take at least $n$. "
+        r"So the printed rate is for $\epsilon$ of the order of $n^{-1/2}$ and below (`msvrg-small-eps`); for "
+        rf"larger $\epsilon$ the first full gradient adds $n$ (`{id}-repaired`).",
+    )
 
 
 def _first_gradient(method: Named) -> Family:
@@ -54,10 +73,9 @@ def _few_steps(p: Proof) -> Known:
 
 @complexity(
     "corollary-12-repaired",
-    "Oracle calls of MSVRG",
+    "Oracle calls of MSVRG, at any accuracy",
     given=[*nonconvex.RUN, BOUNDED],
-    where={**formulas.THEOREM_8, **CONSTANTS, N: Min(AS_SGD, AS_SVRG), **WHOLE_EPOCHS, b: 1},
-    calls=SVRG_CALLS,
+    where=_NONCONVEX,
     constant=4 + 28 * L * Delta * (5 + sigma**2),
     rate=n + NONCONVEX_RATE,
     witness=nearly_solved({}, radius=1),
@@ -77,17 +95,27 @@ def corollary_12_repaired(p: Proof) -> list[Known]:
     return [cost, p.cases(AS_SGD <= AS_SVRG, first, second)]
 
 
-corollary_12 = as_printed(
+@complexity(
     "corollary-12",
-    corollary_12_repaired,
-    NONCONVEX_RATE,
-    _first_gradient(SVRG),
-    Erratum(
-        "unstated hypothesis",
-        r"The first full gradient costs $n$, whatever $\epsilon$ is. The printed rate holds when it is at "
-        r"least $n$, that is for $\epsilon \le n^{-1/2}$ (`msvrg-small-eps`). The section's assumption "
-        "$T > n$ says as much, but the corollary and Table 1 do not.",
-    ),
+    "Oracle calls of MSVRG",
+    given=[*nonconvex.RUN, BOUNDED, LONG_RUN],
+    where=_NONCONVEX,
+    constant=58 * L * Delta * (5 + sigma**2),
+    rate=NONCONVEX_RATE,
+    witness=nearly_solved({}, radius=1),
+    mutants=[dropped(LONG_RUN, nearly_solved({eps: HALF}, copies=64, radius=1))],
+    errata=[_reading("corollary-12")],
+)
+def corollary_12(p: Proof) -> list[Known]:
+    """With more steps than components, the steps pay for the first full gradient."""
+    p.have(N > 0)
+    steps = nonconvex.epochs(p) + Rational(11, 3) * p.fact(LONG_RUN)
+    cost = p.show(IFO <= Rational(29, 4) * N, steps) + Rational(29, 4) * _few_steps(p)
+    return [p.show(p.goals[0], cost), p.use(corollary_12_repaired)]
+
+
+corollary_12_any_accuracy = for_some_constant(
+    "corollary-12-any-accuracy", corollary_12_repaired, NONCONVEX_RATE, _first_gradient(SVRG), _FIRST_GRADIENT
 )
 
 
@@ -140,18 +168,21 @@ def convex_step_range(p: Proof) -> Known:
     return p.show(p.goal, rate + 8 * n * L**2 * Delta / T * p.fact(eta <= LONGEST))
 
 
+_CONVEX = {
+    eta: Max(1 / (L * sqrt(T)), formulas.COROLLARY_7[eta]),
+    m: n,
+    N: 64 + 8 * L * sqrt(n) * (2 * L * D + Delta) / eps,
+    **WHOLE_EPOCHS,
+    b: 1,
+}
+_FACTOR = 32 + 8 * L * (2 * L * D + Delta)
+
+
 @complexity(
     "corollary-13-repaired",
-    "Oracle calls of MSVRG for convex components",
+    "Oracle calls of MSVRG for convex components, at any accuracy",
     given=[*convex.RUN, BOUNDED],
-    where={
-        eta: Max(1 / (L * sqrt(T)), formulas.COROLLARY_7[eta]),
-        m: n,
-        N: 64 + 8 * L * sqrt(n) * (2 * L * D + Delta) / eps,
-        **WHOLE_EPOCHS,
-        b: 1,
-    },
-    calls=SVRG_CALLS,
+    where=_CONVEX,
     constant=300 + 36 * L * (2 * L * D + Delta),
     rate=n + CONVEX_RATE,
     witness=nearly_solved({eps: Rational(1, 160)}, radius=1),
@@ -166,19 +197,43 @@ def corollary_13_repaired(p: Proof) -> list[Known]:
     return [p.show(p.goals[0], cost), p.show(p.goal, accurate + eps / T * enough)]
 
 
-corollary_13 = as_printed(
+@complexity(
     "corollary-13",
+    "Oracle calls of MSVRG for convex components",
+    given=[*convex.RUN, BOUNDED, LONG_RUN],
+    where=_CONVEX,
+    constant=6 * _FACTOR**2,
+    rate=CONVEX_RATE,
+    witness=nearly_solved({eps: Rational(1, 10_000)}, radius=1),
+    mutants=[dropped(LONG_RUN, nearly_solved({eps: HALF}, copies=10_000, radius=1))],
+    errata=[
+        _reading("corollary-13"),
+        Erratum(
+            "unstated hypothesis",
+            r"The step $1/(L\sqrt T)$ meets Theorem 6's $\eta < 1/(4L)$ only for $T > 16$. Also, where the "
+            "printed rate holds it is Corollary 9's (`msvrg-convex-no-gain`), so no gain over SVRG remains.",
+        ),
+    ],
+)
+def corollary_13(p: Proof) -> list[Known]:
+    """N is of the order of sqrt(n) / eps and exceeds n, so sqrt(n) is at most of the order of 1 / eps."""
+    terms = (1 / eps**2, sqrt(n) / eps)
+    few = p.show(N <= _FACTOR * terms[1])
+    root = p.show(sqrt(n) <= _FACTOR / eps, (few + p.fact(LONG_RUN)) / sqrt(n))
+    slack = p.show(_FACTOR * terms[1] <= _FACTOR**2 * terms[1])
+    bounds, sides = (few + _FACTOR / eps * root, few + slack), []
+    for own, q in enumerate(p.split(terms[0] <= terms[1])):
+        attained = q.axiom("min-attained", a=terms[own], c=terms[1 - own])
+        sides.append(q.show(N <= _FACTOR**2 * CONVEX_RATE, bounds[own] - _FACTOR**2 * attained))
+    steps = 3 * n * p.axiom("ceiling-below", a=N / n) + 3 * p.fact(LONG_RUN)
+    cost = steps + 6 * p.cases(terms[0] <= terms[1], *sides)
+    return [p.show(p.goals[0], cost), p.use(corollary_13_repaired)]
+
+
+corollary_13_any_accuracy = for_some_constant(
+    "corollary-13-any-accuracy",
     corollary_13_repaired,
     CONVEX_RATE,
     _first_gradient(AVERAGED_SVRG),
-    Erratum(
-        "change to the result",
-        r"As in Corollary 12, the first full gradient adds $n$, and the printed rate holds for "
-        r"$\epsilon \le n^{-1/2}$, which the section's $T > n$ amounts to. But there, or with $n$ added, it "
-        "is Corollary 9's rate (`msvrg-convex-no-gain`), so no gain over SVRG remains.",
-    ),
-    Erratum(
-        "unstated hypothesis",
-        r"The step $1/(L\sqrt T)$ meets Theorem 6's $\eta < 1/(4L)$ only for $T > 16$.",
-    ),
+    _FIRST_GRADIENT,
 )

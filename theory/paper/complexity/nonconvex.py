@@ -1,7 +1,8 @@
 """Corollaries 2, 4 and 11: the oracle calls of SVRG, and the best exponent for its step."""
 
-from sympy import Expr, Max, Rational
+from sympy import Expr, Rational
 
+from theory.checker.functions import Max
 from theory.checker.terms import le
 from theory.mutation import scaled, swapped
 from theory.paper import formulas
@@ -22,7 +23,7 @@ from theory.paper.complexity.cost import (
     reached,
     without_n,
 )
-from theory.paper.complexity.families import Family, as_printed
+from theory.paper.complexity.families import Family, for_some_constant
 from theory.paper.formulas import CONSTANTS, TWO_THIRDS
 from theory.paper.tuned import corollary_3, theorem_3, theorem_7
 from theory.problem import GAP, LOWER_BOUND, SMOOTH
@@ -56,7 +57,6 @@ GENERAL = tuned(formulas.THEOREM_3, formulas.BOUND_3)
     r"Oracle calls of SVRG with step $\mu/(Ln^\alpha)$",
     given=[*RUN, *EXPONENT],
     where=GENERAL,
-    calls=SVRG_CALLS,
     constant=CONSTANT,
     rate=n + n ** (3 * alpha / 2) + LEADING,
     witness=WITNESS,
@@ -74,7 +74,7 @@ def _one_long_epoch(p: Proof) -> Known:
     return p.show(p.goal, (n + 2 * m) * p.fact(S >= 1))
 
 
-corollary_2 = as_printed(
+corollary_2 = for_some_constant(
     "corollary-2",
     corollary_2_repaired,
     n + LEADING,
@@ -93,7 +93,6 @@ corollary_2 = as_printed(
     r"Corollary 2 as printed, for $\alpha \le 2/3$",
     given=[*RUN, alpha > 0, alpha <= TWO_THIRDS],
     where=GENERAL,
-    calls=SVRG_CALLS,
     constant=CONSTANT,
     rate=n + n ** (1 - alpha / 2) / eps,
     witness=WITNESS,
@@ -133,7 +132,6 @@ def best_alpha(p: Proof) -> list[Known]:
     r"Oracle calls of SVRG with step $\mu/(Ln^{2/3})$",
     given=RUN,
     where=tuned(formulas.COROLLARY_3, formulas.BOUND_COROLLARY_3),
-    calls=SVRG_CALLS,
     constant=CONSTANT,
     rate=BEST_RATE,
     witness=WITNESS,
@@ -148,7 +146,6 @@ def corollary_4(p: Proof) -> list[Known]:
     "Oracle calls of mini-batch SVRG",
     given=[*RUN, b >= 1, b < n**TWO_THIRDS],
     where={key: value for key, value in tuned(formulas.THEOREM_7, formulas.BOUND_7).items() if key != b},
-    calls=SVRG_CALLS,
     constant=CONSTANT,
     rate=BEST_RATE,
     witness=nearly_solved({}, copies=2),

@@ -1,13 +1,14 @@
 """SGD: Corollary 1, and the remark on mini-batches that follows Corollary 11."""
 
-from sympy import Rational, ceiling, sqrt
+from sympy import Rational
 
+from theory.checker.functions import ceiling, sqrt
 from theory.checker.terms import grad, le
 from theory.mutation import dropped, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import SGD
 from theory.paper.complexity.cost import HALF, IFO, SMALL, C, N, complexity, quadratic
-from theory.paper.complexity.families import Family, as_printed
+from theory.paper.complexity.families import Family, for_some_constant
 from theory.paper.sgd import sgd_rate
 from theory.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY
 from theory.prover.proof import Known, Proof
@@ -16,7 +17,6 @@ from theory.statement import Erratum, statement
 from theory.symbols import Delta, L, T, b, eps, eta, sigma, t
 
 RUN = [SMOOTH, BOUNDED, LOWER_BOUND, GAP, Delta > 0, SGD]
-SGD_CALLS = b * T
 SGD_STEPS = 2 * Delta * L * sigma**2 / eps**2
 
 
@@ -30,7 +30,6 @@ def root_below_eps(p: Proof, enough: Known) -> Known:
     "Oracle calls of SGD",
     given=RUN,
     where={**formulas.THEOREM_1, T: ceiling(SGD_STEPS), b: 1},
-    calls=SGD_CALLS,
     constant=1 + 2 * Delta * L * sigma**2,
     rate=1 / eps**2,
     witness=quadratic({eps: Rational(1, 4)}, radius=1),
@@ -63,7 +62,6 @@ def minibatch_sgd_rate(p: Proof) -> Known:
     "Oracle calls of mini-batch SGD",
     given=[*RUN, b >= 1],
     where={eta: 1 / (L * (1 + 2 * sigma**2 / (b * eps))), N: 4 * Delta / (eta * eps), T: ceiling(N)},
-    calls=SGD_CALLS,
     constant=1 + 4 * L * Delta * (1 + 2 * sigma**2),
     rate=b / eps + 1 / eps**2,
     witness=quadratic({eps: Rational(1, 4)}, radius=1),
@@ -79,7 +77,7 @@ def _one_batch(p: Proof) -> Known:
     return p.show(p.goal, sqrt(b) / 2 * root + b * p.fact(T >= 1))
 
 
-minibatch_sgd = as_printed(
+minibatch_sgd = for_some_constant(
     "minibatch-sgd",
     minibatch_sgd_repaired,
     sqrt(b) / eps**2,

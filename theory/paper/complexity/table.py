@@ -13,21 +13,19 @@ from theory.symbols import eps, tau
 
 def _cell(name: str, source: Statement, *narrower: Named) -> Statement:
     """A corollary as a cell, perhaps for a narrower class of problems."""
-    cell = replace(source, id=f"table-{name}", given=[*source.given, *narrower], errata=())
-    if source.repair is not None:
-        again = Erratum(
-            source.errata[0].grade, f"Like `{source.id}`, the cell leaves out the first $n$ calls."
-        )
-        return replace(cell, repair=_cell(f"{name}-repaired", source.repair, *narrower), errata=[again])
 
     def proof(p: Proof) -> list[Known]:
         return [p.use(source, part=0), p.use(source)]
 
-    return replace(cell, proof=proof)
+    return replace(source, id=f"table-{name}", given=[*source.given, *narrower], errata=(), proof=proof)
 
 
 _EVERY_COMPONENT = Erratum(
     "unstated hypothesis", "The convex column of Table 1 needs every $f_i$ to be convex, not only $f$."
+)
+_LONG_RUN = Erratum(
+    "unstated hypothesis",
+    "The cell inherits $T > n$ from its corollary. Where fewer steps suffice, the first full gradient adds $n$.",
 )
 _VACUOUS = Erratum(
     "unstated hypothesis",
@@ -51,6 +49,10 @@ CELLS = [
     _cell("svrg-nonconvex", nonconvex.corollary_4),
     replace(_cell("svrg-convex", convex.corollary_9), errata=[_EVERY_COMPONENT]),
     _cell("svrg-dominated", dominated.corollary_5),
-    _cell("msvrg-nonconvex", msvrg.corollary_12),
-    _cell("msvrg-convex", msvrg.corollary_13),
+    replace(_cell("msvrg-nonconvex", msvrg.corollary_12), errata=[_LONG_RUN]),
+    replace(_cell("msvrg-convex", msvrg.corollary_13), errata=[_LONG_RUN]),
+]
+AT_ANY_ACCURACY = [
+    _cell("msvrg-nonconvex-repaired", msvrg.corollary_12_repaired),
+    _cell("msvrg-convex-repaired", msvrg.corollary_13_repaired),
 ]
