@@ -32,7 +32,7 @@ EVERY = (n,)
 
 @dataclass(frozen=True)
 class Query:
-    """A call for each of some components: all, or a batch's size and time. It is made if the coins so fall."""
+    """A call for every component, or for a batch of some size and time, if the coins so fall."""
 
     who: tuple[Expr, ...]
     point: Expr
@@ -82,7 +82,7 @@ def _live(line: Line, lines: Sequence[Line]) -> Line:
 
 
 def _cases(value: Expr) -> Iterator[tuple[Tosses, tuple[Expr, ...], Expr]]:
-    """The value for each fall of its coins: for any component, then for those in each batch that it asks of."""
+    """The value for each fall of its coins: for any component, then for those that a batch hits."""
     coins, hits = (sorted(_outside_sums(value, kind), key=str) for kind in (Coin, Hit))
     for sides in product((True, False), repeat=len(coins)):
         tosses = frozenset(zip(coins, sides, strict=True))

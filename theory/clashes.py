@@ -5,14 +5,13 @@ from collections.abc import Iterator, Sequence
 from sympy import S
 
 from theory.checker.syntax import depends, fits, substitute
-from theory.checker.terms import Claim, Relation, eq, le
+from theory.checker.terms import Claim, Forall, Relation, eq, le
 from theory.lines import loops
 from theory.printing import plain, text
 from theory.problem import BOUNDED, DOMINATED, LOWER_BOUND, SMOOTH, STRONGLY_CONVEX, Named
-from theory.proposition import Proposition, is_scalar
+from theory.proposition import Proposition, guards, is_scalar
 from theory.prover.contradiction import impossible
 from theory.symbols import L, lam, n, tau
-from theory.world import guards
 
 # What problem classes force on their constants, in any dimension but 0. A strongly convex function curves
 # by at least lambda, so its gradient is unbounded, and far out it exceeds |grad f|^2 / (2 L) + its minimum.
@@ -60,22 +59,27 @@ def _compares(claim: Claim) -> bool:
     return isinstance(claim, Relation) and all(fits(side, "s") for side in claim.args)
 
 
+def _needs(claim: Claim) -> list[Relation]:
+    """What the parameters must meet for the claim to be defined."""
+    return [need for need in guards(claim) if is_scalar(need) and depends(need) <= depends(claim)]
+
+
 def _clashing(statement: Proposition, sources: Sequence[Source]) -> bool:
     return impossible(substitute(claim, statement.parameters) for _, claim in sources)
 
 
 def _comparisons(statement: Proposition) -> Iterator[Source]:
     """Comparisons of numbers that follow from the hypotheses. A loop gives its first pass, if it has one."""
-    scalars = list(filter(is_scalar, statement.hypotheses))
+    outside = [claim for claim in statement.hypotheses if not isinstance(claim, Forall)]
+    scalars = [*filter(is_scalar, outside), *(need for claim in outside for need in _needs(claim))]
     yield ("n >= 1",), le(1, n)
     for claim in statement.written[0]:
         ranges, body = loops(claim)
         first = dict.fromkeys(dict(ranges), S.Zero)
         counts = (substitute(substitute(count, first), statement.parameters) for _, count in ranges)
         if all(impossible([*scalars, le(count, 0)]) for count in counts):
-            needs = [body] if _compares(body) else [need for need in guards(body) if is_scalar(need)]
-            free = depends(body)
-            yield from (((text(claim),), substitute(need, first)) for need in needs if depends(need) <= free)
+            needs = [body] if _compares(body) else _needs(body)
+            yield from (((text(claim),), substitute(need, first)) for need in needs)
     for classes, forced in _FORCED:
         if _among(statement, classes):
             yield tuple(f"“{plain(named.name)}”" for named in classes), forced

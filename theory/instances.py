@@ -14,7 +14,8 @@ from theory.checker.terms import Claim, Weight
 from theory.printing import latex
 from theory.proposition import Proposition
 from theory.symbols import L, f_star, lam, n, r, sigma, tau
-from theory.world import Value, World, number, sign, vector
+from theory.values import Value, number, sign, vector
+from theory.world import World
 
 
 @dataclass(frozen=True)

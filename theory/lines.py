@@ -10,7 +10,7 @@ from functools import cache, cached_property, partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, islice, product
 
-from sympy import Basic, Expr, Symbol, Tuple
+from sympy import Basic, Expr, S, Symbol, Tuple
 
 from theory.checker.algebra import UNIT, expand, term
 from theory.checker.draws import Time, time_of
@@ -132,7 +132,7 @@ def _solutions(equation: eq) -> Iterator[tuple[Expr, Expr]]:
     slack = expand(equation.slack) if sort(equation.slack) == "v" else {}
     for head in sorted(equation.atoms(Iterate) - {right}, key=Basic.sort_key, reverse=True):
         own = {u: q for u, q in slack.items() if ((head, 1), 1) in u}
-        share = expression(own).xreplace({head: 1})
+        share = expression(own).xreplace({head: S.One})
         if own and not depends(share) & HIDDEN:
             yield head, -expression({u: q for u, q in slack.items() if u not in own}) / share
 

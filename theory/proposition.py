@@ -5,11 +5,24 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
 
-from sympy import Basic, Expr, Symbol, Tuple
+from sympy import Basic, Expr, Pow, Symbol, Tuple
 
-from theory.checker.functions import as_sympy, inert, is_integer
+from theory.checker.functions import as_sympy, inert, is_integer, log, power
 from theory.checker.syntax import HIDDEN, binds, depends, fits, sort, substitute
-from theory.checker.terms import Claim, Forall, Refused, Relation, Term, Uniform, Vector, claim
+from theory.checker.terms import (
+    Batch,
+    Claim,
+    Coin,
+    Forall,
+    Hit,
+    Refused,
+    Relation,
+    Term,
+    Uniform,
+    Vector,
+    claim,
+    le,
+)
 from theory.lines import Run, define, loops
 from theory.printing import latex, text
 from theory.problem import Named, flatten
@@ -118,6 +131,20 @@ def is_scalar(claim: Claim) -> bool:
     return isinstance(claim, Relation) and not claim.has(Term, Vector)
 
 
+def guards(e: Basic) -> Iterator[le]:
+    """Claims that hold, and can be evaluated, just when every part of e is defined."""
+    for arg in e.args:
+        yield from guards(arg)
+    if isinstance(e, Batch | Hit):
+        yield le(1, e.args[isinstance(e, Batch)])
+    elif isinstance(e, Coin):
+        yield from (le(0, e.args[0]), le(e.args[0], 1))
+    elif isinstance(e, Uniform):
+        yield from (le(1, count) for _, count in e.picks()[1])
+    elif isinstance(e, power | log) or (isinstance(e, Pow) and e.exp < 0):
+        yield le(e, e)
+
+
 @cache
 def _bound(e: Basic) -> frozenset[Symbol]:
     return (binds(e, 0) - HIDDEN).union(*map(_bound, e.args))
@@ -147,7 +174,7 @@ def _require_distinct_names(e: Basic) -> None:
 
 
 def _require_ranges(stated: Claim) -> None:
-    """The indices of `each` and `uniform` are different integers, and no count uses its own or a later one."""
+    """The indices of `each` and `uniform` are distinct integers. A count uses only earlier ones."""
     ranges, body = loops(stated)
     if isinstance(body, Forall):
         _require_ranges(body.args[2])
@@ -157,7 +184,9 @@ def _require_ranges(stated: Claim) -> None:
         if later.count(index) > 1:
             raise ValueError(f"The index {index} is repeated in {text(stated)}: rename one.")
         if early := depends(count) & set(later):
-            raise ValueError(f"The index {early.pop()} is used outside its own range in {text(stated)}.")
+            raise ValueError(
+                f"The index {min(early, key=str)} is used outside its own range in {text(stated)}."
+            )
         if not (is_integer(index) and fits(count, "z")):
             raise ValueError(
                 f"The index {index} and its count {text(count)} must be integers, and not random."

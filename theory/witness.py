@@ -161,7 +161,8 @@ class _Search:
         others = (value for key, value in point.items() if key != SHAPE and not whole)
         # Long runs cannot be enumerated anyway.
         ladder = _WHOLE[: 6 if START in self.unknowns[failed] else None] if whole else _REAL
-        for value in chain(ladder[:6], roots, ladder[6:], others):
+        candidates: Iterator[Any] = chain(ladder[:6], roots, ladder[6:], others)
+        for value in candidates:
             if value not in found and (unknown != SCALE or value > 0) and holds(value, failed):
                 found.add(value)
                 if holds(value, *kept):

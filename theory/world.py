@@ -9,15 +9,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property
 from typing import Any, Protocol
 
-from sympy import Add, Basic, Expr, Mul, Pow, Rational, Symbol
+from sympy import Basic, Expr, Rational, Symbol
 
-from theory import exact
 from theory.checker import terms
-from theory.checker.functions import EULER, Extreme, Max, inert, is_integer, log, power
-from theory.checker.syntax import COMPONENT, HIDDEN, depends, sort
+from theory.checker.functions import inert, is_integer
+from theory.checker.syntax import COMPONENT, HIDDEN, depends
 from theory.checker.terms import (
     Batch,
     Claim,
@@ -35,29 +34,13 @@ from theory.checker.terms import (
 )
 from theory.lines import Line, Ranges, loops, sequence
 from theory.printing import text
-from theory.proposition import Proposition
+from theory.proposition import Proposition, guards
 from theory.symbols import n, r
+from theory.values import Value, arithmetic, number, scaled, sign, total, vector
 
-Value = Any  # A Fraction, or a constant in the checker's inert functions. A vector is a tuple of them, or 0.
 Env = Mapping[Symbol, Value]
 
 _MOST_ENTRIES = 10_000
-
-
-def number(value: Any) -> Value:
-    if isinstance(value, int | Fraction):
-        return Fraction(value)
-    value = inert(value)
-    sort(value)
-    return Fraction(value.p, value.q) if isinstance(value, Rational) else value
-
-
-def vector(value: Any) -> tuple[Value, ...]:
-    return tuple(map(number, value if isinstance(value, tuple) else (value,)))
-
-
-def sign(value: Value) -> int:
-    return (value > 0) - (value < 0) if isinstance(value, Fraction) else exact.sign(value)
 
 
 class FiniteSum(Protocol):
@@ -113,7 +96,7 @@ class World:
 
     @cached_property
     def _law(self) -> list[tuple[int, Fraction]]:
-        """Each component with its probability. Equal ones are drawn as one, unless a table tells them apart."""
+        """Each component with its probability. Equal ones are one, unless a table tells them apart."""
         parts = self.instance.components
         if not any(
             claim.has(Hit, Entry) for claim in (*self.statement.hypotheses, *self.statement.conclusions)
@@ -147,7 +130,7 @@ class World:
             return self._everywhere(claim, env)
         signs = {le: (0, 1), terms.lt: (1,), terms.eq: (0,)}[type(claim)]
         for left, right in self._everywhen(claim.args, env):
-            slack = _total([right, _scaled(Fraction(-1), left)])
+            slack = total([right, scaled(Fraction(-1), left)])
             if any(sign(part) not in signs for part in vector(slack)):
                 return False
         return True
@@ -207,12 +190,12 @@ class World:
         if isinstance(e, Iterate):
             return self._iterate(e, env)
         if isinstance(e, E):
-            return _total(_scaled(p, body) for p, (body,) in self._outcomes(e.args, env))
+            return total(scaled(p, body) for p, (body,) in self._outcomes(e.args, env))
         if isinstance(e, Sum):
-            return _total(self.value(e.args[0], inner) for inner in self._passes((e.args[1:],), env))
+            return total(self.value(e.args[0], inner) for inner in self._passes((e.args[1:],), env))
         if isinstance(e, Mean | Batch):
             law = self._law if isinstance(e, Mean) else self._batch(e.args[1], e.args[2:], env)
-            return _total(_scaled(p, self.value(e.args[0], {**env, COMPONENT: i})) for i, p in law)
+            return total(scaled(p, self.value(e.args[0], {**env, COMPONENT: i})) for i, p in law)
         if isinstance(e, Hit):
             return Fraction(any(i == env[COMPONENT] for i, _ in self._batch(e.args[0], e.args[1:], env)))
         if (symbols := _symbols(e)) is None or self._volatile.intersection(symbols):
@@ -231,10 +214,10 @@ class World:
             law = self._law if isinstance(e, terms.f | terms.grad) else [(env[COMPONENT], Fraction(1))]
             point = args[0] or (Fraction(0),) * len(self.start)
             which = isinstance(e, terms.grad | terms.grad_i)
-            return _total(_scaled(p, self.instance.oracle(i, point)[which]) for i, p in law)
+            return total(scaled(p, self.instance.oracle(i, point)[which]) for i, p in law)
         if isinstance(e, terms.dot):
-            return _total(p * q for p, q in zip(*args, strict=True)) if all(args) else Fraction(0)
-        return _arithmetic(e, args)
+            return total(p * q for p, q in zip(*args, strict=True)) if all(args) else Fraction(0)
+        return arithmetic(e, args)
 
     def _everywhen(self, parts: Sequence[Expr], env: Env) -> Iterator[list[Value]]:
         """The values of the terms at every outcome and for every component."""
@@ -312,55 +295,7 @@ class World:
         return self._iterates[key]
 
 
-def guards(e: Basic) -> Iterator[Claim]:
-    """Claims that hold, and can be evaluated, just when every part of e is defined."""
-    for arg in e.args:
-        yield from guards(arg)
-    if isinstance(e, Batch | Hit):
-        yield le(1, e.args[isinstance(e, Batch)])
-    elif isinstance(e, Coin):
-        yield from (le(0, e.args[0]), le(e.args[0], 1))
-    elif isinstance(e, Uniform):
-        yield from (le(1, count) for _, count in e.picks()[1])
-    elif isinstance(e, power | log) or (isinstance(e, Pow) and e.exp < 0):
-        yield le(e, e)
-
-
 @cache
 def _symbols(e: Basic) -> tuple[Symbol, ...] | None:
     """The symbols of a formula in numbers alone; None for any other term."""
     return None if e.has(terms.Term, Vector) else tuple(depends(e))
-
-
-def _arithmetic(e: Basic, args: list[Value]) -> Value:
-    """The operation of e on these values. Every sign and every rounding comes from `exact`."""
-    if isinstance(e, Add):
-        return _total(args)
-    if isinstance(e, Mul):
-        vectors = [arg for arg in args if isinstance(arg, tuple)]
-        return reduce(_scaled, vectors, number(math.prod(arg for arg in args if not isinstance(arg, tuple))))
-    if isinstance(e, Extreme):
-        better = 1 if isinstance(e, Max) else -1
-        return reduce(lambda a, c: a if sign(number(a - c)) == better else c, args)
-    if isinstance(e, Pow | power):
-        (base, exponent), side = args, sign(args[0])
-        whole = isinstance(exponent, Fraction) and exponent.denominator == 1
-        if (side < 0 and not whole) or (side == 0 and sign(exponent) < 0):
-            raise ValueError(f"{text(e)} is not defined on the instance.")
-        if side == 0:
-            return Fraction(sign(exponent) == 0)
-        return base**e.exp.p if e.is_Pow and isinstance(base, Fraction) else number(power(base, exponent))
-    if isinstance(e, log) and sign(args[0]) <= 0:
-        raise ValueError(f"{text(e)} is not defined on the instance.")
-    return number(e.func(*args) if isinstance(e, log) or e == EULER else exact.evaluate(e.func(*args)))
-
-
-def _scaled(factor: Value, value: Value) -> Value:
-    return tuple(number(factor * v) for v in value) if isinstance(value, tuple) else number(factor * value)
-
-
-def _total(parts: Iterable[Value]) -> Value:
-    values = list(parts)
-    if vectors := [value for value in values if isinstance(value, tuple)]:
-        return tuple(number(sum(column)) for column in zip(*vectors, strict=True))
-    return number(sum(values))

@@ -7,13 +7,17 @@ from theory.paper.formulas import COROLLARY_7, COROLLARY_8
 from theory.symbols import T, m
 
 CLAIMS = {
-    "With convex components, runs meet Lemma 6, Theorem 6 as repaired, and Corollaries 7 and 8": [
+    "With convex components, runs meet Lemmas 5 and 6, Theorem 6 as repaired, and Corollaries 7 and 8": [
+        "lemma-5",
         "lemma-6",
         "theorem-6",
         "corollary-7",
         "corollary-8",
     ],
-    r"At the prescribed step, the convex cost scales in $n$ as Corollary 9 says": ["corollary-9"],
+    "At the prescribed steps, the convex cost is as Corollaries 9 and 10 say": [
+        "corollary-9",
+        "corollary-10",
+    ],
 }
 
 

@@ -28,6 +28,7 @@ _LETTERS = {
     "/eps": "/ε",
     "eta": "η",
     "tau": "τ",
+    "lambda": "λ",
     "alpha": "α",
     "gamma_n": "γₙ",
     "grad ": "∇",

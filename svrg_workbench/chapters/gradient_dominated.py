@@ -18,6 +18,7 @@ CLAIMS = {
     r"At the prescribed step, its cost scales in $\log(1/\epsilon)$ and $\tau$ as Corollary 5 says": [
         "corollary-5"
     ],
+    "On strongly convex functions, its accuracy and its cost are as Corollary 6 says": ["corollary-6"],
 }
 
 

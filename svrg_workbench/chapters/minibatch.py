@@ -10,7 +10,7 @@ from theory.paper.complexity.cost import SVRG_CALLS
 from theory.symbols import T, b, m
 
 CLAIMS = {
-    "With mini-batches, runs meet Lemma 2 as repaired, Lemma 4, and Theorems 7 and 9": [
+    "With mini-batches, runs meet Lemmas 2 and 4, and Theorems 7 and 9": [
         "lemma-2",
         "lemma-4",
         "theorem-7",

@@ -13,6 +13,7 @@ CLAIMS = {
     r"At the prescribed step, its steps cross over from $1/\epsilon^2$ to $1/\epsilon$, as in Corollary 12": [
         "corollary-12"
     ],
+    "With convex components, its accuracy and its cost are as Corollary 13 says": ["corollary-13"],
 }
 
 

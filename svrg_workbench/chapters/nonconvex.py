@@ -13,9 +13,10 @@ CLAIMS = {
         "theorem-3",
         "corollary-3",
     ],
-    "Along real runs, each step meets Lemmas 1 and 3, and each epoch descends in expectation": [
+    "Along real runs, the steps meet Lemmas 1, 3 and 7, and each epoch descends in expectation": [
         "lemma-1",
         "lemma-3",
+        "lemma-7",
         "epoch-descent",
     ],
     r"At the prescribed steps, costs scale in $n$, $\epsilon$ and $\alpha$ as in Corollaries 1, 2 and 4": [

@@ -59,7 +59,10 @@ def _proof(statement: Statement) -> str:
     uses = ", ".join(f"`{id}`" if label(id) == id else label(id) for id in report.row(statement)["uses"])
     steps = "".join(f"\n\n1. {step}" for step in _steps(statement))
     name = f" as `{statement.id}`" if label(statement.id) == statement.id else ""
-    return f"**Proved**{name}{f', from {uses}' if uses else ''}{', by way of' if steps else '.'}{steps}"
+    witness = report.witness(statement)
+    example = f"*Witness:* {witness}" if witness else f"*Warning:* {statement.warning}"
+    sources = f"{uses and f', from {uses}'}{', by way of' if steps else '.'}"
+    return f"**Proved**{name}{sources}{steps}\n\n{example}"
 
 
 def _steps(statement: Statement) -> list[str]:

@@ -25,7 +25,7 @@ from theory.paper.sgd import least
 from theory.printing import plain
 from theory.problem import X
 from theory.statement import Statement
-from theory.symbols import D, K, L, S, T, alpha, b, eps, eta, f_star, k, m, n, sigma, tau
+from theory.symbols import D, K, L, S, T, alpha, b, eps, eta, f_star, k, lam, m, n, sigma, tau
 
 Free = Mapping[Symbol, Any]
 """Values for the symbols that a statement leaves free: numbers, or expressions in the other symbols."""
@@ -36,6 +36,7 @@ _CONSTANTS = {
     problem.LOWER_BOUND: f_star,
     problem.BOUNDED: sigma,
     problem.DOMINATED: tau,
+    problem.STRONGLY_CONVEX: lam,
     problem.OPTIMAL: D,
 }
 _FIRST_VALUE, _FIRST_GRADIENT = symbols("first_value first_gradient")

@@ -28,11 +28,14 @@ class Instance:
         if (known := self.problem.constants) is None:
             return {symbols.n: self.problem.n}
         floor, minimizer = known.lower_bound, known.minimizer
+        # A quadratic f is as strongly convex as its flattest coordinate.
+        flattest = self.problem.curvatures.mean(axis=0).min() if isinstance(self.problem, Quadratic) else 0
         values = {
             symbols.n: self.problem.n,
             symbols.L: known.smoothness,
             symbols.sigma: known.sigma,
             symbols.tau: known.tau,
+            symbols.lam: float(flattest) if flattest > 0 else None,
             symbols.f_star: floor,
             symbols.Delta: None if floor is None else self.problem.snapshot(self.x0).value - floor,
             symbols.D: None if minimizer is None else float(np.sum((self.x0 - minimizer) ** 2)),

@@ -55,13 +55,38 @@ def test_verify_reports_what_is_false_and_what_each_proof_used(svrg):
     ids = {statement.id for statement in everything()}
     for row in (row for group in finished.json.values() for row in group):
         assert set(row["uses"]) <= ids and set(row["axioms"]) <= RULES | set(axioms())
+        assert row["witness"] and not row["warning"]
         assert all("\\" not in convert(formula) for formula in row["hypotheses"] + row["conclusions"]), row
+
+
+def test_one_rule_says_what_a_statement_inherits():
+    heirs = ["theorem-3", "theorem-7", "theorem-9", "lemma-2", "corollary-12", "corollary-13"]
+    for heir in map(lookup, [*heirs, "table-msvrg-nonconvex", "table-msvrg-convex"]):
+        assert (heir.verdict, {erratum.grade for erratum in heir.errata}) == (
+            "proved",
+            {"unstated hypothesis"},
+        )
+        assert "inherits" in heir.errata[0].text
+    for id in ("corollary-12", "corollary-13"):
+        assert "$T > n$" in lookup(id).errata[0].text and lookup(f"{id}-any-accuracy").verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    "id", ["lemma-2", "corollary-12", "corollary-13", "table-msvrg-nonconvex", "table-msvrg-convex"]
+)
+def test_the_id_of_a_repair_works_even_where_none_is_needed(id):
+    (row,) = (row for group in theory.verify(f"{id}-repaired").values() for row in group)
+    assert report.is_settled(row) and lookup(f"{id}-repaired").verdict == "proved"
 
 
 def test_verify_shows_one_statement_in_full(svrg):
     finished = svrg("verify", "theorem-6")
     assert finished.status == 0
-    assert "as printed: refuted" in finished.out and "4*L*eta < 1" in finished.out
+    assert (
+        "as printed: refuted" in finished.out
+        and "4*L*eta < 1" in finished.out
+        and "witness: " in finished.out
+    )
     assert [row["id"] for row in svrg("verify", "lemma-1", "--json").json["statements"]] == ["lemma-1"]
 
 

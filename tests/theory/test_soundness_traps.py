@@ -96,7 +96,7 @@ def test_a_summand_that_becomes_a_sum_is_not_a_further_range():
 
 def test_a_refusal_can_name_a_uniform_output():
     choice = uniform(X(r + 1), x(r, t), (t, T))
-    with pytest.raises(ValueError, match="cannot decide .* uniform"):
+    with pytest.raises(ValueError, match=r"cannot decide .* uniform"):
         Instance({T: 1}).refutes(stated([], choice))
 
 

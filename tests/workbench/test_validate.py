@@ -6,26 +6,28 @@ from importlib import import_module
 
 import numpy as np
 import pytest
-from sympy import Dummy
+from sympy import Dummy, Rational
 
 from solvers import GDSVRG, MSVRG, SVRG, FiniteSum, Run
 from solvers.problems.separable import Quadratic
 from svrg_workbench.notebook import outputs
-from svrg_workbench.validation import epochs, statistics, stepwise, suite
+from svrg_workbench.validation import epochs, guarantees, inequalities, statistics, stepwise, suite
 from svrg_workbench.validation.guarantees import Guarantee, NotApplicable
 from svrg_workbench.validation.instances import Instance, made, opposed
 from svrg_workbench.validation.plans import TOPICS
 from svrg_workbench.validation.plans.paper import SINGLE
 from svrg_workbench.validation.trials import Trial
 from theory.beyond.divergence import SIMPLE_THRESHOLD
-from theory.ledger import ledger
+from theory.ledger import ledger, lookup
+from theory.mutation import scaled
 from theory.symbols import K, S, T, alpha, b, beta, eps, eta, m
 
 JOBS = suite.select()
 
 
 def test_every_theorem_lemma_and_new_statement_is_covered():
-    wanted = {f"theorem-{k}" for k in range(1, 10)} | {f"lemma-{k}" for k in (1, 2, 3, 4, 6)}
+    wanted = {f"theorem-{k}" for k in range(1, 10)} | {f"lemma-{k}" for k in range(1, 8)}
+    wanted |= {f"corollary-{k}" for k in range(1, 14)}
     wanted |= {"epoch-descent", *(statement.id for statement in ledger()["beyond"])}
     assert wanted <= {job.statement for job in JOBS}
 
@@ -107,6 +109,20 @@ def test_divergence_fails_for_a_step_that_is_too_short(evidence, monkeypatch):
     monkeypatch.setattr(Guarantee, "method", SVRG(1.0, 4))
     check = epochs.divergence("divergent-step", 2, {eta: SIMPLE_THRESHOLD, m: 4, b: 1, S: 1}, evidence)
     assert check.outcome == "violated"
+
+
+@pytest.mark.parametrize("id", ["lemma-5", "lemma-7", "corollary-6", "corollary-10", "corollary-13"])
+def test_a_bolder_claim_fails_its_run_check(id, monkeypatch):
+    job = suite.select([id])[0]
+    assert job.run().outcome == "holds"
+    bolder = scaled(Rational(1, 2) if id.startswith("lemma") else Rational(1, 10**6), None).of(lookup(id))
+    monkeypatch.setattr(guarantees, "lookup", lambda id: bolder)
+    assert job.run().outcome == "violated"
+
+
+def test_lemma_7_fails_for_a_solver_whose_steps_are_not_its_directions(monkeypatch):
+    monkeypatch.setattr(inequalities, "SVRG", lambda step, length: SVRG(2 * step, length))
+    assert inequalities.square_of_sum(opposed(0.75), {eta: 0.125, m: 3}).outcome == "violated"
 
 
 def test_a_cost_fails_if_full_gradients_cost_double(monkeypatch):

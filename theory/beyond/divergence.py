@@ -25,7 +25,7 @@ from theory.prover.proof import Known, Proof
 from theory.quantities import count, rounded
 from theory.statement import statement
 from theory.symbols import L, S, b, eta, lam, m, r, s, t
-from theory.world import Value
+from theory.values import Value
 
 delta = Symbol("delta")  # eta lambda: the share of x that a step removes on average.
 NOISE = grad_i(u) - grad_i(w) - grad(u) + grad(w)

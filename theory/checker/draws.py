@@ -39,7 +39,7 @@ def average(e: Expr, time: Time) -> Expr:
 
 
 def _settled(e: Basic, time: Time, sums: tuple[tuple[Symbol, Expr], ...] = ()) -> bool:
-    """Whether e reads nothing later than that time. Inside a sum, it must not read that time's draws either."""
+    """Whether e reads nothing later than that time. A sum must not read that time's draws either."""
     if isinstance(e, E) or (isinstance(e, Sum) and e.args[1] in depends(Tuple(*time))):
         return False
     if isinstance(e, Iterate | Batch | Hit | Coin):

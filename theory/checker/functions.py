@@ -10,6 +10,7 @@ term is to collect sums, products and whole powers.
 (ceiling(j*(2*t + 2)/6), j*t, 3, 3/2, sqrt(t**2))
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -53,7 +54,7 @@ class floor(Inert):
     """floor(a): the largest integer that is at most a."""
 
     @classmethod
-    def reduced(cls, a: Expr) -> Expr:  # type: ignore[override]
+    def reduced(cls, a: Expr) -> Expr:
         return Integer(a.p // a.q) if a.is_Rational else a if is_integer(a) else super().reduced(a)
 
 
@@ -61,7 +62,7 @@ class ceiling(Inert):
     """ceiling(a): the least integer that is at least a."""
 
     @classmethod
-    def reduced(cls, a: Expr) -> Expr:  # type: ignore[override]
+    def reduced(cls, a: Expr) -> Expr:
         return Integer(-(-a.p // a.q)) if a.is_Rational else a if is_integer(a) else super().reduced(a)
 
 
@@ -90,7 +91,7 @@ class log(Inert):
     """log(a): the natural logarithm of a > 0. log(a, base) is log(a) / log(base)."""
 
     @classmethod
-    def reduced(cls, a: Expr, base: Expr | None = None) -> Expr:  # type: ignore[override]
+    def reduced(cls, a: Expr, base: Expr | None = None) -> Expr:
         if base is not None:
             return log(a) * power(log(base), -1)
         return S.Zero if a is S.One else S.One if a == EULER else super().reduced(a)
@@ -111,7 +112,7 @@ class power(Inert):
     exp = property(lambda self: self.args[1])
 
     @classmethod
-    def reduced(cls, a: Expr, p: Expr) -> Expr:  # type: ignore[override]
+    def reduced(cls, a: Expr, p: Expr) -> Expr:
         if a is S.One:
             return a
         if a.is_Rational and p.is_Rational:
@@ -146,8 +147,16 @@ def is_integer(e: Expr) -> bool:
 
 
 EULER = Euler.reduced()
-_OURS = {sympy.floor: floor, sympy.ceiling: ceiling, sympy.Max: Max, sympy.Min: Min, sympy.log: log}
-_OURS |= {sympy.exp: exp, Pow: power, Add: Add, Mul: Mul, type(sympy.E): Euler}
+_OURS: dict[type, Callable[..., Expr]] = {sympy.floor: floor, sympy.ceiling: ceiling, sympy.log: log}
+_OURS |= {
+    sympy.Max: Max,
+    sympy.Min: Min,
+    sympy.exp: exp,
+    Pow: power,
+    Add: Add,
+    Mul: Mul,
+    type(sympy.E): Euler,
+}
 
 
 @lru_cache(maxsize=None, typed=True)

@@ -21,7 +21,7 @@ _ADDS |= {terms.f_i: {COMPONENT}, terms.grad_i: {COMPONENT}}
 # The arguments and the result of each operation: s scalar, v vector, a either (the result follows it),
 # p deterministic scalar, z deterministic integer, k whole number, x variable, w name.
 # The last argument may repeat after *.
-_SIGNATURES = {
+_SIGNATURES: dict[object, str] = {
     **{terms.f: "v:s", terms.f_i: "v:s", terms.grad: "v:v", terms.grad_i: "v:v", terms.dot: "vv:s"},
     **{E: "a:a", Mean: "a:a", Sum: "axz:a", Batch: "azz*:a", Hit: "zz*:s", Coin: "pz*:s"},
     **{terms.Weight: "wz*:s", Iterate: "wz*:v", Entry: "wz*:v"},

@@ -117,8 +117,8 @@ def lemma_2_repaired(p: Proof) -> Known:
         Erratum(
             "unstated hypothesis",
             r"It inherits $\beta_t > 0$ and $\bar c_{t+1} > 0$ from Lemma 1, of which it is the mini-batch "
-            r"version; the bound can fail for a negative $\bar c_{t+1}$. Its $\Gamma_t \ge 0$ is read where the "
-            r"bound is defined, as $\Gamma_t > 0$. `lemma-2-repaired` also covers $\bar c_m = 0$.",
+            r"version; the bound can fail for a negative $\bar c_{t+1}$. Its $\Gamma_t \ge 0$ is read "
+            r"where the bound is defined, as $\Gamma_t > 0$. `lemma-2-repaired` also covers $\bar c_m = 0$.",
         )
     ],
     mutants=[*_WRONG_BATCHES, dropped(c_next > 0, _NEGATIVE_WEIGHT)],

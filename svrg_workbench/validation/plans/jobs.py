@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from sympy import Expr
 
-from svrg_workbench.validation import epochs, stepwise
+from svrg_workbench.validation import epochs, inequalities, stepwise
 from svrg_workbench.validation.checks import Check, Evidence
 from svrg_workbench.validation.guarantees import Free, Guarantee
 from svrg_workbench.validation.instances import Instance
@@ -40,6 +40,14 @@ def counted(id: str, instance: Instance, free: Free) -> Job:
 
 def stepped(id: str, instance: Instance, free: Free, weights: Literal["last", "average"] = "last") -> Job:
     return Job(id, "stepwise", lambda: stepwise.stepwise(id, instance, free, weights))
+
+
+def bregman(instance: Instance, free: Free) -> Job:
+    return Job("lemma-5", "stepwise", lambda: inequalities.bregman(instance, free))
+
+
+def square_of_sum(instance: Instance, free: Free) -> Job:
+    return Job("lemma-7", "enumeration", lambda: inequalities.square_of_sum(instance, free))
 
 
 def descending(instance: Instance, free: Free, evidence: Evidence) -> Job:

@@ -10,12 +10,15 @@ from fractions import Fraction
 from svrg_workbench.validation.instances import Instance, made, opposed, parabolas
 from svrg_workbench.validation.plans.jobs import (
     Job,
+    bregman,
+    counted,
     descending,
     enumerated,
     fitted,
     lasting,
     propagated,
     sampled,
+    square_of_sum,
     stepped,
 )
 from theory.paper import formulas
@@ -46,6 +49,9 @@ def nonconvex() -> Iterator[Job]:
     yield from (stepped("lemma-1", instance, SINGLE) for instance in small)
     yield stepped("lemma-3", opposed(0.1), DRIFTING)
     yield from (stepped("lemma-3", instance, SINGLE) for instance in small)
+
+    yield square_of_sum(opposed(0.1), {eta: 1 / (4 * L), m: 6})
+    yield square_of_sum(made("sine-valley", 3, 2), {eta: 1 / (4 * L), m: 4})
 
     yield enumerated("theorem-1", made("robust-regression", 2, 1), {T: 6})
     for name in BOUNDED:
@@ -101,11 +107,20 @@ def gradient_dominated() -> Iterator[Job]:
         "corollary-5", "tau", (2, 4, 8), lambda tau: (opposed(0.5 / tau, 512, start=2 * tau), {eps: 1e-8})
     )
 
+    yield propagated("corollary-6", opposed(0.25, 64, start=4), {eps: Fraction(1, 2)})
+    yield counted("corollary-6", opposed(0.25, 64, start=4), {eps: Fraction(1, 2)})
+    yield fitted(
+        "corollary-6", "L/lambda", (4, 8, 16), lambda ratio: (opposed(1 / ratio, 512, ratio), {eps: 1e-8})
+    )
+
 
 def convex() -> Iterator[Job]:
     plain, small_step = {**formulas.COROLLARY_8, b: 1}, formulas.COROLLARY_7
     for instance in (*(made(name, 8, 4) for name in CONVEX), parabolas([1, 0], 8), parabolas([1, 0.9], 8)):
         yield stepped("lemma-6", instance, plain, "average")
+
+    for instance in (*(made(name, 8, 4) for name in CONVEX), parabolas([1, 0.5], 8)):
+        yield bregman(instance, plain)
 
     yield enumerated("theorem-6", made("pseudo-huber-regression", 2, 1), {**plain, T: 3 * m})
     yield propagated("theorem-6", parabolas([1, 0.9], 10_000), {**small_step, T: lasting(20)})
@@ -117,6 +132,14 @@ def convex() -> Iterator[Job]:
         yield sampled(id, made("pseudo-huber-regression", 1000, 4), {T: lasting(50)})
 
     yield fitted("corollary-9", "n", SIZES, lambda n: (parabolas([0.5, 0], n), {eps: ACCURACY / 2}))
+    yield propagated("corollary-10", parabolas([1, 0], 1000), {eps: Fraction(1, 100)})
+    yield counted("corollary-10", parabolas([1, 0], 1000), {eps: Fraction(1, 100)})
+    yield fitted(
+        "corollary-10",
+        "1/eps",
+        (1600, 6400, 25600),
+        lambda e: (parabolas([0.5, 0], 16), {eps: Fraction(1, e)}),
+    )
 
 
 def minibatch() -> Iterator[Job]:
@@ -159,3 +182,8 @@ def msvrg() -> Iterator[Job]:
             unit="steps",
             remark=remark,
         )
+
+    near = made("pseudo-huber-regression", 64, 1)
+    yield sampled("corollary-13", near, {eps: Fraction(1, 50)})
+    yield counted("corollary-13", near, {eps: Fraction(1, 50)})
+    yield fitted("corollary-13", "1/eps", (600, 1200, 2400), lambda e: (huber, {eps: Fraction(1, e)}))

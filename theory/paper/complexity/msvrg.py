@@ -47,8 +47,8 @@ def _reading(id: str) -> Erratum:
         "unstated hypothesis",
         f"It inherits $T > n$ from its section, and is false without it (`{id}-any-accuracy`). We read "
         r"$T$ there as the steps $N$ that the accuracy needs, since whole epochs always take at least $n$. "
-        r"So the printed rate is for $\epsilon$ of the order of $n^{-1/2}$ and below (`msvrg-small-eps`); for "
-        rf"larger $\epsilon$ the first full gradient adds $n$ (`{id}-repaired`).",
+        r"So the printed rate is for $\epsilon$ of the order of $n^{-1/2}$ and below (`msvrg-small-eps`); "
+        rf"for larger $\epsilon$ the first full gradient adds $n$ (`{id}-repaired`).",
     )
 
 

@@ -25,7 +25,7 @@ _EVERY_COMPONENT = Erratum(
 )
 _LONG_RUN = Erratum(
     "unstated hypothesis",
-    "The cell inherits $T > n$ from its corollary. Where fewer steps suffice, the first full gradient adds $n$.",
+    "The cell inherits $T > n$ from its corollary. Without it, the first full gradient adds $n$.",
 )
 _VACUOUS = Erratum(
     "unstated hypothesis",

@@ -1,0 +1,121 @@
+"""Costs are counted from an algorithm's own lines."""
+
+from dataclasses import replace
+
+import pytest
+from sympy import Rational
+
+from theory.beyond.later import loopless, recursive, saga
+from theory.beyond.later.setting import chance, coin
+from theory.language import (
+    SMOOTH,
+    Batch,
+    E,
+    Hit,
+    Mean,
+    Sequence,
+    Sum,
+    X,
+    algorithm,
+    each,
+    eq,
+    grad,
+    grad_i,
+    oracle_calls,
+    x,
+)
+from theory.ledger import everything, lookup
+from theory.paper import algorithms
+from theory.paper.algorithms import SVRG, x_t, y
+from theory.paper.complexity import nonconvex
+from theory.paper.complexity.cost import IFO, RATE, C, complexity
+from theory.paper.complexity.gradient_descent import GD
+from theory.single_loop import method
+from theory.symbols import K, S, T, b, eta, j, m, n, r, t
+
+p, now, w = chance, x(r, t), loopless.w
+table = Sequence("g", per_component=True)
+
+
+def edited(original, old, new):
+    return algorithm(original.name, *(line.xreplace({old: new}) for line in original.claims))
+
+
+@pytest.mark.parametrize(
+    ("lines", "calls"),
+    [
+        (GD, n * T),
+        (algorithms.SGD, b * T),
+        (SVRG, S * (n + 2 * b * m)),
+        (algorithms.AVERAGED_SVRG, S * (n + 2 * b * m)),
+        (algorithms.GD_SVRG, K * S * (n + 2 * b * m)),
+        (loopless.LOOPLESS_SVRG, n + 2 * b * T + (T - 1) * p * n),
+        (saga.SAGA, n + b * T),
+        (recursive.SARAH, S * (n + 2 * b * (m - 1))),
+        (recursive.PAGE, n + (T - 1) * (p * n + 2 * b * (1 - p))),
+    ],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_the_methods_cost_what_their_papers_say(lines, calls):
+    assert (oracle_calls(lines) - calls).expand() == 0
+
+
+CHANGES = {
+    "a full gradient at each step": (edited(SVRG, grad(y), grad(x_t)), S * m * (n + 2 * b)),
+    "no correction": (edited(SVRG, grad_i(y), 0), S * (n + b * m)),
+    "a third point": (edited(SVRG, grad_i(y), grad_i(y) + grad_i(X(r))), S * (n + 3 * b * m)),
+    "one snapshot for good": (edited(SVRG, grad(y), grad(X(r))), n + 2 * S * b * m),
+    "a larger batch": (edited(SVRG, b, 2 * b), S * (n + 4 * b * m)),
+    "a snapshot that always moves": (
+        edited(loopless.LOOPLESS_SVRG, (1 - coin) * w, (1 - coin) * w / 2),
+        T * (n + 2 * b),
+    ),
+    "a table that takes the new point": (
+        edited(saga.SAGA, saga.drawn * now, saga.drawn * x(r, t + 1)),
+        n + b * (2 * T - 1),
+    ),
+    "a table that moves everywhere": (edited(saga.SAGA, saga.drawn, Rational(1, 2)), T * (n + 2 * b)),
+    "both branches of PAGE": (edited(recursive.PAGE, coin, Rational(1, 2)), n + (T - 1) * (n + 2 * b)),
+    "extragradient": (method("", grad(now - eta * grad(now))), 2 * n * T),
+    "one gradient used twice": (method("", grad(now) + eta * grad(now)), n * T),
+    "every past gradient again": (method("", Sum(grad(x(r, j)), j, t + 1)), Sum(n * (t + 1), t, T)),
+    "a table of gradients": (
+        method(
+            "",
+            Batch(grad_i(now) - table(r, t), b, r, t) + Mean(table(r, t)),
+            eq(table(r, 0), grad_i(X(r))),
+            each((t, T), eq(table(r, t + 1), table(r, t) + Hit(b, r, t) * (grad_i(now) - table(r, t)))),
+        ),
+        n + b * T,
+    ),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_changed_line_changes_the_count(change):
+    lines, calls = CHANGES[change]
+    assert (oracle_calls(lines) - calls).expand() == 0
+
+
+def test_a_costlier_line_loses_the_cost_that_was_proved():
+    original, costly = lookup("corollary-4"), CHANGES["a full gradient at each step"][0]
+    parts = {"constant": original.where[C], "rate": original.where[RATE], "witness": nonconvex.WITNESS}
+    for lines, verdict in ((SVRG, "proved"), (costly, "undecided")):
+        given = [lines if item is SVRG else item for item in nonconvex.RUN]
+        whole = complexity("s", "", given=given, where=original.where, **parts)(None)
+        cost = replace(whole, claims=whole.claims[:1], proof=lambda p: p.show(p.goal, nonconvex.epochs(p)))
+        assert cost.verdict == verdict
+
+
+def test_no_cost_in_the_ledger_is_assumed():
+    costs = [s for s in everything() if IFO in s.where and s.run.lines]
+    assert len(costs) > 25
+    assert [s.id for s in costs if s.where[IFO] != oracle_calls(*s.given)] == []
+
+
+@pytest.mark.parametrize(
+    ("given", "message"), [(SMOOTH, "no algorithm"), (method("", E(grad(now))), "No number")]
+)
+def test_what_cannot_be_counted_is_refused(given, message):
+    with pytest.raises(ValueError, match=message):
+        oracle_calls(given)

@@ -1,0 +1,128 @@
+"""A prescription, a name or an index is applied as it is shown, or refused by name."""
+
+import pytest
+from sympy import Rational, Symbol
+
+from theory.language import (
+    SMOOTH,
+    STATIONARITY,
+    E,
+    Instance,
+    Statement,
+    Sum,
+    X,
+    algorithm,
+    ceiling,
+    each,
+    eq,
+    f,
+    grad,
+    le,
+    sq,
+    uniform,
+    x,
+    x_star,
+)
+from theory.report import counterexample
+from theory.symbols import L, T, eta, j, m, n, r, t
+
+a = Symbol("a")
+STEP = algorithm("a step", eq(x(r, 1), x(r, 0) - eta * grad(x(r, 0))))
+
+
+def descends(where):
+    claims = [f(x(r, 1)) <= f(x(r, 0))]
+    return Statement("s", "", [SMOOTH, STEP], claims, where, counterexample=Instance({L: 1, eta: 5}))
+
+
+def shown(given, claim, where=()):
+    return Statement("s", "", given, [claim], dict(where), proof=lambda p: p.show(p.goal))
+
+
+def test_a_prescription_is_applied_whatever_the_instance_says():
+    assert descends({}).verdict == "refuted"
+    assert descends({eta: 1 / L}).verdict == "undecided"
+    assert r"\eta" not in counterexample(descends({eta: 3 / L}))
+
+
+@pytest.mark.parametrize(
+    ("where", "message"),
+    [
+        ({L * eta: 1}, r"L\*eta is not a symbol"),
+        ({"eta": 1 / L}, "'eta' is not a symbol"),
+        ({x(r, 0): x_star}, "is not a symbol"),
+        ({Symbol("eta", positive=True): 1 / L}, "Two different symbols are named eta"),
+        ({Symbol(r"\eta"): 1 / L}, "Two different symbols are named"),
+        ({eta: 1 / Symbol("L", integer=True)}, "Two different symbols are named L"),
+        ({Symbol("step"): 1 / L}, "prescribes step, which s does not mention"),
+        ({eta: x_star}, "one is a vector"),
+    ],
+    ids=str,
+)
+def test_a_prescription_that_cannot_be_applied_is_refused(where, message):
+    with pytest.raises(ValueError, match=message):
+        _ = descends(where).verdict
+
+
+def test_a_prescription_must_be_defined_on_a_counterexample():
+    """Substituting eta = 1/L would turn the hypothesis into 1 <= 1, which L = 0 meets."""
+    true = Statement("s", "", [L * eta <= 1], [L**2 > 0], {eta: 1 / L}, counterexample=Instance({L: 0}))
+    with pytest.raises(ValueError, match="not defined"):
+        _ = true.verdict
+
+
+def test_a_prescribed_constant_sets_the_class():
+    steep = Instance(curvatures=(2,))
+    assert [steep.meets(shown([SMOOTH], le(0, 1), {L: value})) for value in (1, 2)] == [False, True]
+
+
+@pytest.mark.parametrize("where", [{m: n / 3}, {m: Rational(1, 2)}, {m: a}, {m: 2 * a, a: T / 4}], ids=str)
+def test_an_integer_cannot_be_prescribed_a_fraction(where):
+    with pytest.raises(ValueError, match="m is an integer"):
+        _ = shown([n >= 1], le(ceiling(m), m), where).verdict
+
+
+def test_an_integer_can_be_prescribed_through_another_parameter():
+    assert shown([], le(ceiling(m), m), {m: 2 * a, a: T / 2}).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [le(Symbol("n"), 1), le(Symbol("T"), T), each((t, T), le(Symbol("t"), t)), le(Sum(Symbol("j"), j, 2), 1)],
+    ids=str,
+)
+def test_two_symbols_cannot_share_a_name(claim):
+    with pytest.raises(ValueError, match="Two different symbols are named"):
+        _ = shown([], claim).verdict
+
+
+def test_a_symbol_may_share_its_name_with_a_variable_inside_a_class():
+    assert shown([SMOOTH, Symbol("w") >= 1], le(0, Symbol("w"))).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("hypothesis", "message"),
+    [
+        (uniform(X(r + 1), x(r, t), (t, 3), (t, 2)), "index t is repeated"),
+        (each((t, 3), (t, 2), le(t, a)), "index t is repeated"),
+        (each((t, 3), each((t, 2), le(t, a))), "index t is repeated"),
+        (each((t, t), le(t, a)), "index t is used outside"),
+        (each((j, t), (t, 2), le(j, a)), "index t is used outside"),
+        (each((a, 3), le(a, L)), "must be integers"),
+        (each((t, T / 2), le(t, a)), "must be integers"),
+    ],
+    ids=str,
+)
+def test_an_index_has_one_range_of_integers(hypothesis, message):
+    with pytest.raises(ValueError, match=message):
+        _ = shown([hypothesis], eq(STATIONARITY, Sum(E(sq(grad(x(r, t)))), t, 2) / 2)).verdict
+
+
+def test_an_index_cannot_be_prescribed():
+    with pytest.raises(ValueError, match="t is the index"):
+        _ = shown([], each((t, T), le(t, 0)), {t: 0}).verdict
+
+
+def test_an_instance_names_a_key_that_is_no_symbol():
+    with pytest.raises(ValueError, match="'eta' is not a symbol"):
+        Instance({"eta": 1})
