@@ -144,3 +144,9 @@ def test_the_certified_step_has_a_guarantee(n, batch, length):
 def test_impossible_input_is_refused_by_name(arguments, error, name):
     with pytest.raises(error, match=f"^{name} "):
         plan(**{"n": 9, "smoothness": 1, "gap": 1, "eps": 1, **arguments})
+
+
+@pytest.mark.parametrize(("eps", "like_sgd"), [(0.1, True), (1e-6, False)])
+def test_msvrg_is_planned_on_either_side_of_its_crossover(eps, like_sgd):
+    (found,) = (p for p in plan(10**6, 1, 1, eps, sigma=1) if p.method == "msvrg")
+    assert found.bound <= eps and (found.step > Fraction(1, 40_000)) == like_sgd

@@ -90,7 +90,7 @@ def _msvrg(request: Request) -> Plan:
     own = formulas.prescribed(formulas.COROLLARY_3)[eta]
     (sgd,) = (part for part in prescribed[eta].args if part.has(T))
     step = _rounded_down(prescribed[eta], values)
-    raised = [L * own / eta, L * (sgd / eta) ** 2]
+    raised = [factor.subs(L, request.smoothness) for factor in (L * own / eta, L * (sgd / eta) ** 2)]
     larger = raised[sign(raised[1] - raised[0], values | {eta: step}) > 0]
     return _MSVRG.certify(request, {eta: step, L: larger, m: length, T: values[T]})
 
