@@ -3,6 +3,7 @@
 The dense part of a step shrinks x and moves it along one vector. Both go into two numbers, by keeping
 x = scale * u - drift * vector, where u changes only at the batch's columns. That is the same recursion as in
 `linear`, not an approximation. The arguments are the same too, and x holds u until it is settled.
+A free intercept shrinks with the rest, and each step refunds what it lost.
 """
 
 import numpy as np
@@ -28,7 +29,7 @@ def table_steps(
     model: Model, x: Array, indices: Array, steps: Array, stored: Table, weights: Array, total: Array
 ) -> None:
     """The weighted sum of the iterates is kept likewise, as total + scales * u - drifts * mean."""
-    rows, targets, loss, l2, _ = model
+    rows, targets, loss, l2, _, free = model
     table, mean, refresh = stored
     batch = indices.shape[1]
     fresh = np.empty(batch)
@@ -45,6 +46,7 @@ def table_steps(
         if len(weights):
             scales += weights[t] * scale
             drifts += weights[t] * drift
+        refund = step * l2 * (scale * x[-1] - drift * mean[-1]) if free else 0.0
         scale *= 1 - step * l2
         drift = drift * (1 - step * l2) + step
         if t == len(steps) - 1 or not least < abs(scale) < 1 / least:
@@ -52,6 +54,10 @@ def table_steps(
             _combine(total, 1.0, -drifts, mean)
             _combine(x, scale, -drift, mean)
             scale, drift, scales, drifts = 1.0, 0.0, 0.0, 0.0
+        if refund:
+            x[-1] += refund / scale
+            if scales:
+                total[-1] -= scales * refund / scale
         for k in range(batch):
             i = indices[t, k]
             move = -step / (batch * scale) * (fresh[k] - table[i] if len(table) else fresh[k])
@@ -74,7 +80,7 @@ def sarah_steps(
 
     So all steps, and the one before them, must be of one size.
     """
-    rows, targets, loss, l2, _ = model
+    rows, targets, loss, l2, _, free = model
     batch, step = indices.shape[1], steps[0]
     changes = np.empty(batch)
     scale, drift = 1.0, 0.0
@@ -85,11 +91,15 @@ def sarah_steps(
             now = dot(rows, i, x) - drift * along
             changes[k] = slope(loss, now, targets[i]) - slope(loss, now + step * scale * along, targets[i])
             fetch(rows, later, 1)
+        refund = step * l2 * scale * direction[-1] if free else 0.0
         scale *= 1 - step * l2
         if t == len(steps) - 1 or not FEW_DIGITS < abs(scale) < 1 / FEW_DIGITS:
             _combine(x, 1.0, -drift, direction)
             _combine(direction, scale, 0.0, x)
             scale, drift = 1.0, 0.0
+        if refund:
+            direction[-1] += refund / scale
+            x[-1] += refund / scale * drift
         for k in range(batch):
             move = changes[k] / (batch * scale)
             add(rows, indices[t, k], move, direction)

@@ -24,7 +24,7 @@ from solvers.compiled.rows import (
 @jit
 def full_pass(model: Model, x: Array, predictions: Array, slopes: Array, total: Array) -> None:
     """Fill in every prediction and slope, and add the losses' gradients to `total`, reading each row once."""
-    rows, targets, loss, _, _ = model
+    rows, targets, loss, _, _, _ = model
     for i in range(len(targets)):
         later = min(i + AHEAD, len(targets) - 1)
         fetch(rows, later, 0)
@@ -43,7 +43,7 @@ def table_steps(
     With the snapshot's slopes as the table this is SVRG, with an empty table SGD, and with `refresh` SAGA.
     Unless `weights` is empty, each step first adds its weight times x to `total`.
     """
-    rows, targets, loss, l2, nonconvex = model
+    rows, targets, loss, l2, nonconvex, free = model
     table, mean, refresh = stored
     batch = indices.shape[1]
     fresh = np.empty(batch)
@@ -58,7 +58,8 @@ def table_steps(
             for j in range(len(x)):
                 total[j] += weights[t] * x[j]
         shrink = 0.0 if nonconvex else step * l2
-        for j in range(len(x) if nonconvex else 0):
+        refund = shrink * x[-1] if free else 0.0
+        for j in range(len(x) - free if nonconvex else 0):
             x[j] -= step * penalty_slope(l2, nonconvex, x[j])
         for k in range(batch):
             i = indices[t, k]
@@ -68,6 +69,8 @@ def table_steps(
                 descend(rows, i, move, x, shrink, step, mean)
             else:
                 add(rows, i, move, x)
+        if refund:
+            x[-1] += refund
         for k in range(batch if refresh else 0):
             i = indices[t, k]
             add(rows, i, (fresh[k] - table[i]) / len(table), mean)
@@ -78,7 +81,7 @@ def table_steps(
 def sarah_steps(
     model: Model, x: Array, previous: Array, direction: Array, indices: Array, steps: Array
 ) -> None:
-    rows, targets, loss, l2, nonconvex = model
+    rows, targets, loss, l2, nonconvex, free = model
     batch = indices.shape[1]
     for t in range(len(steps)):
         step = steps[t]
@@ -89,7 +92,10 @@ def sarah_steps(
             )
             add(rows, i, change / batch, direction)
             fetch(rows, later, 1)
-        for j in range(len(x)):
+        for j in range(len(x) - free):
             direction[j] += penalty_slope(l2, nonconvex, x[j]) - penalty_slope(l2, nonconvex, previous[j])
             previous[j] = x[j]
             x[j] -= step * direction[j]
+        if free:
+            previous[-1] = x[-1]
+            x[-1] -= step * direction[-1]

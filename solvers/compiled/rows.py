@@ -14,8 +14,8 @@ from solvers.compiled.jit import OPTIONS, inline, jit, prefetch
 Rows: TypeAlias = Any
 """A matrix, or CSR's (values, columns, row starts), unsigned so that indexing tests no sign."""
 
-Model: TypeAlias = tuple[Rows, Array, int, float, float]
-"""Rows, targets, the loss's code, l2, and the weight of the nonconvex regulariser."""
+Model: TypeAlias = tuple[Rows, Array, int, float, float, bool]
+"""Rows, targets, the loss's code, the two regularisers' weights, and whether they leave x[-1] free."""
 
 Table: TypeAlias = tuple[Array, Array, bool]
 """A slope for each sample, the mean gradient of the losses at those slopes, and whether to refresh them."""

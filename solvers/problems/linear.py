@@ -19,7 +19,8 @@ from solvers.problems.losses import LOSSES
 class LinearModel(FiniteSum):
     """f_i(x) = loss(a_i . x, y_i) + l2 |x|^2/2 + nonconvex * sum_j x_j^2/(1 + x_j^2).
 
-    The rows a_i of `features` may be dense or SciPy sparse. There is no intercept: for one, append a column.
+    The rows a_i of `features` may be dense or SciPy sparse. For an intercept, append a column of ones;
+    `free_intercept` then leaves its weight, the last entry of x, out of both regularisers.
     The loss is "least-squares", "robust" or "pseudo-huber", or for targets -1 and +1 "logistic" or "sigmoid".
     With `test`, a pair of features and targets, the trace has a test error: the share of wrong signs if all
     targets are -1 or +1, and otherwise the mean squared error.
@@ -43,12 +44,14 @@ class LinearModel(FiniteSum):
         l2: float = 0.0,
         nonconvex: float = 0.0,
         test: tuple[Any, ArrayLike] | None = None,
+        free_intercept: bool = False,
     ) -> None:
         if loss not in LOSSES:
             raise ValueError(f"loss must be one of {', '.join(LOSSES)}, not {loss!r}.")
         self.loss = loss
         self.l2 = checks.nonnegative("l2", l2)
         self.nonconvex = checks.nonnegative("nonconvex", nonconvex)
+        self.free_intercept = bool(free_intercept)
         self.features, self.targets = self._checked("", features, targets)
         self.test = None if test is None else self._checked("test ", *test)
         if self.test is not None and not sparse.issparse(self.test[0]):
@@ -71,7 +74,8 @@ class LinearModel(FiniteSum):
             rows: Any = tuple(map(read_only, parts))
         else:
             rows = read_only(a)
-        return rows, read_only(self.targets), LOSSES[self.loss].code, self.l2, self.nonconvex
+        code = LOSSES[self.loss].code
+        return rows, read_only(self.targets), code, self.l2, self.nonconvex, self.free_intercept
 
     def __getstate__(self) -> dict[str, Any]:
         # A pickled view would be a second copy of the data.
@@ -87,6 +91,10 @@ class LinearModel(FiniteSum):
             )
         if LOSSES[self.loss].classifies and (others := y[np.abs(y) != 1]).size:
             raise ValueError(f"{role}targets must be -1 or +1 for the {self.loss} loss, not {others[0]:g}.")
+        if self.free_intercept:
+            last = features[:, -1:]
+            if not last.min() == last.max() == 1:
+                raise ValueError(f"free_intercept needs a last column of ones in {name}: append one.")
         return features, y
 
     def _derive(self) -> Constants:
@@ -102,17 +110,21 @@ class LinearModel(FiniteSum):
         modulus = self.l2 - self.nonconvex / 2
         sigma = None
         if loss.steepness is not None and not self.l2:
-            sigma = loss.steepness * math.sqrt(longest) + self.nonconvex * math.sqrt(27 * a.shape[1]) / 8
+            penalised = a.shape[1] - self.free_intercept
+            sigma = loss.steepness * math.sqrt(longest) + self.nonconvex * math.sqrt(27 * penalised) / 8
+        # Along a free intercept only the loss curves, and most losses flatten out.
+        strongly_convex = loss.convex and modulus > 0 and not self.free_intercept
         return Constants(
             smoothness=loss.curvature * longest + self.l2 + 2 * self.nonconvex,
             lower_bound=0.0,
             sigma=sigma,
-            tau=1 / (2 * modulus) if loss.convex and modulus > 0 else None,
+            tau=1 / (2 * modulus) if strongly_convex else None,
             convex=loss.convex and modulus >= 0,
         )
 
     def _value(self, x: Array, predictions: Array, targets: Array) -> float:
-        penalty = self.l2 * (x @ x) / 2 + (self.nonconvex and self.nonconvex * np.sum(x * x / (1 + x * x)))
+        w = x[:-1] if self.free_intercept else x
+        penalty = self.l2 * (w @ w) / 2 + (self.nonconvex and self.nonconvex * np.sum(w * w / (1 + w * w)))
         # In blocks, whose temporaries stay in the cache.
         blocks = (slice(start, start + 8192) for start in range(0, len(targets), 8192))
         total = sum(LOSSES[self.loss].value(predictions[block], targets[block]).sum() for block in blocks)
@@ -120,7 +132,11 @@ class LinearModel(FiniteSum):
 
     def shared_gradient(self, x: Array) -> Array:
         gradient: Array = self.l2 * x
-        return gradient + 2 * self.nonconvex * x / (1 + x * x) ** 2 if self.nonconvex else gradient
+        if self.nonconvex:
+            gradient += 2 * self.nonconvex * x / (1 + x * x) ** 2
+        if self.free_intercept:
+            gradient[-1] = 0
+        return gradient
 
     def _evaluate(self, x: Array, indices: Array) -> tuple[float, Array]:
         a, y = self.features[indices], self.targets[indices]

@@ -43,6 +43,11 @@ class Model:
         """Whether numeric labels are to be read as targets."""
         return None if self.name is None else self.name != "network" and not LOSSES[self.name].classifies
 
+    @property
+    def has_intercept_column(self) -> bool:
+        # Centred columns can fit nothing but a boundary through their mean, unless there is an intercept.
+        return self.name != "network" and (self.intercept or self.standardise)
+
     def settled(self, data: Dataset) -> Self:
         by_labels = {0: "least-squares", 2: "logistic"}.get(len(data.classes), "network")
         name = self.name or by_labels
@@ -53,6 +58,8 @@ class Model:
 @dataclass(frozen=True)
 class Task:
     model: Model
+    data: Dataset
+    """As the problem sees it: after scaling, and with the intercept's column."""
     problem: LinearModel | Network
     notes: tuple[str, ...]
     """The data's notes, then the model's."""
@@ -65,15 +72,13 @@ class Task:
 
 def build(data: Dataset, model: Model) -> Task:
     model = model.settled(data)
-    network = model.name == "network"
     _refuse_huge_numbers(data)
     warning = None if model.standardise else scale_warning(data)
     data = standardised(data) if model.standardise else data
-    # Centred columns can fit nothing but a boundary through their mean, unless there is an intercept.
-    if not network and (model.intercept or model.standardise):
+    if model.has_intercept_column:
         data = with_intercept(data)
-    problem, note = (_network if network else _linear)(data, model)
-    return Task(model, problem, (*data.notes, note), warning)
+    problem, note = (_network if model.name == "network" else _linear)(data, model)
+    return Task(model, data, problem, (*data.notes, note), warning)
 
 
 def _refuse_huge_numbers(data: Dataset) -> None:
@@ -120,14 +125,20 @@ def _linear(data: Dataset, model: Model) -> tuple[LinearModel, str]:
             f"{model.name} model takes two; give --model network, or --model least-squares if the "
             "labels are amounts."
         )
-    test = arrays(data.test) if data.test else None
     problem = LinearModel(
-        *arrays(data.train), str(model.name), l2=model.l2 or 0.0, nonconvex=model.nonconvex, test=test
+        *arrays(data.train),
+        str(model.name),
+        l2=model.l2 or 0.0,
+        nonconvex=model.nonconvex,
+        test=arrays(data.test) if data.test else None,
+        free_intercept=model.has_intercept_column,
     )
     if not problem.constants.smoothness:
         raise ValueError(f"Every feature of {data.name} is zero, or too small to square; check the file.")
     note = f"The model is linear, with the {model.name} loss and l2 = {model.l2:g}"
     note += f" and a nonconvex regulariser of weight {model.nonconvex:g}" * bool(model.nonconvex)
+    if problem.free_intercept and (model.l2 or model.nonconvex):
+        note += "; the intercept is not penalised"
     if data.classes:
         note += f"; {quoted(data.classes[0])} is -1 and {quoted(data.classes[1])} is +1"
     return problem, f"{note}. Its components are L-smooth with L = {problem.constants.smoothness:.6g}."

@@ -18,12 +18,13 @@ ROWS = np.array([[1.0, 0, 2], [0, 0, 0], [0, -3, 1], [2, 2, 0]])
 LABELS = np.array([1, -1, -1, 1])
 
 
-def regularised(loss, l2, nonconvex):
+def regularised(loss, l2, nonconvex, free_intercept=False):
     def make(n, d, seed):
         rng = np.random.default_rng(seed)
-        return LinearModel(
-            rng.standard_normal((n, d)), rng.choice([-1, 1], n), loss, l2=l2, nonconvex=nonconvex
-        )
+        rows, labels = rng.standard_normal((n, d)), rng.choice([-1, 1], n)
+        if free_intercept:
+            rows[:, -1] = 1
+        return LinearModel(rows, labels, loss, l2=l2, nonconvex=nonconvex, free_intercept=free_intercept)
 
     return make
 
@@ -34,7 +35,9 @@ def random_quadratic(n, d, seed):
 
 
 MAKERS = {**SYNTHETIC, "quadratic": random_quadratic} | {
-    f"{loss} {weights}": regularised(loss, *weights) for loss in LOSSES for weights in [(0, 0.3), (0.2, 0.3)]
+    f"{loss} {terms}": regularised(loss, *terms)
+    for loss in LOSSES
+    for terms in [(0, 0.3), (0.2, 0.3), (0, 0.3, True), (0.5, 0.3, True)]
 }
 
 
