@@ -11,11 +11,13 @@ from scipy import sparse
 from solvers import checks
 from solvers.checks import Array
 from solvers.compiled import NOTHING, lazy, linear, read_only
+from solvers.compiled.fallback import plain_without_jit
 from solvers.compiled.rows import Model
 from solvers.finite_sum import Constants, FiniteSum, Snapshot
 from solvers.problems.losses import LOSSES
 
 
+@plain_without_jit
 class LinearModel(FiniteSum):
     """f_i(x) = loss(a_i . x, y_i) + l2 |x|^2/2 + nonconvex * sum_j x_j^2/(1 + x_j^2).
 

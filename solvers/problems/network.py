@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse, special
 
 from solvers.checks import Array, count, finite_array, index_array, nonnegative
+from solvers.compiled.fallback import plain_without_jit
 from solvers.compiled.network import CompiledNetwork
 from solvers.finite_sum import FiniteSum, Snapshot
 
@@ -29,6 +30,7 @@ class Signals(NamedTuple):
     output_errors: Array
 
 
+@plain_without_jit
 class Network(FiniteSum):
     """f_i(x) = cross-entropy(activation(a_i W + b) V + c, label_i) + (l2/2) |x|^2, for x = (W, b, V, c).
 

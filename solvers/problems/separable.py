@@ -10,9 +10,11 @@ from solvers import checks
 from solvers.checks import Array
 from solvers.compiled import NOTHING
 from solvers.compiled import separable as loops
+from solvers.compiled.fallback import plain_without_jit
 from solvers.finite_sum import Constants, FiniteSum, Snapshot
 
 
+@plain_without_jit
 class _Separable(FiniteSum):
     """A quadratic and its constants, on loops that allow for a ripple."""
 

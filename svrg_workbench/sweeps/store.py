@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import platformdirs
+from numba.core import config
 
 import solvers
 
@@ -39,7 +40,9 @@ _SOLVERS = _solver_sources()
 def code_digest(function: Callable[..., object]) -> str:
     """Identifies the code behind a run: the module of `function`, all of `solvers`, NumPy and Numba."""
     module = inspect.getsource(sys.modules[function.__module__])
-    return digest([function.__qualname__, module, _SOLVERS, *map(metadata.version, ("numpy", "numba"))])
+    libraries = [*map(metadata.version, ("numpy", "numba"))]
+    plain_loops = ["no JIT"] if config.DISABLE_JIT else []  # They round differently.
+    return digest([function.__qualname__, module, _SOLVERS, *libraries, *plain_loops])
 
 
 class Store:
