@@ -1,5 +1,7 @@
 """Where runs are computed: on this machine's cores, or on a Dask cluster."""
 
+import os
+import signal
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import ExitStack
@@ -10,8 +12,10 @@ from typing import Any
 import joblib
 from joblib.executor import MemmappingExecutor
 from joblib.externals.loky import get_reusable_executor
+from joblib.parallel import LokyBackend
 from threadpoolctl import threadpool_limits
 
+from svrg_workbench.lifeline import end_with
 from svrg_workbench.sweeps.store import Record
 
 Job = Callable[[Any], Record]
@@ -26,6 +30,19 @@ DISTRIBUTION = "svrg-workbench"
 
 def _numbered(number: int, job: Job, data: object) -> tuple[int, Record]:
     return number, job(data)
+
+
+def _start_worker(parent: int) -> None:
+    # An interrupt reaches the whole process group. It is the parent's to handle, and it ends the workers.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    end_with(parent)
+
+
+class _Backend(LokyBackend):  # type: ignore[misc]
+    """joblib passes an initializer on by itself only from version 1.5."""
+
+    def configure(self, *arguments: Any, **options: Any) -> Any:
+        return super().configure(*arguments, **options, initializer=_start_worker, initargs=(os.getpid(),))
 
 
 def _dismiss_workers() -> None:
@@ -44,7 +61,9 @@ class Cores:
         if joblib.effective_n_jobs(jobs or -1) > 1:
             cleanup.callback(_dismiss_workers)
         self._parallel = cleanup.enter_context(
-            joblib.Parallel(jobs or -1, return_as="generator_unordered", batch_size=1, mmap_mode="r")
+            joblib.Parallel(
+                jobs or -1, _Backend(), return_as="generator_unordered", batch_size=1, mmap_mode="r"
+            )
         )
 
     def compute(self, jobs: Mapping[int, Job], data: object) -> Finished:

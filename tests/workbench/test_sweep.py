@@ -9,8 +9,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import joblib
+import psutil
 import pytest
-from toy_runs import TASKS, Draw, Rows, describe_worker, die, draw, wait_for
+from toy_runs import TASKS, Draw, Rows, describe_worker, die, draw, has_ended, wait_for
 
 from svrg_workbench.sweeps import Sweep
 from svrg_workbench.sweeps import sweep as sweep_module
@@ -85,6 +86,16 @@ def test_an_interrupted_sweep_loses_only_the_runs_in_flight(start, how, jobs):
     os.killpg(process.pid, how)
     assert process.wait(timeout=60) == -how
     assert run() == (EXPECTED, 3)
+
+
+def test_workers_end_with_a_killed_command(start, tmp_path):
+    process = start(2)
+    wait_for(lambda: len(list(tmp_path.glob("*.waiting"))) == 2)
+    children = psutil.Process(process.pid).children(recursive=True)
+    assert {int(path.stem) for path in tmp_path.glob("*.waiting")} <= {child.pid for child in children}
+    process.kill()
+    wait_for(lambda: all(map(has_ended, children)), seconds=60)
+    assert not list(tmp_path.glob("joblib*"))
 
 
 def test_two_commands_at_once_do_not_collide(start, tmp_path):
