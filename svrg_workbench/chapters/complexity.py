@@ -92,7 +92,9 @@ def derived(statement: Statement) -> Mapping[Symbol, Expr]:
 def on_grid(formula: Expr, p: Parameters, grids: Mapping[Symbol, Any]) -> Any:
     """A formula in floating point, for a figure."""
     values = {symbol: float(value) for symbol, value in p.values.items()} | dict(grids)
-    found = lambdify(list(values), formula, "numpy", docstring_limit=0)(*values.values())
+    # Min and Max do not broadcast their arguments before SymPy 1.14.
+    arguments = np.broadcast_arrays(*values.values())
+    found = lambdify(list(values), formula, "numpy", docstring_limit=0)(*arguments)
     return np.broadcast_arrays(found, *grids.values())[0]
 
 

@@ -6,7 +6,15 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+)
 
 from svrg_workbench.notebook.outputs import record
 from svrg_workbench.numbers import to_fraction, to_whole
@@ -19,7 +27,8 @@ def _to_names(value: object) -> object:
 Whole = Annotated[int, BeforeValidator(to_whole)]
 Count = Annotated[Whole, Field(ge=1)]
 Seed = Annotated[Whole, Field(ge=0)]
-Rational = Annotated[Fraction, BeforeValidator(to_fraction)]
+# Plain, since what pydantic itself makes of a Fraction differs from version to version.
+Rational = Annotated[Fraction, PlainValidator(to_fraction), PlainSerializer(str, when_used="json")]
 Number = Annotated[float, BeforeValidator(lambda value: float(to_fraction(value)))]
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]  # papermill turns a column named 7 into a number.
 Names = Annotated[tuple[str, ...], BeforeValidator(_to_names)]
@@ -64,8 +73,12 @@ def assignments(source: str) -> dict[str, ast.expr]:
 
 
 def _describe(error: Mapping[str, Any]) -> str:
-    ours = error["type"] in ("value_error", "missing")
-    cause = error["msg"].removeprefix("Value error, ") + ("" if ours else f", not {error['input']!r}")
-    # pydantic prints a bound of 1e-30 as a Fraction with all its zeros.
-    cause = re.sub(r"Fraction\((-?\d+), (\d+)\)", lambda bound: f"{int(bound[1]) / int(bound[2]):g}", cause)
+    cause = error["msg"].removeprefix("Value error, ")
+    if error["type"] not in ("value_error", "missing"):
+        # pydantic prints a bound of 1e-30 with all its zeros, as a Fraction or as a decimal.
+        cause = re.sub(
+            r"Fraction\((-?\d+), (\d+)\)", lambda bound: f"{int(bound[1]) / int(bound[2]):g}", cause
+        )
+        cause = re.sub(r"\b0\.0000\d+", lambda bound: f"{float(bound[0]):g}", cause)
+        cause += f", not {error['input']!r}"
     return f"parameter {error['loc'][0]}: {cause}" if error["loc"] else str(cause)
