@@ -6,7 +6,7 @@ OUT ?= reports
 BIN := $(VENV)/bin
 
 .DEFAULT_GOAL := help
-.PHONY: help install install-torch reproduce test test-report lint bench lab lock clean
+.PHONY: help install install-torch reproduce test test-report test-floors lint bench lab lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' Makefile
@@ -19,6 +19,9 @@ test: $(VENV)/with-dev ## Run the tests
 
 test-report: $(VENV)/with-dev ## After reproduce: open every page; make it again from a wheel and a git URL
 	SVRG_TEST_REPORT="$(OUT)" $(BIN)/pytest tests/report
+
+test-floors: $(VENV)/with-dev ## Make the report with the oldest version allowed of every dependency
+	$(BIN)/python .ci/floors.py
 
 lint: $(VENV)/with-dev ## Run ruff on everything and mypy on the source
 	$(BIN)/ruff check .

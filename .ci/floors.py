@@ -1,0 +1,48 @@
+"""Makes the report, and tests the readers and workers, with every dependency at its floor in pyproject.toml."""
+
+import os
+import subprocess
+import tomllib
+import venv
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from packaging.requirements import Requirement
+
+ROOT = Path(__file__).parents[1]
+EXTRAS = ("dask", "excel", "parquet")
+"""Not torch: PyPI's builds of it are several gigabytes."""
+TESTS = ()
+"""What a report does not touch."""
+
+
+def pins() -> list[str]:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    lines = project["dependencies"] + [
+        line for name in EXTRAS for line in project["optional-dependencies"][name]
+    ]
+    return [
+        f"{requirement.name}=={bound.version}"
+        for requirement in map(Requirement, lines)
+        for bound in requirement.specifier
+        if bound.operator == ">="
+    ]
+
+
+def main(folder: Path) -> None:
+    # Compiled code and stored runs of other versions must play no part.
+    environment = os.environ | {"SVRG_CACHE": str(folder), "NUMBA_CACHE_DIR": str(folder / "numba")}
+
+    def run(program: str, *arguments: str | Path) -> None:
+        subprocess.run([folder / "venv" / "bin" / program, *arguments], check=True, cwd=ROOT, env=environment)
+
+    venv.create(folder / "venv", with_pip=True)
+    run("pip", "install", "--quiet", "--editable", f".[{','.join(EXTRAS)}]", *pins(), "hypothesis", "pytest")
+    run("svrg", "reproduce", "--out", folder / "reports")
+    # Old releases use what the newest releases of their own dependencies deprecate.
+    run("pytest", "--quiet", "-W", "ignore::DeprecationWarning", *TESTS)
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as name:
+        main(Path(name))
