@@ -15,9 +15,11 @@ from solvers.data.files import require_memory
 from solvers.data.samples import Samples, quoted
 from solvers.data.text import Text
 
-_NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
-_ENTRY = re.compile(rf"\d{{1,18}}+:{_NUMBER}", re.ASCII)
-_LINE = re.compile(rf"([^\s:,]++)(?:\s++qid:\d++)?+((?:\s++{_ENTRY.pattern})*+)", re.ASCII)
+# Each text matches in one way only, so a bad line fails in linear time. Possessive quantifiers would say the
+# same, but Python 3.11.2 gets them wrong.
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+_ENTRY = re.compile(rf"\d{{1,18}}:{_NUMBER}", re.ASCII)
+_LINE = re.compile(rf"([^\s:,]+)(?:\s+qid:\d+)?((?:\s+{_ENTRY.pattern})*)", re.ASCII)
 _BYTES_PER_COLUMN = 8 * 8
 """A solver keeps about eight vectors of float64."""
 
