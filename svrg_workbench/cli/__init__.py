@@ -1,5 +1,6 @@
 """The `svrg` command. Each subcommand imports what it needs when it runs, so that help is instant."""
 
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -26,6 +27,9 @@ for name in COMMANDS:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Bad input ends in one line and status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A letter that the console lacks is spelled out, as Python does on standard error.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="svrg")
     except (ValueError, OSError, MemoryError) as error:
