@@ -1,5 +1,6 @@
 """The named data sets: their layouts, published checksums and sources."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -159,6 +160,17 @@ CATALOG = {
     ),
 }
 NAMES = tuple(CATALOG)
+
+
+def usual_name(name: str) -> str:
+    """A set's name here, however another library spells it. Other names stay as they are.
+
+    >>> usual_name("CIFAR10"), usual_name("stl_10"), usual_name("Iris")
+    ('cifar-10', 'stl-10', 'Iris')
+    """
+    letters = re.sub(r"[-_ ]", "", name).lower()
+    spellings = {known.replace("-", ""): known for known in NAMES} | {"mnist784": "mnist"}
+    return spellings.get(letters, name)
 
 
 def named_set(name: str) -> NamedSet:

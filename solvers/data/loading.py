@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from solvers.data import idx
-from solvers.data.catalog import NAMES
+from solvers.data.catalog import NAMES, usual_name
 from solvers.data.dataset import Dataset, Split
 from solvers.data.labels import map_labels
 from solvers.data.libsvm import looks_like_libsvm, read_libsvm
@@ -58,6 +58,8 @@ def load(
     dropped = (drop,) if isinstance(drop, str) else tuple(map(str, drop))
     options = TableOptions(None if label is None else str(label), dropped, header, decimal)
     path = Path(source).expanduser()
+    if isinstance(source, str) and not path.exists():  # A folder MNIST may hold the user's own digits.
+        source = usual_name(source)
     if source in NAMES or path.is_dir():
         _refuse_table_options(source, options)
         if test is not None:

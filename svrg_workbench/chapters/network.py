@@ -7,6 +7,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, model_validator
 
+from solvers.data.catalog import usual_name
 from solvers.data.named import fetch_command
 from svrg_workbench.experiment import figures
 from svrg_workbench.experiment.claims import CONFIDENCE, SUBSTANTIAL, claims_on, evidence, judge
@@ -44,6 +45,7 @@ from theory.symbols import eta
 
 
 def _known_sets(names: tuple[str, ...]) -> tuple[str, ...]:
+    names = tuple(map(usual_name, names))
     if not names or not set(names) <= set(SETTINGS):
         raise ValueError(f"choose among {', '.join(SETTINGS)}; the `compare` notebook takes other data")
     return names

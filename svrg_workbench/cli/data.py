@@ -24,11 +24,12 @@ def data(
 
     Without a name, list them all and download nothing.
     """
-    from solvers.data.catalog import NAMES, named_set
+    from solvers.data.catalog import NAMES, named_set, usual_name
     from solvers.data.download import fetch
     from solvers.data.named import Status, status
 
     if names:
+        names = list(map(usual_name, names))
         for name in names:  # A slip in the last name should not wait for the first download.
             named_set(name)
         found = [Status(name, "verified", str(fetch(name, folder))) for name in dict.fromkeys(names)]
