@@ -1,9 +1,9 @@
 """The one value that every reader returns."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,35 @@ class Split:
     labels: NDArray[Any]
 
 
+class Origin(NamedTuple):
+    """The column of a table that a feature comes from."""
+
+    number: int
+    """Counted from 1, among all the columns of the file."""
+    name: str = ""
+    level: str | None = None
+    """For a column of text, the value at which this feature is 1."""
+
+    @property
+    def feature_name(self) -> str:
+        return self.name if self.level is None else f"{self.name}={self.level}"
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    """What made features of a file's cells, and must be done again to predict for new samples."""
+
+    origins: tuple[Origin, ...] = ()
+    """Empty unless the file is a table."""
+    first_index: int | None = None
+    """In a LIBSVM file, the index of the first feature."""
+    fill: NDArray[Any] | None = None
+    """What each feature takes for a missing cell."""
+    centre: NDArray[Any] | None = None
+    scale: NDArray[Any] | None = None
+    """After the filling, a feature v became (v - centre)/scale."""
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """Training data, test data if there is any, and an account of how they were read."""
@@ -34,7 +63,10 @@ class Dataset:
     named: bool = False
     """Whether checksums showed this to be the published set called `name`."""
     columns: tuple[str, ...] = ()
-    """The names of the features, if a header gave them."""
+    """The names of the features, if a header gave them. Those made of text are like `port=south`."""
+    warnings: tuple[str, ...] = ()
+    """What was read as it stands but may be a mistake, as sentences for the user."""
+    preparation: Preparation = field(default_factory=Preparation)
 
     @property
     def n(self) -> int:

@@ -3,6 +3,8 @@
 import bz2
 import gzip
 import lzma
+import re
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -26,6 +28,10 @@ _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
 }
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, UnicodeError)
+_WEB_PAGE = re.compile(
+    rb"<(!doctype\s+html|!--|\?xml|(html|head|body|meta|script|title|table|h1)[\s>])", re.I
+)
 
 
 def require_memory(size: int, cause: str) -> None:
@@ -35,6 +41,27 @@ def require_memory(size: int, cause: str) -> None:
             f"{cause} would need {size / 2**30:,.1f} GiB, and the limit is half of this machine's memory "
             f"({memory_limit() / 2**30:.1f} GiB); check the file, or use a part of it."
         )
+
+
+@contextmanager
+def intact(path: Path) -> Iterator[None]:
+    """Name the file if unpacking it fails."""
+    try:
+        yield
+    except _DAMAGE as error:
+        raise ValueError(f"{path} is cut short or corrupt ({error}); get a fresh copy.") from error
+
+
+def refuse_web_page(path: Path, start: bytes, wanted: str = "data") -> None:
+    """A failed download often leaves the server's page under the name of the data."""
+    text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")  # In any Unicode encoding.
+    if _WEB_PAGE.match(text) and re.search(rb"<[/!?]|<html", text, re.IGNORECASE):
+        raise ValueError(
+            f"{path} is a saved web page (HTML or XML), not {wanted}; download the file itself, which a site "
+            "often calls the raw file."
+        )
+    if text.startswith(b"version https://git-lfs"):
+        raise ValueError(f"{path} is a pointer of Git LFS, not {wanted}; run `git lfs pull` to get the file.")
 
 
 @contextmanager
@@ -49,10 +76,8 @@ def opened(path: Path, *, decompress: bool = True) -> Iterator[Read]:
             return
 
         def read(size: int) -> bytes:
-            try:
+            with intact(path):
                 chunk: bytes = stream.read(size)
-            except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
-                raise ValueError(f"{path} is cut short or corrupt ({error}); get a fresh copy.") from error
             require_modest_expansion(path, raw.tell(), stream.tell())
             return chunk
 
@@ -64,7 +89,7 @@ def require_modest_expansion(path: Path, packed: int, expanded: int) -> None:
     if expanded > max(FREE_EXPANSION, MAX_EXPANSION * packed):
         raise ValueError(
             f"{path} expands to more than {MAX_EXPANSION} times its size, which is the limit; "
-            "if you trust it, unpack it yourself."
+            "if you trust it, unpack it yourself, or save it as CSV."
         )
 
 

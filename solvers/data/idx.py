@@ -14,6 +14,7 @@ from solvers.data.files import (
     COMPRESSED_SUFFIXES,
     Read,
     opened,
+    refuse_web_page,
     require_memory,
 )
 
@@ -98,6 +99,7 @@ def _read(path: Path, dtype: type[np.generic]) -> NDArray[np.generic]:
 def _shape(path: Path, read: Read) -> tuple[int, ...]:
     magic = read(4)
     if len(magic) < 4 or magic[:3] != b"\x00\x00\x08" or not 1 <= magic[3] <= 4:
+        refuse_web_page(path, magic + read(4096), "an IDX file")
         raise ValueError(f"{path} is not an IDX file of unsigned bytes; get a fresh copy.")
     sizes = read(4 * magic[3])
     if len(sizes) < 4 * magic[3] or 0 in (shape := struct.unpack(f">{magic[3]}I", sizes)):

@@ -35,6 +35,8 @@ def map_labels(files: Sequence[Samples], regression: bool | None) -> Labels:
     unless they are few, whole and repeated.
     """
     train = files[0]
+    if regression is None and train.labels_are_classes:
+        regression = False
     values = [_values(file) for file in files]
     counts = Counter(values[0])
     words = _are_words(files, values)

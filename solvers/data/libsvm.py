@@ -53,7 +53,7 @@ def read_libsvm(texts: Sequence[Text]) -> list[Samples]:
             file.refuse_repeats()
             features.sort_indices()
         features.eliminate_zeros()
-        samples.append(Samples(file.path, features, file.labels, file.label_at, (note,)))
+        samples.append(Samples(file.path, features, file.labels, file.label_at, (note,), first_index=base))
     return samples
 
 

@@ -4,21 +4,28 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
-
-import numpy as np
+from pathlib import Path, PurePath
 
 from solvers.data import idx
 from solvers.data.catalog import NAMES, usual_name
-from solvers.data.dataset import Dataset, Split
+from solvers.data.contents import Contents, is_npz, read_contents
+from solvers.data.dataset import Dataset, Preparation, Split
+from solvers.data.identifiers import identifier_warnings
 from solvers.data.labels import map_labels
 from solvers.data.libsvm import looks_like_libsvm, read_libsvm
+from solvers.data.missing import Missing, fill_with_means, usable_rows
 from solvers.data.named import copies, verified_copy
 from solvers.data.npz import read_npz
 from solvers.data.numerals import Mark
-from solvers.data.samples import Samples, listed, quoted
-from solvers.data.table import Table, TableOptions
-from solvers.data.text import Text, read_text
+from solvers.data.one_hot import one_hot
+from solvers.data.samples import Samples
+from solvers.data.tables.arff import looks_like_arff, read_arff
+from solvers.data.tables.delimited import read_delimited
+from solvers.data.tables.excel import read_excel
+from solvers.data.tables.parquet import read_parquet
+from solvers.data.tables.reading import read_tables
+from solvers.data.tables.sheet import Sheet, TableOptions
+from solvers.data.text import Text, decoded
 
 StrPath = str | os.PathLike[str]
 
@@ -26,7 +33,7 @@ _OTHER_FORMATS = {
     r"idx\d-ubyte(\.gz|\.bz2|\.xz)?$": "is one file of an IDX set; give the folder that holds it",
     r"\.npy$": "is a single array; save features and labels with numpy.savez(file, X=..., y=...)",
     r"\.(pkl|pickle|pth?|joblib)$": "is a pickle, and no file is unpickled; save the data as CSV or .npz",
-    r"\.(jsonl?|parquet|feather|mat|h5|hdf5)$": "is in a format that is not read; save it as CSV or .npz",
+    r"\.(jsonl?|feather|mat|h5|hdf5)$": "is in a format that is not read; save it as CSV or .npz",
 }
 
 
@@ -38,16 +45,23 @@ def load(
     regression: bool | None = None,
     label: str | None = None,
     drop: Sequence[str] = (),
+    keep: Sequence[str] = (),
+    missing: Missing | None = None,
     header: bool | None = None,
     decimal: Mark | None = None,
     encoding: str | None = None,
 ) -> Dataset:
-    """Read a named set, a folder of IDX files, or a CSV, TSV, LIBSVM or .npz file. Never downloads.
+    """Read a named set, a folder of IDX files, a LIBSVM or .npz file, or a table. Never downloads.
 
+    A table is CSV, TSV, ARFF, Excel or Parquet, and may be in a zip. Its columns of text are encoded one-hot.
     `test` is a file of test samples, and `folder` is where to look for a named set. `regression` says whether
-    numeric labels are targets or classes, and is inferred if None. The rest is for tables that do not speak
-    for themselves: the columns to take as `label` and to `drop`, by name or by number from 1, whether there
-    is a `header`, the `decimal` mark and the `encoding`. The result's `notes` tell every choice made.
+    numeric labels are targets or classes, and is inferred if None. Missing cells are refused, unless
+    `missing` is "drop", which leaves their rows out, or "mean", which fills in the training mean.
+
+    The rest is for tables that do not speak for themselves: the columns to take as `label`, to `drop`, and to
+    `keep` although they look like an index or like names, by name or by number from 1; whether there is a
+    `header`; the `decimal` mark and the `encoding`. The result's `notes` tell every choice made, and its
+    `warnings` what may be a mistake in the file.
 
     >>> digits = load("mnist-5k")
     >>> digits.n, digits.d, len(digits.classes)
@@ -55,8 +69,11 @@ def load(
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
-    dropped = (drop,) if isinstance(drop, str) else tuple(map(str, drop))
-    options = TableOptions(None if label is None else str(label), dropped, header, decimal)
+    if missing not in (None, "drop", "mean"):
+        raise ValueError(f"missing must be 'drop' or 'mean', not {missing!r}.")
+    options = TableOptions(
+        None if label is None else str(label), _columns(drop), _columns(keep), header, decimal
+    )
     path = Path(source).expanduser()
     if isinstance(source, str) and not path.exists():  # A folder MNIST may hold the user's own digits.
         source = usual_name(source)
@@ -67,7 +84,7 @@ def load(
         if source in NAMES:
             return verified_copy(str(source), None if folder is None else Path(folder)).read()
         name = f"{path.resolve().name} (own IDX data)"
-        return _published(path) or _dataset(name, _idx(path), bool(regression))
+        return _published(path) or _dataset(name, _idx(path), bool(regression), None)
     paths = [path] if test is None else [path, Path(test).expanduser()]
     for one in paths:
         if not one.is_file():
@@ -76,7 +93,11 @@ def load(
         for pattern, remedy in _OTHER_FORMATS.items():
             if re.search(pattern, one.name, re.IGNORECASE):
                 raise ValueError(f"{one} {remedy}.")
-    return _dataset(path.name, _files(paths, options, encoding), regression)
+    return _dataset(path.name, _files(paths, options, encoding, missing), regression, missing)
+
+
+def _columns(given: Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(map(str, given))
 
 
 def _published(folder: Path) -> Dataset | None:
@@ -103,72 +124,91 @@ def _idx(folder: Path) -> list[Samples]:
     return [samples(*pair) for pair in idx.split_files(folder)]
 
 
-def _files(paths: list[Path], options: TableOptions, encoding: str | None) -> list[Samples]:
+def _files(
+    paths: list[Path], options: TableOptions, encoding: str | None, missing: Missing | None
+) -> list[Samples]:
     """Samples to train on, then any to test on. The content tells the format, unless the name says table."""
     unlike = ValueError(f"{paths[0]} and {paths[-1]} are in different formats; save them alike.")
-    if _is_zip(paths[0]) != _is_zip(paths[-1]):
-        raise unlike
-    if _is_zip(paths[0]):
+    if all(map(is_npz, paths)):
         _refuse_table_options(paths[0], options)
         return (
             read_npz(paths[0])
             if len(paths) == 1
             else [read_npz(paths[0])[0], *read_npz(paths[1], as_test=True)]
         )
-    texts = [read_text(path, encoding) for path in paths]
-    if _is_libsvm(texts[0]):
-        if _named_as_table(paths[-1]):
-            raise unlike
+    contents = [read_contents(path) for path in paths if not is_npz(path)]
+    if len(contents) < len(paths):
+        raise unlike
+    texts = [decoded(one.path, one.data, encoding) if one.kind == "text" else None for one in contents]
+    libsvm = [
+        text is not None and _may_be_libsvm(one, text) for one, text in zip(contents, texts, strict=True)
+    ]
+    if libsvm[0] and texts[-1] and not _named_as_table(contents[-1]):
         _refuse_table_options(paths[0], options)
-        files = read_libsvm(texts)
-    elif _is_libsvm(texts[-1]):
+        files = read_libsvm([text for text in texts if text])
+    elif any(libsvm):
         raise unlike
     else:
-        train, *tests = (Table(text, options) for text in texts)
-        files = [train.read(), *(table.read(train) for table in tests)]
-    return [replace(file, notes=text.notes + file.notes) for file, text in zip(files, texts, strict=True)]
+        sheets = [_sheet(one, text, options) for one, text in zip(contents, texts, strict=True)]
+        files = read_tables(sheets, options, missing)
+    return [
+        replace(file, notes=one.notes + (text.notes if text else ()) + file.notes)
+        for file, one, text in zip(files, contents, texts, strict=True)
+    ]
 
 
-def _named_as_table(path: Path) -> bool:
-    return bool({".csv", ".tsv"} & set(map(str.lower, path.suffixes[-2:])))
+def _named_as_table(contents: Contents) -> bool:
+    return bool({".csv", ".tsv"} & set(map(str.lower, PurePath(contents.name).suffixes[-2:])))
 
 
-def _is_libsvm(text: Text) -> bool:
-    return not _named_as_table(text.path) and looks_like_libsvm(text)
+def _may_be_libsvm(contents: Contents, text: Text) -> bool:
+    return not _named_as_table(contents) and not looks_like_arff(text) and looks_like_libsvm(text)
 
 
-def _is_zip(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(4) in (b"PK\x03\x04", b"PK\x05\x06")
+def _sheet(contents: Contents, text: Text | None, options: TableOptions) -> Sheet:
+    if text and not looks_like_arff(text):
+        return read_delimited(text, options)
+    if contents.kind == "excel":
+        return read_excel(contents, options)
+    if options.header is False or (text and options.decimal == ","):
+        raise ValueError(
+            f"{contents.path} settles its names and numbers; leave out --no-header and --decimal."
+        )
+    return read_arff(text) if text else read_parquet(contents, options.decimal)
 
 
 def _refuse_table_options(source: StrPath, options: TableOptions) -> None:
     if options != TableOptions():
-        raise ValueError(f"{source} is not a table; leave out --label, --drop, --header and --decimal.")
+        raise ValueError(
+            f"{source} is not a table; leave out --label, --drop, --keep, --header and --decimal."
+        )
 
 
-def _dataset(name: str, files: list[Samples], regression: bool | None) -> Dataset:
-    files = [files[0], *(_in_columns_of(files[0], test) for test in files[1:])]
+def _dataset(name: str, files: list[Samples], regression: bool | None, missing: Missing | None) -> Dataset:
+    _require_same_width(files[0], files[-1])
+    files = usable_rows(files, missing)
+    identifiers = identifier_warnings(files[0])
+    files = one_hot(files)
+    origins, first_index = files[0].origins, files[0].first_index
+    # Sparse data has no cell to miss.
+    fill = fill_with_means(files) if missing == "mean" and first_index is None else None
     labels = map_labels(files, regression)
     train, *test = (Split(file.features, y) for file, y in zip(files, labels.arrays, strict=True))
-    notes = (*dict.fromkeys(note for file in files for note in file.notes), labels.note)
-    return Dataset(name, train, test[0] if test else None, labels.classes, notes, columns=files[0].columns)
+    return Dataset(
+        name,
+        train,
+        test[0] if test else None,
+        labels.classes,
+        (*dict.fromkeys(note for file in files for note in file.notes), labels.note),
+        columns=tuple(origin.feature_name for origin in origins) if any(o.name for o in origins) else (),
+        warnings=(*identifiers, *(warning for file in files for warning in file.warnings)),
+        preparation=Preparation(origins, first_index, fill),
+    )
 
 
-def _in_columns_of(train: Samples, test: Samples) -> Samples:
-    """The test samples with their columns in the training file's order."""
-    ours, theirs = ([name.casefold() for name in file.columns] for file in (train, test))
-    if ours and theirs and ours != theirs:
-        if sorted(ours) != sorted(theirs) or len(set(ours)) < len(ours):
-            odd = listed(map(quoted, sorted(set(ours) ^ set(theirs)))) or "names that repeat"
-            raise ValueError(
-                f"{train.path} and {test.path} differ in their columns ({odd}); name them alike."
-            )
-        position = {name: column for column, name in enumerate(theirs)}
-        return replace(test, features=np.take(test.features, [position[name] for name in ours], axis=1))
+def _require_same_width(train: Samples, test: Samples) -> None:
     if train.features.shape[1] != test.features.shape[1]:
         raise ValueError(
             f"The test samples in {test.path} have {test.features.shape[1]:,} features and the training "
             f"samples in {train.path} have {train.features.shape[1]:,}; give both the same columns."
         )
-    return test

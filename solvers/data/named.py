@@ -12,7 +12,7 @@ import platformdirs
 
 from solvers.data.catalog import Layout, named_set
 from solvers.data.dataset import Dataset
-from solvers.data.files import chunks
+from solvers.data.files import chunks, refuse_web_page
 from solvers.data.idx import is_idx, locate
 
 
@@ -45,6 +45,10 @@ def matches(content: Iterable[bytes], checksum: str) -> bool:
 
 def check_file(path: Path, checksum: str, name: str) -> None:
     if not matches(chunks(path, decompress=is_idx(path.name) or path.suffix == ".gz"), checksum):
+        try:
+            refuse_web_page(path, next(chunks(path, decompress=False), b""))
+        except ValueError as fault:
+            raise ValueError(f"{fault} Or move it away and run `{fetch_command(name)}`.") from None
         raise ValueError(
             f"{path} does not match the published checksum of {named_set(name).title}, so it is cut, corrupt "
             f"or other data; move it away and run `{fetch_command(name)}`"

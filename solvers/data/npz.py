@@ -1,11 +1,9 @@
 """NumPy's .npz. Each header is checked before its array is read, and nothing is unpickled."""
 
-import lzma
 import math
 import tokenize
 import warnings
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -13,31 +11,26 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from solvers.data.files import require_memory, require_modest_expansion
+from solvers.data.files import intact, require_memory, require_modest_expansion
+from solvers.data.numerals import ABSENT
 from solvers.data.samples import Samples, listed, quoted
 
 _TRAIN = ("x_train y_train", "train_x train_y", "x y", "features labels", "data target", "arr_0 arr_1")
 _TEST = ("x_test y_test", "test_x test_y")
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, UnicodeError)
 
 
 def read_npz(path: Path, *, as_test: bool = False) -> list[Samples]:
     """The training samples, then the test samples if the file has both."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = {m.filename.removesuffix(".npy").lower(): m for m in archive.infolist()}
-            if "[content_types].xml" in members or "mimetype" in members:
-                raise ValueError(f"{path} is a spreadsheet's own file; save the sheet as CSV.")
-            groups = [_TEST + _TRAIN] if as_test else [_TRAIN, _TEST]
-            pairs = [next((p for p in map(str.split, g) if set(p) <= set(members)), None) for g in groups]
-            if pairs[0] is None:
-                raise ValueError(
-                    f"{path} holds {listed(map(quoted, members)) or 'nothing'}; give an .npz file with "
-                    "arrays X and y, or x_train and y_train (and x_test and y_test)."
-                )
-            return [_samples(path, archive, members[x], members[y]) for x, y in filter(None, pairs)]
-    except _DAMAGE as error:
-        raise ValueError(f"{path} is cut short or corrupt ({error}); get a fresh copy.") from error
+    with intact(path), zipfile.ZipFile(path) as archive:
+        members = {m.filename.removesuffix(".npy").lower(): m for m in archive.infolist()}
+        groups = [_TEST + _TRAIN] if as_test else [_TRAIN, _TEST]
+        pairs = [next((p for p in map(str.split, g) if set(p) <= set(members)), None) for g in groups]
+        if pairs[0] is None:
+            raise ValueError(
+                f"{path} holds {listed(map(quoted, members))}; give an .npz file with "
+                "arrays X and y, or x_train and y_train (and x_test and y_test)."
+            )
+        return [_samples(path, archive, members[x], members[y]) for x, y in filter(None, pairs)]
 
 
 def _samples(path: Path, archive: zipfile.ZipFile, *members: zipfile.ZipInfo) -> Samples:
@@ -54,13 +47,20 @@ def _samples(path: Path, archive: zipfile.ZipFile, *members: zipfile.ZipInfo) ->
     else:
         with np.errstate(all="ignore"):
             features = np.ascontiguousarray(x, np.float64).reshape(len(x), -1)
-    for row, column in np.argwhere(~np.isfinite(features))[:1]:
+    for row, column in np.argwhere(np.isinf(features))[:1]:
         raise ValueError(
             f"{path}, {x_name}[{row}, {column}]: {features[row, column]} is not a finite number; "
-            "fill it in, or delete the row."
+            "mend it, or delete the row."
         )
     labels = [v.decode("latin-1") if isinstance(v, bytes) else str(v) for v in y.ravel().tolist()]
-    return Samples(path, features, labels, lambda row: f"{path}, {y_name}[{row}]", (note,))
+    is_gap = np.isnan(features)
+    gaps = {
+        column: f"{path}, {x_name}[{is_gap[:, column].argmax()}, {column}]: nan marks a missing value"
+        for column in np.flatnonzero(is_gap.any(axis=0)).tolist()
+    }
+    if (gap := next((k for k, label in enumerate(labels) if label.lower() in ABSENT), None)) is not None:
+        gaps[-1] = f"{path}, {y_name}[{gap}]: {quoted(labels[gap])} marks a missing label"
+    return Samples(path, features, labels, lambda row: f"{path}, {y_name}[{row}]", (note,), gaps=gaps)
 
 
 def _array(path: Path, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[Any]:

@@ -5,8 +5,11 @@ from typing import Literal
 
 Mark = Literal[".", ","]
 
-MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "?", "inf", "+inf", "-inf"})
-"""What is written, in any letter case, in place of a value."""
+ABSENT = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "?"})
+"""What is written, in any letter case, for a missing value."""
+INFINITE = frozenset(sign + word for sign in ("", "+", "-") for word in ("inf", "infinity"))
+MISSING = ABSENT | INFINITE
+"""What stands where a number should, and is neither a number nor a name."""
 
 _TRUTH = {"true": "1", "false": "0"}
 _SPACERS = " '’\u00a0\u2009\u202f"

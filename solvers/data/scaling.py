@@ -13,7 +13,7 @@ SCALE_RATIO = 30
 """L grows with the square of the largest scale, so this ratio costs the other columns a factor of 900."""
 
 
-def _sizes(features: Features) -> NDArray[np.float64]:
+def column_sizes(features: Features) -> NDArray[np.float64]:
     """The root mean square of each column's nonzeros: a rare feature is not a small one."""
     d = features.shape[1]
     if isinstance(features, np.ndarray):
@@ -30,15 +30,24 @@ def scale_warning(data: Dataset) -> str | None:
     """A warning if the largest column dwarfs a quarter of the columns or more."""
     if data.train.features.dtype == np.float32:  # Pixels share one scale.
         return None
-    sizes = _sizes(data.train.features)
+    sizes = column_sizes(data.train.features)
     if not sizes.any():
         return None
     small, column = np.quantile(sizes[sizes > 0], 0.25, method="lower"), int(sizes.argmax())
     if (ratio := sizes[column] / small) < SCALE_RATIO:
         return None
-    name = f"Column {quoted(data.columns[column])}" if data.columns else f"Feature {column + 1}"
+    origins, first_index, subject = data.preparation.origins, data.preparation.first_index, "It"
+    if origins and origins[column].name:
+        name, subject = (
+            f"Column {quoted(origins[column].name)}",
+            f"It is column {origins[column].number}, and",
+        )
+    elif origins:
+        name = f"The file's column {origins[column].number}"
+    else:
+        name = f"Feature {column + 1}" if first_index is None else f"Index {column + first_index}"
     return (
-        f"{name} is {ratio:,.0f} times the scale of the smaller columns. It sets L, so a step that is "
+        f"{name} is {ratio:,.0f} times the scale of the smaller columns. {subject} sets L, so a step that is "
         "safe for it barely moves them."
     )
 
@@ -53,9 +62,11 @@ def standardised(data: Dataset) -> Dataset:
         mean = np.where(constant, x[0], x.mean(axis=0, dtype=np.float64)).astype(x.dtype)
         deviation[constant] = 1
         note = "Standardised: each column has mean 0 and variance 1 in the training set."
+        data = replace(data, preparation=replace(data.preparation, centre=mean, scale=deviation))
         return _changed(data, lambda features: (features - mean) / deviation, note)
-    sizes = _sizes(x)
+    sizes = column_sizes(x)
     sizes[sizes == 0] = 1
+    data = replace(data, preparation=replace(data.preparation, scale=sizes))
 
     def scaled(features: Features) -> Features:
         features = features.copy()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from solvers.data.files import CHUNK, chunks, require_memory
+from solvers.data.files import CHUNK
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = {
@@ -17,8 +17,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_BYTES_PER_CHARACTER_READ = 5
-"""The text itself, and eight bytes for a number that takes two characters."""
 
 
 @dataclass(frozen=True)
@@ -34,13 +32,7 @@ class Text:
             yield line.lstrip("\ufeff").rstrip("\x1a")
 
 
-def read_text(path: Path, encoding: str | None = None) -> Text:
-    buffer = io.BytesIO()
-    for chunk in chunks(path):
-        buffer.write(chunk)
-        size = max(buffer.tell(), path.stat().st_size)
-        require_memory(_BYTES_PER_CHARACTER_READ * size, f"Reading {path}")
-    content = buffer.getvalue()
+def decoded(path: Path, content: bytes, encoding: str | None = None) -> Text:
     if encoding := _marked_encoding(content) or encoding or _mostly_utf8(content):
         if line := _undecodable_line(path, content, encoding):
             raise ValueError(
@@ -79,7 +71,10 @@ def _undecodable_line(path: Path, content: bytes, encoding: str) -> int | None:
     try:
         while text := stream.read(CHUNK):
             if "\0" in text:
-                raise ValueError(f"{path} is not text; give CSV, TSV, LIBSVM, .npz or a folder of IDX files.")
+                raise ValueError(
+                    f"{path} is not text; give CSV, TSV, ARFF, LIBSVM, .xlsx, Parquet, .npz or a folder of "
+                    "IDX files."
+                )
     except UnicodeError:
         return content.decode(encoding, "replace").partition("\ufffd")[0].count("\n") + 1
     return None
