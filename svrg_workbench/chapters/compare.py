@@ -4,7 +4,7 @@ import re
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 from tqdm import tqdm
 
 from solvers.data import Dataset, Split, load
@@ -29,15 +29,21 @@ from svrg_workbench.training.recipe import METHODS, Recipe
 
 PAPERS_METHODS = ("svrg", "sgd", "sgd-t-inverse", "gd")
 
+# papermill turns a column's number into an int.
+Columns = Annotated[Names, BeforeValidator(lambda value: str(value) if isinstance(value, int) else value)]
+
 
 class Parameters(NotebookParameters):
     data: Text
     test: Text
     label: Text
-    drop: Names
+    drop: Columns
+    keep: Columns
+    missing: Literal["drop", "mean"] | None
     header: bool | None
     decimal: Literal["point", "comma"] | None
     encoding: Text
+    folder: Text
     model: Text
     l2: Annotated[Number, Field(ge=0)]
     standardise: bool
@@ -73,12 +79,17 @@ def example() -> Dataset:
     return Dataset("mnist-5k, 4 against 9", part(digits.train), test, ("4", "9"), (note,))
 
 
-def read(p: Parameters) -> models.Task:
-    """Read the data and build the problem, and tell how."""
+def check_inputs(p: Parameters) -> None:
+    """Refuse a bad file before a kernel is started for it."""
+    if p.data or p.test or p.label or p.drop or p.keep:
+        _built(p)
+
+
+def _built(p: Parameters) -> tuple[Dataset, models.Task]:
     model = models.Model(p.model or None, p.l2, standardise=p.standardise, intercept=p.intercept)
-    if not p.data and (p.test or p.label or p.drop):
+    if not p.data and (p.test or p.label or p.drop or p.keep):
         raise ValueError(
-            "The parameters test, label and drop describe a file; give it as the parameter data."
+            "The parameters test, label, drop and keep describe a file; give it as the parameter data."
         )
     try:
         data = (
@@ -87,24 +98,34 @@ def read(p: Parameters) -> models.Task:
             else load(
                 p.data,
                 test=p.test or None,
+                folder=p.folder or None,
                 regression=model.regression,
                 label=p.label or None,
                 drop=p.drop,
+                keep=p.keep,
+                missing=p.missing,
                 header=p.header,
                 decimal=None if p.decimal is None else "," if p.decimal == "comma" else ".",
                 encoding=p.encoding or None,
             )
         )
-        task = models.build(data, model)
+        return data, models.build(data, model)
     except ValueError as error:
         raise ValueError(_as_parameters(str(error))) from None
+
+
+def read(p: Parameters) -> models.Task:
+    """Read the data and build the problem, and tell how."""
+    data, task = _built(p)
     tested = f"and {len(data.test.labels):,} to test on" if data.test else "and no test set"
     say(f"**{literal(data.name)}** has {data.n:,} samples of {data.d:,} features, {tested}.")
     say("\n".join(f"- {literal(_as_parameters(note))}" for note in task.notes))
+    warnings = list(map(_as_parameters, data.warnings))
     if task.warning:
-        remedy = "Add `-p standardise true` to scale the columns alike."
-        say(f"**Warning.** {literal(task.warning)} {remedy}")
-        print(f"Warning: {task.warning} {remedy}", file=progress_stream())
+        warnings.append(f"{task.warning} Add -p standardise true to scale the columns alike.")
+    for warning in warnings:
+        say(f"**Warning.** {literal(warning)}")
+        print(f"Warning: {warning}", file=progress_stream())
     record(data={data.name: data.digest}, n=data.n, d=data.d, model=task.model.name)
     return task
 
@@ -112,7 +133,7 @@ def read(p: Parameters) -> models.Task:
 def _as_parameters(message: str) -> str:
     """A message that suggests flags of `svrg run`, for a reader who has `-p` instead."""
     message = message.replace(" --no-header", " -p header false").replace(" --header", " -p header true")
-    return re.sub(r" --(test|label|drop|decimal|encoding|model)\b", r" -p \1", message)
+    return re.sub(r" --(test|label|drop|keep|missing|decimal|encoding|model)\b", r" -p \1", message)
 
 
 def compare(task: models.Task, p: Parameters) -> list[Entry]:

@@ -9,6 +9,8 @@ from svrg_workbench.cli.options import JsonFlag, emit
 
 # typer has no option that repeats with two values, so -p reaches the command among its words.
 CONTEXT = {"ignore_unknown_options": True}
+_REPEATABLE = ("drop", "keep")
+"""These add up, as the flags of `svrg run` do."""
 
 
 def report(
@@ -35,11 +37,12 @@ def report(
 
 
 def _split(words: list[str]) -> tuple[str, dict[str, str]]:
-    names, given = [], {}
+    names = []
+    given: dict[str, str] = {}
     while words:
         match words:
             case ["-p", key, value, *words]:
-                given[key] = value
+                given[key] = f"{given[key]},{value}" if key in given and key in _REPEATABLE else value
             case [name, *words]:
                 names.append(name)
     if len(names) != 1:

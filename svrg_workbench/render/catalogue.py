@@ -44,5 +44,8 @@ def checked(name: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """The given parameters in their proper types, as literals for papermill to inject."""
     values = defaults(name) | dict(given)
     chapter = import_module(f"svrg_workbench.chapters.{name.replace('-', '_')}")
-    parameters = chapter.Parameters.check(values).model_dump(mode="json")
-    return {key: parameters[key] for key in given}
+    parameters = chapter.Parameters.check(values)
+    if hasattr(chapter, "check_inputs"):  # The files that the parameters name.
+        chapter.check_inputs(parameters)
+    literals = parameters.model_dump(mode="json")
+    return {key: literals[key] for key in given}
