@@ -11,6 +11,7 @@ import typer
 
 from svrg_workbench.cli.data import DataFolder
 from svrg_workbench.cli.options import JsonFlag, emit, grid, number, whole
+from svrg_workbench.cli.retyping import retyped
 from svrg_workbench.numbers import to_fraction
 
 _ROWS_SHOWN = 11
@@ -21,14 +22,23 @@ class Decimal(StrEnum):
     comma = "comma"
 
 
+class Missing(StrEnum):
+    drop = "drop"
+    mean = "mean"
+
+
 def _text(metavar: str, help: str, *flags: str) -> Any:
     return typer.Option(*flags, metavar=metavar, help=help)
 
 
 def run(
+    context: typer.Context,
     data: Annotated[
         str,
-        typer.Argument(help="mnist-5k, mnist, cifar-10, stl-10; CSV, TSV, LIBSVM or .npz; an IDX folder."),
+        typer.Argument(
+            help="mnist-5k, mnist, cifar-10, stl-10; CSV, TSV, ARFF, .xlsx, Parquet, LIBSVM or .npz; a zip "
+            "of one table; an IDX folder."
+        ),
     ],
     model: Annotated[
         str | None,
@@ -68,6 +78,12 @@ def run(
         _text("COLUMN", "By name, or number from 1. [default: label, target, class, y, or the last]"),
     ] = None,
     drop: Annotated[list[str] | None, _text("COLUMN", "Leave a column out; may be repeated.")] = None,
+    keep: Annotated[
+        list[str] | None, _text("COLUMN", "Use a column that looks like an index or names; may be repeated.")
+    ] = None,
+    missing: Annotated[
+        Missing | None, typer.Option(help="Drop rows with missing cells, or fill in means. [default: refuse]")
+    ] = None,
     header: Annotated[bool | None, typer.Option(help="Whether the first row holds names.")] = None,
     decimal: Annotated[
         Decimal | None, typer.Option(help="The decimal mark, if the file leaves doubt.")
@@ -76,11 +92,14 @@ def run(
     folder: DataFolder = None,
     trace: Annotated[Path | None, _text("FILE", "Save the trace as CSV.")] = None,
     plot: Annotated[Path | None, _text("FILE", "Plot the trace as .png, .pdf or .svg.")] = None,
+    save: Annotated[Path | None, _text("FILE", "Save the fitted model as .npz.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Run one method on a data set, or on a file of your own."""
     from solvers.data import load
-    from svrg_workbench.training import models, runs, traces
+    from solvers.data.samples import counted
+    from svrg_workbench.training import models, runs, saving, traces
+    from svrg_workbench.training.outcome import Outcome, judge
     from svrg_workbench.training.recipe import METHODS, Recipe
 
     wanted = models.Model(model, _real(l2), float(nonconvex), hidden, activation, standardise, intercept)
@@ -96,7 +115,7 @@ def run(
         decay=_real(decay),
         c=_real(c),
     )
-    traces.check_outputs(trace, plot, [Path(data), *filter(None, [test])])
+    traces.check_outputs(trace, plot, save, [Path(one).expanduser() for one in (data, test) if one])
     dataset = load(
         data,
         test=test,
@@ -104,22 +123,35 @@ def run(
         regression=wanted.regression,
         label=label,
         drop=drop or (),
+        keep=keep or (),
+        missing=None if missing is None else "drop" if missing is Missing.drop else "mean",
         header=header,
         decimal=None if decimal is None else "," if decimal is Decimal.comma else ".",
         encoding=encoding,
     )
     task = models.build(dataset, wanted)
+    for warning in dataset.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     if task.warning:
         print(f"Warning: {task.warning} Give --standardise to scale the columns alike.", file=sys.stderr)
     recipe = replace(recipe, batch=batch or runs.default_batch(task))
     choice = runs.choose(task, recipe, seed, tune=step == "tune")
     result = runs.run(task, choice.recipe, seed)
 
+    saved = save if save and not result.diverged else None
+    if saved:
+        saving.save(saved, task, result.x)
     if trace:
         traces.write_table(trace, result.trace)
     if plot:
         title = f"{METHODS[method]}, {task.model.name}, step {choice.recipe.step:.4g}"
         traces.write_picture(plot, result.trace, title, method)
+    if result.diverged:
+        outcome = Outcome(result.message + f" Nothing was saved to {save}." * bool(save))
+    else:
+        outcome = judge(dataset, task, recipe, seed, result)
+    advice = outcome.advice
+    command = advice and retyped(context, step="tune", passes=advice.passes, standardise=advice.standardise)
     rows, parameters = traces.rows(result.trace), choice.recipe.parameters()
     payload = {
         "data": dataset.name,
@@ -137,22 +169,27 @@ def run(
         "ifo": result.ifo,
         "diverged": result.diverged,
         "notes": [*task.notes, choice.account],
-        "warning": task.warning,
+        "warning": " ".join(filter(None, (*dataset.warnings, task.warning))) or None,
+        "outcome": outcome.sentence,
+        "least_loss": outcome.least_loss,
+        "better_command": command,
         "trace": rows,
     }
     if as_json and result.diverged:
-        print(result.message, file=sys.stderr)
+        print(outcome.sentence, file=sys.stderr)
     settings = ", ".join(f"{name.replace('_', ' ')} {value:.6g}" for name, value in parameters.items())
     tested = f", and {len(dataset.test.labels):,} to test on" if dataset.test else ""
     emit(
         payload,
         as_json,
-        f"{dataset.name}: {dataset.n:,} samples of {dataset.d:,} features{tested}.",
+        f"{dataset.name}: {dataset.n:,} samples of {counted(dataset.d, 'feature')}{tested}.",
         *task.notes,
         choice.account,
         f"\n{METHODS[method]}: {settings}, seed {seed}.",
         _table(rows),
-        result.message,
+        *[f"The model is saved in {saved}."] * bool(saved),
+        outcome.sentence,
+        *[f"  {command}"] * bool(command),
         ok=not result.diverged,
     )
 

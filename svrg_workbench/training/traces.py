@@ -21,18 +21,23 @@ def rows(trace: Trace) -> list[dict[str, float | None]]:
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
-def check_outputs(table: Path | None, picture: Path | None, inputs: list[Path]) -> None:
+def check_outputs(table: Path | None, picture: Path | None, model: Path | None, inputs: list[Path]) -> None:
     """Refuse, before a long run, what could not or should not be written after it."""
     if picture and picture.suffix.lower() not in PICTURES:
         raise ValueError(f"{picture} must end in one of {', '.join(PICTURES)}.")
-    if table and picture and table.resolve() == picture.resolve():
-        raise ValueError(f"--trace and --plot both name {table}; give each its own file.")
-    for path in filter(None, (table, picture)):
+    if model and model.suffix.lower() != ".npz":
+        raise ValueError(f"{model} must end in .npz.")
+    for flag, other in {"--plot": picture, "--save": model}.items():
+        if table and other and table.resolve() == other.resolve():
+            raise ValueError(f"--trace and {flag} both name {table}; give each its own file.")
+    for path in filter(None, (table, picture, model)):
         if path.is_dir() or not path.parent.is_dir():
             raise ValueError(f"{path} cannot be written; name a file in a folder that exists.")
-        if not os.access(path if path.exists() else path.parent, os.W_OK):
+        # A model is written beside its place and then moved there.
+        needed = [path] * path.exists() + [path.parent] * (path == model or not path.exists())
+        if not all(os.access(one, os.W_OK) for one in needed):
             raise ValueError(f"{path} cannot be written; name a file that you have the right to write.")
-        if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+        if path.exists() and any(one.exists() and path.samefile(one) for one in inputs):
             raise ValueError(f"{path} is the data; write to another file.")
 
 
