@@ -26,12 +26,12 @@ class Origin(NamedTuple):
     number: int
     """Counted from 1, among all the columns of the file."""
     name: str = ""
-    level: str | None = None
-    """For a column of text, the value at which this feature is 1."""
+    level: tuple[str, ...] = ()
+    """For a column of text, the spellings of the value at which this feature is 1."""
 
     @property
     def feature_name(self) -> str:
-        return self.name if self.level is None else f"{self.name}={self.level}"
+        return f"{self.name}={self.level[0]}" if self.level else self.name
 
 
 @dataclass(frozen=True, eq=False)

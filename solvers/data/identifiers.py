@@ -36,7 +36,13 @@ def identifier_warnings(file: Samples) -> list[str]:
                 f"In {file.path.name}, {file.called(position)} looks like an identifier: {why}. If it is "
                 f"one, {remedy}, since it can give the labels away."
             )
+    if n >= _FEWEST_ROWS and file.labels[0] in ("0", "1") and _count_up(file.labels):
+        warnings.append(f"In {file.path.name}, the labels count the rows; check which column is the label.")
     return warnings
+
+
+def _count_up(labels: list[str]) -> bool:
+    return all(label == str(row) for row, label in enumerate(labels, int(labels[0])))
 
 
 def _evidence(values: NDArray[np.float64], named: bool, first: bool) -> str | None:

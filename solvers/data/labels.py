@@ -1,7 +1,6 @@
 """From labels as a file spells them to class numbers or targets, alike for train and test."""
 
 import math
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.data.numerals import MISSING, plain
-from solvers.data.samples import Samples, listed, quoted
+from solvers.data.samples import Samples, listed, meaning, quoted
 
 MAX_CLASSES = 1000
 """Unless classes are asked for, more whole numbers than this are targets."""
@@ -87,7 +86,7 @@ def _classes(files: Sequence[Samples], values: list[list[Value]], counts: Counte
 
 def _values(file: Samples) -> list[Value]:
     """Numbers by their value, so that 1, +1 and 1.0 are one label; words in any letter case."""
-    meaning: dict[str, Value] = {}
+    known: dict[str, Value] = {}
     for label in dict.fromkeys(file.labels):
         number = plain(label)
         if "\n" in label:
@@ -95,12 +94,10 @@ def _values(file: Samples) -> list[Value]:
         elif label.lower() in MISSING or (number and math.isinf(float(number))):
             fault = f"the label is {quoted(label) if label else 'empty'}; fill it in, or delete the row"
         else:
-            meaning[label] = (
-                float(number) + 0.0 if number else unicodedata.normalize("NFKC", label).casefold()
-            )
+            known[label] = float(number) + 0.0 if number else meaning(label)
             continue
         raise ValueError(f"{file.where(file.labels.index(label))}: {fault}.")
-    return [meaning[label] for label in file.labels]
+    return [known[label] for label in file.labels]
 
 
 def _are_words(files: Sequence[Samples], values: list[list[Value]]) -> bool:

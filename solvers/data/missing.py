@@ -40,12 +40,11 @@ def usable_rows(files: Sequence[Samples], missing: Missing | None) -> list[Sampl
     if missing is None and any(file.gaps for file in files):
         raise ValueError(gaps_refusal(files))
     files = [_without(file, [k for k in file.gaps if k < 0 or missing == "drop"]) for file in files]
-    for position in {position for file in files for position in file.gaps}:
-        if _is_gap(files[0], position).all():
-            raise ValueError(
-                f"{files[0].path}: {files[0].called(position)} has no value to take the mean of; leave it out"
-                f"{' with --drop' * bool(files[0].origins)}."
-            )
+    if empty := [files[0].called(k) for k in sorted(files[0].gaps) if _is_gap(files[0], k).all()]:
+        raise ValueError(
+            f"{files[0].path} has no value to take the mean of in {', '.join(empty)}; leave such columns out"
+            f"{' with --drop' * bool(files[0].origins)}."
+        )
     return [_announcing_means(file) for file in files]
 
 

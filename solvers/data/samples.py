@@ -1,5 +1,6 @@
 """What the reader of one file hands on, before labels are mapped and train is matched with test."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
@@ -43,6 +44,15 @@ class Samples:
 
 def called(number: int, name: str) -> str:
     return f"column {number}" + (f" ({quoted(name)})" if name else "")
+
+
+def meaning(word: str) -> str:
+    """What a word's spellings share. Letter case, spacing, Unicode's forms and a last full stop do not count.
+
+    >>> meaning("New  York.") == meaning("ｎｅｗ york")
+    True
+    """
+    return " ".join(unicodedata.normalize("NFKC", word).casefold().split()).removesuffix(".")
 
 
 def counted(count: int, noun: str) -> str:

@@ -26,15 +26,17 @@ def save(path: Path, task: Task, x: Array) -> None:
 
 
 def _features(task: Task) -> dict[str, Any]:
-    """One entry a feature in each array, whatever the data's format, so that one recipe serves all."""
+    """One row a feature in each array, whatever the data's format, so that one recipe serves all."""
     made, d = task.data.preparation, task.data.d - task.model.has_intercept_column
     if made.origins:
         numbers = np.array([origin.number for origin in made.origins])
         names = np.array([origin.name for origin in made.origins])
-        levels = np.array([origin.level or "" for origin in made.origins])
+        spellings = [origin.level or ("",) for origin in made.origins]
+        most = max(map(len, spellings))
+        levels = np.array([level + level[:1] * (most - len(level)) for level in spellings])
     else:
         numbers = np.arange(d) + (1 if made.first_index is None else made.first_index)
-        names = levels = np.full(d, "")
+        names, levels = np.full(d, ""), np.full((d, 1), "")
     return {
         "columns": names,
         "column_numbers": numbers,

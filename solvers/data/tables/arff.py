@@ -31,7 +31,7 @@ def looks_like_arff(text: Text) -> bool:
 
 def read_arff(text: Text) -> Sheet:
     arff = _Arff(text)
-    is_text = {k: k in arff.levels for k, kind in enumerate(arff.kinds) if kind in (*_NUMERIC, "nominal")}
+    is_text = {column: kind not in _NUMERIC for column, kind in enumerate(arff.kinds) if kind != "date"}
     description = f"is in ARFF format, with {len(arff.names):,} attributes"
     return Sheet(text.path, len(arff.names), arff.names, arff.rows, description, ".", is_text=is_text)
 

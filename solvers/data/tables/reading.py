@@ -184,6 +184,7 @@ class _Table:
         elif is_number(words.first):
             fault = f"{cell} does not have the decimal mark {self.mark!r} of the other numbers"
             remedy = "write all numbers alike"
+            remedy += ", or give --decimal comma" * (self.sheet.unit == "row" and self.mark == ".")
         else:
             fault = f"{cell} is not a number" + f", nor are {others:,} more of this column's cells" * bool(
                 others
