@@ -4,6 +4,8 @@ import bz2
 import gzip
 import io
 import lzma
+import re
+import sys
 import zipfile
 from itertools import permutations
 
@@ -167,6 +169,25 @@ def test_a_wrong_file_gets_its_place_and_cause(save, content, message):
         load(save(content))
 
 
+@pytest.mark.parametrize(
+    "end", ["3", "3:", "3:-", "3:.", "3:1e", "3:1e-", "3:" + "1" * 50_000 + "e"], ids=range(7)
+)
+def test_a_cut_libsvm_line_is_named(save, end):
+    with pytest.raises(ValueError, match=r"line 7, column 3: '3.*is not an index and a finite number"):
+        load(save(f"{libsvm()}1 1:2 {end}"))
+
+
+def test_no_pattern_needs_the_possessive_quantifiers_that_python_3_11_2_gets_wrong(capsys):
+    modules = [module for name, module in sys.modules.items() if name.startswith("solvers.data")]
+    patterns = [
+        value for module in modules for value in vars(module).values() if isinstance(value, re.Pattern)
+    ]
+    for pattern in patterns:
+        re.compile(pattern.pattern, pattern.flags | re.DEBUG)
+    parsed = capsys.readouterr().out
+    assert "MAX_REPEAT" in parsed and "POSSESSIVE" not in parsed and "ATOMIC" not in parsed
+
+
 def test_the_notes_say_which_label_was_taken_and_how_it_was_mapped(save):
     notes = " ".join(load(save(relabelled("no", "yes").to_csv())).notes)
     assert "column 5 ('label'), by its name" in notes
@@ -234,6 +255,8 @@ def test_a_test_file_is_matched_to_the_training_file(save):
     for text in (FRAME.iloc[:, ::-1].to_csv(), FRAME.iloc[:, [3, 0, 1, 2]].to_csv(index=False, header=False)):
         test = load(train, test=save(text, "test.csv")).test
         assert (test.features.tolist(), test.labels.tolist()) == (X.tolist(), Y)
+    with pytest.raises(ValueError, match=r"test.csv has no label: it lacks 'label'"):
+        load(train, test=save(FRAME.drop(columns="label").to_csv(index=False), "test.csv"))
     with pytest.raises(ValueError, match=r"differ in their columns \('b', 'z'\)"):
         load(train, test=save(CSV.replace(",b,", ",z,"), "test.csv"))
     with pytest.raises(ValueError, match=r"test\.csv, line 3, .*'2' is not among the training labels"):
