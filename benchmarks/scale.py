@@ -1,4 +1,4 @@
-"""A worker's memory at the paper's full sizes, and how time grows with the rows."""
+"""A worker's memory at the paper's full sizes, and how running and reading grow with the rows."""
 
 import multiprocessing
 import re
@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import reading
 from benchmarks.harness import Row, best_times
 from benchmarks.network import BATCH, CLASSES, Task
 from solvers import SVRG, Network, WarmStart, minimize
@@ -28,6 +29,7 @@ def rows() -> Iterator[Row]:
         yield Row(cells, 8 <= ratio <= 13)
     for n, d in SHAPES:
         yield from _memory_rows(n, d)
+    yield from reading.rows()
 
 
 def _growth(run: Callable[[Task], Array], small: Task, large: Task) -> float:
