@@ -80,10 +80,12 @@ def _start(stream: IO[bytes]) -> bytes:
 
 
 def _member_names(path: Path, stream: IO[bytes]) -> list[str]:
-    """None unless the stream is a zip."""
+    """Empty unless the stream is a zip."""
     if not _start(stream).startswith(_ZIP_STARTS):
         return []
     with intact(path), zipfile.ZipFile(stream) as archive:
+        if any(member.header_offset < 0 for member in archive.infolist()):
+            raise zipfile.BadZipFile("a member starts before the file does")
         return archive.namelist()
 
 

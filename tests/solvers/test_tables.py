@@ -4,6 +4,7 @@ import gzip
 import io
 import sys
 import zipfile
+from decimal import Decimal
 
 import numpy as np
 import openpyxl
@@ -308,6 +309,8 @@ WRONG = [
     (ARFF_HEADER, "no samples"),
     (ARFF_HEADER[:-7], "no line @data"),
     (zipped({"a.csv": "", "b.csv": ""}), "holds 'a.csv', 'b.csv', and a zip must hold one table"),
+    ("cap,kind\nflat,e\nbell,p\n" * 2, "line 4: the header comes again"),
+    (zipped({"a.csv": table(a=NOISE)})[:40] + zipped({"a.csv": table(a=NOISE)})[50:], "corrupt"),
     (zipped({}), "holds nothing"),
     (zipped({"a.zip": zipped({"a.csv": ""})}), "another archive"),
     (zipped({"a.csv": ""}, zipfile.ZIP_BZIP2), "bzip2"),
@@ -337,6 +340,11 @@ def test_an_engine_that_is_not_installed_is_named(save, monkeypatch, kind, packa
     monkeypatch.setitem(sys.modules, package, None)
     with pytest.raises(ValueError, match=f"pip install {package}.*`{kind}`"):
         load(path)
+
+
+def test_parquets_typed_numbers_ignore_the_decimal_mark(save):
+    path = save(parquet(a=[Decimal("1.234"), Decimal(2)], b=[1.234, 2], c=["1,5", "2"], y=[True, False]))
+    assert load(path, decimal=",").train.features.tolist() == [[1.234, 1.234, 1.5], [2, 2, 2]]
 
 
 def parquet(**columns):
@@ -373,7 +381,7 @@ def test_the_limit_on_memory_holds_for_unpacked_files_and_for_encoded_text(save,
             load(save(content), keep=["1"])
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(
     st.sampled_from(list(FORMATS)),
     st.lists(

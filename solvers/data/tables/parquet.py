@@ -90,7 +90,9 @@ def _repeated_bytes(path: Path, column: Any) -> int:
 def _values(column: Any) -> list[object]:
     if hasattr(column, "dictionary"):
         column = column.dictionary_decode()
-    elif str(column.type).startswith(("timestamp", "decimal")):
+    elif str(column.type).startswith("decimal"):
+        return [None if value is None else float(value) for value in column.to_pylist()]
+    elif str(column.type).startswith("timestamp"):  # Python's own dates hold no nanoseconds.
         column = column.cast("string")
     values: list[object] = column.to_pylist()
     return values

@@ -122,6 +122,10 @@ class _Table:
                     f"column {len(cells)} and the {'header' if sheet.names else 'table'} at {sheet.width}, "
                     "so mend or delete it."
                 )
+            if cells == sheet.names and not all(map(is_number, cells)):
+                raise ValueError(
+                    f"{sheet.path}, {sheet.unit} {line}: the header comes again; delete this copy."
+                )
             yield line, cells
 
     def _number(self, cell: str, line: int, position: int) -> float:

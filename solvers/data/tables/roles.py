@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import chain, takewhile
 
 from solvers.data.numerals import Mark, plain
 from solvers.data.samples import listed, quoted
@@ -142,13 +142,10 @@ def _label(sheet: Sheet, given: str | None, dropped: set[int]) -> tuple[int, str
 def _index(sheet: Sheet, taken: set[int], insisted: set[int], mark: Mark) -> dict[int, str]:
     """The columns to leave out, each with the reason."""
 
-    def is_blank(column: int) -> bool:
-        return not any(any(cells[column : column + 1]) for _, cells in sheet.rows())
-
     def keeping(column: int, why: str) -> str:
         return f"{why}; --keep {handle(sheet, column)} makes it a feature"
 
-    margin = len(list(takewhile(lambda k: not sheet.name(k) and is_blank(k), range(sheet.width))))
+    margin = _margin(sheet)
     # pandas and R leave their index unnamed.
     first = max(margin, len(list(takewhile(_UNNAMED.fullmatch, sheet.names))))
     index = {
@@ -160,6 +157,15 @@ def _index(sheet: Sheet, taken: set[int], insisted: set[int], mark: Mark) -> dic
     if spare and first not in index and (why := _numbering(sheet, first, mark)):
         index[first] = keeping(first, why)
     return index
+
+
+def _margin(sheet: Sheet) -> int:
+    """How many columns are empty throughout, to the left of the table."""
+    margin = sheet.width
+    for cells in chain([sheet.names], (cells for _, cells in sheet.rows())):
+        if not (margin := next((column for column, cell in enumerate(cells[:margin]) if cell), margin)):
+            break
+    return margin
 
 
 def _numbering(sheet: Sheet, column: int, mark: Mark) -> str | None:
