@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from svrg_workbench.cli import COMMANDS
-from svrg_workbench.render import catalogue
+from svrg_workbench.report import catalogue
 from theory.ledger import everything
 
 ROOT = Path(__file__).parents[1]

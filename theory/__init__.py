@@ -4,8 +4,8 @@
 """
 
 from theory import language, symbols
+from theory.ledger.rows import verify
 from theory.planner import certified_step, plan
 from theory.planner.request import Plan
-from theory.report import verify
 
 __all__ = ["Plan", "certified_step", "language", "plan", "symbols", "verify"]

@@ -15,7 +15,6 @@
 'proved'
 """
 
-from theory.calls import oracle_calls
 from theory.checker.functions import Max, Min, ceiling, exp, floor, log, power, sqrt
 from theory.checker.terms import (
     Batch,
@@ -35,8 +34,10 @@ from theory.checker.terms import (
     lt,
     sq,
 )
-from theory.instances import Instance
-from theory.problem import (
+from theory.instances.instance import Instance
+from theory.prover.proof import Proof, Unproved
+from theory.statements.oracle_calls import oracle_calls
+from theory.statements.problem import (
     BOUNDED,
     CONVEX,
     DISTANCE,
@@ -55,8 +56,7 @@ from theory.problem import (
     x,
     x_star,
 )
-from theory.prover.proof import Proof, Unproved
-from theory.statement import Statement, statement
+from theory.verdicts.statement import Statement, statement
 
 __all__ = [
     "BOUNDED",

@@ -10,8 +10,8 @@ from sympy import Expr, Symbol, sympify
 
 from theory.checker.functions import inert
 from theory.checker.terms import Claim, Forall, claim
-from theory.problem import Named, flatten
-from theory.statement import Counterexample, Statement
+from theory.statements.problem import Named, flatten
+from theory.verdicts.statement import Counterexample, Statement
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import typer
 
-from svrg_workbench.render import NotebookFailed
+from svrg_workbench.report import NotebookFailed
 
 COMMANDS = ("reproduce", "report", "verify", "validate", "bound", "constants", "plan", "run", "data")
 

@@ -18,8 +18,8 @@ def bound(
     as_json: JsonFlag = False,
 ) -> None:
     """Evaluate the paper's recursion: c_0 and gamma_n."""
-    from theory.quantities import rounded
-    from theory.recursion import recursion
+    from theory.arithmetic.decimals import rounded
+    from theory.planner.bound import recursion
 
     found = vars(recursion(n, smoothness, batch=batch, step=step, beta=beta, epoch_length=epoch_length))
     shown = {

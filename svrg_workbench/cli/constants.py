@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from svrg_workbench.cli.options import JsonFlag, emit, number
 
 if TYPE_CHECKING:
-    from theory.constants import Decision
+    from theory.planner.constants import Decision
 
 
 def constants(
@@ -16,14 +16,14 @@ def constants(
     as_json: JsonFlag = False,
 ) -> None:
     """Prove or refute Theorem 3's claim for a pair of constants."""
-    from theory.constants import decide
+    from theory.planner.constants import decide
 
     decision = decide(mu, nu)
     emit(asdict(decision), as_json, *_explain(decision), ok=decision.verdict == "proved")
 
 
 def _explain(decision: "Decision") -> list[str]:
-    from theory.quantities import rounded
+    from theory.arithmetic.decimals import rounded
 
     if (witness := decision.witness) is not None:
         place = f"at n = {witness.n}, alpha = {float(witness.alpha):.15g}"

@@ -24,7 +24,7 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Run one notebook and render its page. A wrong name lists the right ones."""
-    from svrg_workbench.render import catalogue, publish, results
+    from svrg_workbench.report import catalogue, publish, results
 
     name, given = _split(words)
     parameters = catalogue.checked(name, given)

@@ -29,7 +29,7 @@ def reproduce(
     as_json: JsonFlag = False,
 ) -> None:
     """Prove, run and render everything: does the paper hold?"""
-    from svrg_workbench.render.reproduce import write_report
+    from svrg_workbench.report.reproduce import write_report
 
     if folder is not None:
         if not folder.is_dir():

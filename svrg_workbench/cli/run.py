@@ -98,9 +98,9 @@ def run(
     """Run one method on a data set, or on a file of your own."""
     from solvers.data import load
     from solvers.data.samples import counted
-    from svrg_workbench.training import models, runs, saving, traces
-    from svrg_workbench.training.outcome import Outcome, judge
-    from svrg_workbench.training.recipe import METHODS, Recipe
+    from svrg_workbench.fitting import models, runs, saving, traces
+    from svrg_workbench.fitting.outcome import Outcome, judge
+    from svrg_workbench.fitting.recipe import METHODS, Recipe
 
     wanted = models.Model(model, _real(l2), float(nonconvex), hidden, activation, standardise, intercept)
     recipe = Recipe(

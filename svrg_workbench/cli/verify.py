@@ -22,20 +22,21 @@ def verify(
     as_json: JsonFlag = False,
 ) -> None:
     """Machine-check the paper's statements, Table 1 and the further results."""
-    from theory import report
-    from theory.printing import plain
+    from theory.ledger.rows import describe, is_settled
+    from theory.ledger.rows import verify as verified
+    from theory.notation.printing import plain
 
-    groups = report.verify(*ids or ())
+    groups = verified(*ids or ())
     rows = [row for members in groups.values() for row in members]
     shown: list[RenderableType] = []
     if ids:
-        shown += [f"{report.describe(row)}\n" for row in rows]
+        shown += [f"{describe(row)}\n" for row in rows]
     else:
         for group, members in groups.items():
             cells = [(row["id"], row["printed"], row["repair"], plain(row["title"])) for row in members]
             shown += [grid([_HEADINGS[group], "verdict", "repair", ""], cells), ""]
     verdicts = [row["printed"] for row in rows]
-    unsettled = [row["id"] for row in rows if not report.is_settled(row)]
+    unsettled = [row["id"] for row in rows if not is_settled(row)]
     shown.append(
         ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in ("proved", "refuted", "undecided"))
         + "."

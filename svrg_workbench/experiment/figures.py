@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from svrg_workbench.experiment.protocol import METHODS, SETTINGS
 from svrg_workbench.experiment.results import MEASURES, Result
-from svrg_workbench.notebook import COLOURS, subplots
+from svrg_workbench.figure_style import COLOURS, subplots
 
 PASSES = "Passes (oracle calls / $n$)"
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from svrg_workbench.experiment.training import PASSES_PER_EPOCH
-from svrg_workbench.sweeps.grid import Axis, Grid
+from svrg_workbench.experiment.network_run import PASSES_PER_EPOCH
+from svrg_workbench.experiment.sweeps.grid import Axis, Grid
 
 Profile = Literal["quick", "paper"]
 Activation = Literal["sigmoid", "tanh", "softplus", "relu"]

@@ -6,11 +6,11 @@ from importlib import metadata
 from pathlib import Path
 
 from svrg_workbench.experiment import reference
-from svrg_workbench.experiment.compare import run_experiment
 from svrg_workbench.experiment.figures import draw_curves
+from svrg_workbench.experiment.procedure import run_experiment
 from svrg_workbench.experiment.protocol import PROFILES, Profile, protocol_for
+from svrg_workbench.experiment.sweeps import Sweep
 from svrg_workbench.resources import REFERENCE
-from svrg_workbench.sweeps import Sweep
 
 
 def refresh(profile: Profile, folder: Path = REFERENCE) -> str:

@@ -12,8 +12,8 @@ from svrg_workbench.validation.guarantees import Free, Guarantee
 from svrg_workbench.validation.instances import Instance, opposed
 from svrg_workbench.validation.moments import second_moments
 from svrg_workbench.validation.statistics import SEEDS, estimate
+from theory.arithmetic.evaluation import evaluate
 from theory.checker.terms import E
-from theory.exact import evaluate
 from theory.ledger import lookup
 from theory.paper.formulas import Gamma, c_previous
 from theory.symbols import L, S, c_next, f_star, lam, m, s

@@ -12,20 +12,21 @@ import solvers
 from svrg_workbench.validation.checks import Check
 from svrg_workbench.validation.instances import Instance
 from svrg_workbench.validation.trials import Quantity, Trial
-from theory import exact, problem
+from theory.arithmetic import evaluation
 from theory.beyond.later import loopless, recursive, saga
 from theory.beyond.later.setting import chance
 from theory.checker.functions import Max
 from theory.checker.terms import E, Forall, Relation, Term, Vector, eq, f, grad, lt, sq
 from theory.ledger import lookup
+from theory.notation.printing import plain
 from theory.paper import algorithms
 from theory.paper.complexity import gradient_descent
 from theory.paper.complexity.cost import IFO
 from theory.paper.sgd import least
-from theory.printing import plain
-from theory.problem import X
-from theory.statement import Statement
+from theory.statements import problem
+from theory.statements.problem import X
 from theory.symbols import D, K, L, S, T, alpha, b, eps, eta, f_star, k, lam, m, n, sigma, tau
+from theory.verdicts.statement import Statement
 
 Free = Mapping[Symbol, Any]
 """Values for the symbols that a statement leaves free: numbers, or expressions in the other symbols."""
@@ -79,7 +80,7 @@ class Guarantee:
 
     def _require(self, relation: Relation) -> None:
         signs = {lt: (1,), eq: (0,)}.get(type(relation), (0, 1))
-        if exact.sign(relation.slack, self.values) not in signs:
+        if evaluation.sign(relation.slack, self.values) not in signs:
             left, right = (
                 f"{side} = {self.value(side):.4g}" if side.free_symbols else side for side in relation.args
             )
@@ -108,7 +109,7 @@ class Guarantee:
     def value(self, expression: Expr) -> Any:
         """An int if it is whole, else a float."""
         if expression not in self._evaluated:
-            self._evaluated[expression] = exact.evaluate(expression.xreplace(_START), self.values)
+            self._evaluated[expression] = evaluation.evaluate(expression.xreplace(_START), self.values)
         return self._evaluated[expression]
 
     @cached_property

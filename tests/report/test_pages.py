@@ -10,7 +10,7 @@ import nbformat
 import pytest
 from playwright.sync_api import sync_playwright
 
-from svrg_workbench.render.catalogue import NAMES
+from svrg_workbench.report.catalogue import NAMES
 
 FULL_REPORT = os.environ.get("SVRG_TEST_REPORT")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

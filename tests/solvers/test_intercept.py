@@ -21,8 +21,8 @@ from solvers import (
     minimize,
 )
 from solvers.data import Dataset, Split
-from svrg_workbench.training import models, runs
-from svrg_workbench.training.recipe import Recipe
+from svrg_workbench.fitting import models, runs
+from svrg_workbench.fitting.recipe import Recipe
 
 N, D = 40, 5
 RNG = np.random.default_rng(0)

@@ -8,11 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Rational, sympify
 
+from theory.arithmetic.evaluation import Unsettled
 from theory.checker import rules
 from theory.checker.algebra import clear, conditions, expand
 from theory.checker.axioms import a, axioms, c, p, u, w, z
 from theory.checker.terms import Forall
-from theory.exact import Unsettled
+from theory.inequalities.certificate import expression
+from theory.instances.evaluator import Evaluator
 from theory.language import (
     Batch,
     Coin,
@@ -38,9 +40,7 @@ from theory.language import (
     uniform,
     x,
 )
-from theory.prover.certificate import expression
 from theory.symbols import L, j, r, t
-from theory.world import World
 
 quarters = st.integers(-12, 12).map(lambda k: Rational(k, 4))
 pairs = st.tuples(quarters, quarters)
@@ -58,11 +58,11 @@ def instances(draw):
 def is_met(law, instance):
     """True or False where the premises hold, else None. Equal irrationals cannot be told apart."""
     _, premises, body = law.args
-    world = World(instance, Statement("", "", [], [body]))
-    if not all(map(world.holds, premises)):
+    evaluator = Evaluator(instance, Statement("", "", [], [body]))
+    if not all(map(evaluator.holds, premises)):
         return None
     try:
-        return world.holds(body)
+        return evaluator.holds(body)
     except Unsettled:
         return not isinstance(body, lt)
 
@@ -152,7 +152,7 @@ scalars = st.recursive(
 
 
 def is_true(claim, instance):
-    return World(instance, Statement("", "", [METHOD], [claim])).holds(claim)
+    return Evaluator(instance, Statement("", "", [METHOD], [claim])).holds(claim)
 
 
 @settings(max_examples=30)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Rational
 
-from theory import exact
+from theory.arithmetic import evaluation
 from theory.beyond.later import loopless, recursive, saga
 from theory.checker.functions import Min, log, power, sqrt
 from theory.checker.terms import Term, lt
@@ -47,7 +47,7 @@ points = st.fixed_dictionaries(
 @given(points)
 def test_each_cost_is_within_its_constant_of_its_rate_at_concrete_values(point):
     def margin(claim):
-        return exact.sign(claim.slack, point) - (isinstance(claim, lt))
+        return evaluation.sign(claim.slack, point) - (isinstance(claim, lt))
 
     applicable = [s for s in COSTS if all(margin(h) >= 0 for h in s.hypotheses if not h.atoms(Term))]
     assert applicable
@@ -66,7 +66,7 @@ def test_each_cost_is_within_its_constant_of_its_rate_at_concrete_values(point):
     ],
 )
 def test_the_leading_constant(id, exponent, leading):
-    calls = exact.evaluate(
+    calls = evaluation.evaluate(
         lookup(id).parameters[IFO], n=10**12, b=2, L=1, Delta=1, epsilon=Fraction(1, 10**12)
     )
     assert calls / 1e12 ** (1 + exponent) == pytest.approx(leading, rel=1e-4)

@@ -8,7 +8,7 @@ from sympy import Rational, symbols
 
 from theory.beyond.growth import lemma
 from theory.checker.terms import le
-from theory.constants import best_nu, claim, decide
+from theory.planner.constants import best_nu, claim, decide
 from theory.prover.box import on_box
 from theory.prover.proof import Unproved
 

@@ -28,8 +28,8 @@ from theory.language import (
     x,
     x_star,
 )
-from theory.lines import loops
 from theory.paper.algorithms import SVRG
+from theory.statements.definitions import loops
 from theory.symbols import L, S, T, b, eta, j, m, r, s, t
 
 y = Sequence("y")

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Max, Min, Rational, ceiling, exp, floor, log, sqrt
 
-from theory.exact import Unsettled, enclose, evaluate, holds, sign
+from theory.arithmetic.evaluation import Unsettled, enclose, evaluate, holds, sign
 
 x, y, k = sympy.symbols("x y k")
 positive = st.fractions(min_value=Fraction(1, 50), max_value=50, max_denominator=50)

@@ -12,13 +12,14 @@ import pytest
 import sympy
 from sympy import Rational, Symbol, symbols
 
-from theory import exact, language
+from theory import language
+from theory.arithmetic import evaluation
 from theory.checker import functions, rules
 from theory.checker.algebra import clear, conditions, expand
 from theory.checker.syntax import substitute
+from theory.inequalities.certificate import expression
 from theory.language import Instance, Max, Refused, Statement, ceiling, eq, exp, floor, le, log, power, sqrt
 from theory.ledger import lookup
-from theory.prover.certificate import expression
 from theory.symbols import K, S, T, j, m, n, t
 
 a, c = symbols("a c")
@@ -84,10 +85,10 @@ def test_expansion_keeps_the_value_of_nested_functions():
     for _ in range(300):
         e, point = term(3), {a: Rational(rng.randint(-3, 8), 5), c: Rational(rng.randint(-3, 8), 7), n: 2}
         try:
-            if any(exact.sign(condition.slack, point) <= 0 for condition in conditions(e)):
+            if any(evaluation.sign(condition.slack, point) <= 0 for condition in conditions(e)):
                 continue
             polynomial, factor = clear(expand(e))
-            sides = [exact.evaluate(side, point) for side in (e * factor, expression(polynomial))]
+            sides = [evaluation.evaluate(side, point) for side in (e * factor, expression(polynomial))]
         except (ValueError, ArithmeticError):
             continue
         assert sides[0] == pytest.approx(sides[1], rel=1e-12), (e, point)

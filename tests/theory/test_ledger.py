@@ -9,14 +9,13 @@ import pytest
 from latex2mathml.converter import convert
 
 import theory
-from theory import report
 from theory.checker.axioms import axioms
-from theory.ledger import everything, ledger, lookup
+from theory.inequalities.scope import is_zero
+from theory.ledger import everything, ledger, lookup, rows
 from theory.paper.formulas import Gamma, c_closed, c_previous
 from theory.paper.lyapunov import derive
 from theory.paper.recursion import gamma_estimate
-from theory.problem import SMOOTH
-from theory.prover.scope import is_zero
+from theory.statements.problem import SMOOTH
 from theory.symbols import c_next, t
 
 FALSE_AS_PRINTED = {"theorem-6", "corollary-2"}
@@ -76,7 +75,7 @@ def test_one_rule_says_what_a_statement_inherits():
 )
 def test_the_id_of_a_repair_works_even_where_none_is_needed(id):
     (row,) = (row for group in theory.verify(f"{id}-repaired").values() for row in group)
-    assert report.is_settled(row) and lookup(f"{id}-repaired").verdict == "proved"
+    assert rows.is_settled(row) and lookup(f"{id}-repaired").verdict == "proved"
 
 
 def test_verify_shows_one_statement_in_full(svrg):
@@ -100,7 +99,7 @@ def test_a_statement_that_is_not_settled_fails_the_command(svrg, monkeypatch):
     unproved = replace(lookup("lemma-4"), given=[SMOOTH])
     unrepaired = replace(lookup("theorem-6"), repair=None)
     for statement, verdict in ((unproved, "undecided"), (unrepaired, "refuted")):
-        monkeypatch.setattr(report, "ledger", lambda statement=statement: {"statements": (statement,)})
+        monkeypatch.setattr(rows, "ledger", lambda statement=statement: {"statements": (statement,)})
         finished = svrg("verify", "--json")
         assert (finished.status, finished.json["statements"][0]["printed"]) == (1, verdict)
 

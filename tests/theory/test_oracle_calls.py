@@ -30,7 +30,7 @@ from theory.paper.algorithms import SVRG, x_t, y
 from theory.paper.complexity import nonconvex
 from theory.paper.complexity.cost import IFO, RATE, C, complexity
 from theory.paper.complexity.gradient_descent import GD
-from theory.single_loop import method
+from theory.paper.single_loop import method
 from theory.symbols import K, S, T, b, eta, j, m, n, r, t
 
 p, now, w = chance, x(r, t), loopless.w

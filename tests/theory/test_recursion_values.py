@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from theory import symbols
-from theory.exact import enclose
+from theory.arithmetic.evaluation import enclose
 from theory.paper.formulas import GAMMA_T, c_closed
-from theory.recursion import recursion
+from theory.planner.bound import recursion
 
 
 def between(low, high):

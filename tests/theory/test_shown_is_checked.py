@@ -23,7 +23,7 @@ from theory.language import (
     x,
     x_star,
 )
-from theory.report import counterexample
+from theory.ledger.rows import counterexample
 from theory.symbols import L, T, eta, j, m, n, r, t
 
 a = Symbol("a")

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 from sympy import Rational, S, symbols
 
-from theory.beyond.witnesses import Point
 from theory.checker import rules
 from theory.checker.axioms import u, w
 from theory.checker.functions import Max, Min, ceiling, exp, floor, log, sqrt
 from theory.checker.syntax import substitute
 from theory.checker.terms import forall
+from theory.instances.point import Point
 from theory.language import (
     Batch,
     Coin,

@@ -8,25 +8,25 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Rational
 
+from theory.arithmetic.evaluation import Unsettled
 from theory.checker.axioms import u, w
 from theory.checker.terms import Forall, Vector
-from theory.exact import Unsettled
-from theory.instances import Instance
+from theory.instances.evaluator import Evaluator, TooLong
+from theory.instances.instance import Instance
 from theory.ledger import everything, lookup
 from theory.mutation import scaled
 from theory.paper.sgd import least
-from theory.problem import BOUNDED, CONVEX, x_star
+from theory.statements.problem import BOUNDED, CONVEX, x_star
 from theory.symbols import D, Delta, L, f_star, lam, n, sigma, tau
-from theory.world import TooLong, World
 
 
 def outcomes(statement, instance, patience=3000):
     """The truth of each conclusion in turn, as far as they can be enumerated; none if a hypothesis fails."""
     found = []
     with suppress(TooLong, Unsettled):
-        world = World(instance, statement, patience)
-        for claim in statement.conclusions if world.meets() else ():
-            found.append(world.holds(at_a_point(claim)))
+        evaluator = Evaluator(instance, statement, patience)
+        for claim in statement.conclusions if evaluator.meets() else ():
+            found.append(evaluator.holds(at_a_point(claim)))
     return found
 
 

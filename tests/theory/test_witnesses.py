@@ -6,7 +6,6 @@ from fractions import Fraction
 import pytest
 from sympy import Rational, Symbol
 
-from theory import report
 from theory.language import (
     BOUNDED,
     DOMINATED,
@@ -25,7 +24,7 @@ from theory.language import (
     sq,
     x_star,
 )
-from theory.ledger import everything, lookup
+from theory.ledger import everything, lookup, rows
 from theory.paper.algorithms import SGD
 from theory.symbols import Delta, L, T, b, eta, lam, m, n, t, tau
 
@@ -110,7 +109,7 @@ def test_with_neither_a_witness_nor_a_clash_it_stays_proved_with_a_warning(caplo
     statement = trivial(eq(a**2, 2))
     assert (statement.verdict, statement.witness) == ("proved", None)
     assert "no instance is known" in statement.warning and statement.warning in caplog.text
-    assert (report.row(statement)["witness"], report.row(statement)["warning"]) == (None, statement.warning)
+    assert (rows.row(statement)["witness"], rows.row(statement)["warning"]) == (None, statement.warning)
 
 
 def test_an_example_is_checked_before_it_counts():
@@ -123,10 +122,10 @@ def test_every_proved_statement_of_the_ledger_has_a_witness():
     proved = [statement for statement in everything() if statement.proof]
     assert [s.id for s in proved if not (s.witness and s.witness.meets(s))] == []
     assert [s.id for s in proved if not any(s.witness.mean)] == ["table-sgd-dominated"]
-    assert "Only constant functions" in report.witness(lookup("table-sgd-dominated"))
-    assert "n = 1000000" in report.witness(lookup("sharper-cost-large"))
+    assert "Only constant functions" in rows.witness(lookup("table-sgd-dominated"))
+    assert "n = 1000000" in rows.witness(lookup("sharper-cost-large"))
 
 
 def test_constant_functions_are_not_claimed_to_be_the_only_ones_without_a_reason():
     flat = trivial(SMOOTH, LOWER_BOUND, DOMINATED, 4 * L * tau <= 1)
-    assert "The search found only constant functions" in report.witness(flat)
+    assert "The search found only constant functions" in rows.witness(flat)

@@ -6,10 +6,10 @@ import numpy as np
 from toy_runs import wait_at_gate
 
 from solvers import data
-from svrg_workbench.experiment.compare import compare
+from svrg_workbench.experiment.network_run import Training, curves
+from svrg_workbench.experiment.procedure import compare
 from svrg_workbench.experiment.protocol import Size, protocol_for
-from svrg_workbench.experiment.training import Training, curves
-from svrg_workbench.sweeps import Sweep
+from svrg_workbench.experiment.sweeps import Sweep
 
 SMALL = Size(("mnist-5k",), passes=18, tuning_passes=13, seeds=2)
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from svrg_workbench.render.answer import Answer
-from svrg_workbench.render.graph import direct_uses
+from svrg_workbench.report.answer import Answer
+from svrg_workbench.report.graph import direct_uses
 
 
 def statement(id, printed="proved", repair=None, uses=()):

@@ -13,9 +13,9 @@ import pytest
 from small_experiment import gated_curves, made, run, task
 from toy_runs import TASKS, Rows, draw, wait_for
 
-from svrg_workbench.experiment.training import curves
-from svrg_workbench.sweeps import Sweep, workers
-from svrg_workbench.sweeps.store import Store
+from svrg_workbench.experiment.network_run import curves
+from svrg_workbench.experiment.sweeps import Sweep, workers
+from svrg_workbench.experiment.sweeps.store import Store
 
 distributed = pytest.importorskip("distributed")
 

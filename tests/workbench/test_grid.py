@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from svrg_workbench.sweeps.grid import MOST_WIDENING, Axis, Grid
+from svrg_workbench.experiment.sweeps.grid import MOST_WIDENING, Axis, Grid
 
 
 def test_an_interior_winner_needs_only_the_first_grid():

@@ -11,7 +11,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 from toy_runs import has_ended, wait_for
 
-from svrg_workbench.render.kernels import Kernels
+from svrg_workbench.report.kernels import Kernels
 
 
 def execute(source):

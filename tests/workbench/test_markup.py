@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from svrg_workbench.notebook.outputs import cell_text, literal
-from svrg_workbench.render.markup import blocks, inline
+from svrg_workbench.report.cells.outputs import cell_text, literal
+from svrg_workbench.report.markup import blocks, inline
 
 HOSTILE = st.lists(st.sampled_from([*"\\`*_[]()<>$|&#~!:; \na", "<script>", "&amp;", "![a](http://a/b)"]))
 

@@ -6,12 +6,12 @@ import pytest
 from small_experiment import SMALL, made, run, task
 
 from solvers import SGD, SVRG, Network, WarmStart, data, minimize
-from svrg_workbench.chapters import network as chapter
 from svrg_workbench.experiment import reference, refresh
+from svrg_workbench.experiment.network_run import curves, final_loss
 from svrg_workbench.experiment.protocol import PROFILES, protocol_for
-from svrg_workbench.experiment.training import curves, final_loss
-from svrg_workbench.notebook import outputs
-from svrg_workbench.sweeps.store import Store
+from svrg_workbench.experiment.sweeps.store import Store
+from svrg_workbench.report.cells import outputs
+from svrg_workbench.report.chapters import network as chapter
 
 DEFAULTS = dict.fromkeys(chapter.Parameters.model_fields) | {
     "profile": "quick",
@@ -134,6 +134,6 @@ def test_refreshing_writes_what_a_run_agrees_with_and_drops_no_set(tmp_path, mon
     refresh.refresh("paper", tmp_path)
     assert [each.agrees for each in reference.against_reference(result, tmp_path)] == [True] * 9
     assert (tmp_path / "paper.png").read_bytes().startswith(b"\x89PNG")
-    monkeypatch.setattr("svrg_workbench.experiment.compare.find", lambda name: None)
+    monkeypatch.setattr("svrg_workbench.experiment.procedure.find", lambda name: None)
     with pytest.raises(ValueError, match="svrg data mnist-5k"):
         refresh.refresh("paper", tmp_path)

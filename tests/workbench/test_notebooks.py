@@ -11,9 +11,9 @@ import pytest
 from jupyter_client.manager import AsyncKernelManager
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from svrg_workbench.notebook import Count, NotebookParameters, Number, Rational, Text
-from svrg_workbench.render import NotebookFailed, catalogue
-from svrg_workbench.render.kernels import Kernels
+from svrg_workbench.report import NotebookFailed, catalogue
+from svrg_workbench.report.cells import Count, NotebookParameters, Number, Rational, Text
+from svrg_workbench.report.kernels import Kernels
 from svrg_workbench.resources import NOTEBOOKS
 
 
@@ -55,7 +55,7 @@ def test_a_template_is_clean_and_declares_exactly_its_parameters(name):
     nbformat.validate(notebook)
     assert notebook.cells[0].source.startswith("# ")
     assert not any(cell.get("outputs") for cell in notebook.cells)
-    declared = import_module(f"svrg_workbench.chapters.{name.replace('-', '_')}").Parameters
+    declared = import_module(f"svrg_workbench.report.chapters.{name.replace('-', '_')}").Parameters
     defaults = catalogue.defaults(name)
     assert set(catalogue.checked(name, defaults)) == set(declared.model_fields)
 
@@ -117,7 +117,9 @@ def test_a_failed_notebook_fails_the_command_and_leaves_the_last_good_report(rep
     def files():
         return {path: path.read_bytes() for path in (tmp_path / "{out}").rglob("*") if path.is_file()}
 
-    good = "import solvers\nfrom svrg_workbench.notebook import record\nrecord(parameters={'n': n}, k=[1])"
+    good = (
+        "import solvers\nfrom svrg_workbench.report.cells import record\nrecord(parameters={'n': n}, k=[1])"
+    )
     assert report_with(good, "record(k=[2])").status == 0
     stored = json.loads((tmp_path / "{out}" / "theory.json").read_text())
     assert (stored["format"], stored["reports"]) == (1, {"theory": {"parameters": {"n": 1000}, "k": [1, 2]}})
@@ -137,7 +139,7 @@ def test_a_failed_notebook_fails_the_command_and_leaves_the_last_good_report(rep
 def test_a_page_does_not_depend_on_when_text_is_flushed_or_on_what_libraries_say(report_with, tmp_path):
     # A kernel sends printed text five times a second, so a busy machine cuts it at other places.
     finished = report_with(
-        "import sys, time\nfrom svrg_workbench.notebook import record\nrecord(parameters={})",
+        "import sys, time\nfrom svrg_workbench.report.cells import record\nrecord(parameters={})",
         "print('one', end='', flush=True); time.sleep(0.3); print(' line')",
         "print('building the font cache', file=sys.stderr)",
     )

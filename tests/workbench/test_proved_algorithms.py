@@ -11,13 +11,13 @@ from sympy import Rational
 from solvers import GD, GDSVRG, PAGE, SAGA, SARAH, SGD, SVRG, FiniteSum, LinearModel, LooplessSVRG, minimize
 from solvers.problems.losses import LOSSES
 from svrg_workbench.validation import hold
+from theory.arithmetic.evaluation import evaluate
 from theory.beyond.later import saga
 from theory.beyond.later.setting import chance
-from theory.exact import evaluate
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.ledger import lookup
 from theory.paper.complexity.cost import IFO
-from theory.single_loop import x_t
+from theory.paper.single_loop import x_t
 from theory.symbols import Delta, K, L, S, T, b, eta, f_star, m, n, sigma
 
 CURVATURES, SLOPES = (1, Rational(-1, 2)), (Rational(1, 4), -1)

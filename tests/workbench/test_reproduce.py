@@ -2,7 +2,7 @@
 
 import pytest
 
-from svrg_workbench.render import NotebookFailed, catalogue, publish
+from svrg_workbench.report import NotebookFailed, catalogue, publish
 
 
 @pytest.mark.parametrize(

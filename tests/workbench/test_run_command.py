@@ -11,10 +11,10 @@ import pytest
 
 from solvers import SVRG, FiniteSum, WarmStart, minimize
 from solvers.data import load
-from svrg_workbench.chapters import compare
-from svrg_workbench.render.catalogue import defaults
-from svrg_workbench.training import comparison, models, runs
-from svrg_workbench.training.recipe import METHODS, Recipe
+from svrg_workbench.fitting import comparison, models, runs
+from svrg_workbench.fitting.recipe import METHODS, Recipe
+from svrg_workbench.report.catalogue import defaults
+from svrg_workbench.report.chapters import compare
 
 RNG = np.random.default_rng(0)
 X = RNG.normal(size=(40, 3)).round(3)

@@ -12,10 +12,10 @@ import pytest
 from scipy.special import expit
 
 from solvers.data import load
-from svrg_workbench.chapters import compare
 from svrg_workbench.cli import main
-from svrg_workbench.render import catalogue, publish
-from svrg_workbench.training import outcome
+from svrg_workbench.fitting import outcome
+from svrg_workbench.report import catalogue, publish
+from svrg_workbench.report.chapters import compare
 
 RNG = np.random.default_rng(1)
 X = RNG.normal(size=(120, 3)).round(3)

@@ -8,8 +8,8 @@ import pytest
 from toy_runs import describe_worker, draw
 
 import solvers
-from svrg_workbench.sweeps import store as store_module
-from svrg_workbench.sweeps.store import Store, code_digest
+from svrg_workbench.experiment.sweeps import store as store_module
+from svrg_workbench.experiment.sweeps.store import Store, code_digest
 
 RUN = {"task": {"step": 0.05, "seed": 1}, "data": "digits", "code": "solver"}
 RECORD = {"result": {"loss": [2.3, 0.35]}, "cpu_seconds": 1.5}

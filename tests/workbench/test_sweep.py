@@ -13,9 +13,9 @@ import psutil
 import pytest
 from toy_runs import TASKS, Draw, Rows, describe_worker, die, draw, has_ended, wait_for
 
-from svrg_workbench.sweeps import Sweep
-from svrg_workbench.sweeps import sweep as sweep_module
-from svrg_workbench.sweeps.store import Store
+from svrg_workbench.experiment.sweeps import Sweep
+from svrg_workbench.experiment.sweeps import sweep as sweep_module
+from svrg_workbench.experiment.sweeps.store import Store
 
 EXPECTED = [{**draw(Rows(), task), "pair": [1, 2]} for task in TASKS]
 

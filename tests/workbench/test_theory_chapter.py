@@ -2,7 +2,7 @@
 
 import pytest
 
-from svrg_workbench.chapters import theory as chapter
+from svrg_workbench.report.chapters import theory as chapter
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from importlib import import_module
 
-from svrg_workbench.render import catalogue
+from svrg_workbench.report import catalogue
 
 
 def code(*tags):

@@ -10,7 +10,7 @@ from sympy import Dummy, Rational
 
 from solvers import GDSVRG, MSVRG, SVRG, FiniteSum, Run
 from solvers.problems.separable import Quadratic
-from svrg_workbench.notebook import outputs
+from svrg_workbench.report.cells import outputs
 from svrg_workbench.validation import epochs, guarantees, inequalities, statistics, stepwise, suite
 from svrg_workbench.validation.guarantees import Guarantee, NotApplicable
 from svrg_workbench.validation.instances import Instance, made, opposed
@@ -41,7 +41,7 @@ def test_the_family_is_no_larger_than_the_error_rate_allows_for():
 
 @pytest.mark.parametrize("topic", TOPICS)
 def test_a_notebooks_findings_rest_on_its_own_checks(topic):
-    claims = import_module(f"svrg_workbench.chapters.{topic.replace('-', '_')}").CLAIMS
+    claims = import_module(f"svrg_workbench.report.chapters.{topic.replace('-', '_')}").CLAIMS
     assert {id for ids in claims.values() for id in ids} == {job.statement for job in TOPICS[topic]()}
 
 
@@ -146,7 +146,7 @@ def test_a_cost_fails_if_full_gradients_cost_double(monkeypatch):
 def test_curves_are_drawn_for_other_parameters_too(notebook, problem, n, b, words, monkeypatch):
     shown = []
     monkeypatch.setattr(outputs, "display", lambda data, **_: shown.append(data.get("text/markdown", "")))
-    chapter = import_module(f"svrg_workbench.chapters.{notebook.replace('-', '_')}")
+    chapter = import_module(f"svrg_workbench.report.chapters.{notebook.replace('-', '_')}")
     monkeypatch.setattr(chapter, "figure", lambda canvas, caption: None)
     chapter.show_curves(chapter.Parameters.check({"problem": problem, "n": n, "d": 2, "b": b, "seeds": 2}))
     assert words in " ".join(shown)

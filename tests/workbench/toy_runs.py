@@ -10,7 +10,7 @@ import numpy as np
 import psutil
 from threadpoolctl import threadpool_info
 
-from svrg_workbench.sweeps import Sweep
+from svrg_workbench.experiment.sweeps import Sweep
 
 
 @dataclass(frozen=True)

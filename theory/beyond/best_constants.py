@@ -16,21 +16,21 @@ from theory.beyond.growth import (
     unscaled,
     w,
 )
-from theory.beyond.witnesses import Point
 from theory.checker.functions import exp, floor
 from theory.checker.terms import Claim, le, lt
-from theory.instances import Instance
+from theory.instances.instance import Instance
+from theory.instances.point import Point
 from theory.mutation import dropped, scaled, swapped
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import GAMMA_N, MU, TWO_THIRDS
 from theory.paper.lemmas import lemma_4
 from theory.paper.nonconvex import at_every_step, svrg_rate
-from theory.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY
 from theory.prover.box import on_box
 from theory.prover.proof import Known, Proof
-from theory.statement import statement
+from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY
 from theory.symbols import Delta, L, T, alpha, b, f_star, k, m, n, nu
+from theory.verdicts.statement import statement
 
 THIRD = Rational(1, 3)
 BEST_NU, BEST_MINIBATCH_NU = Rational(3, 16), (4 - exp(THIRD)) / 16

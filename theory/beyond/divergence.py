@@ -11,21 +11,21 @@ from math import exp, log1p
 
 from sympy import Expr, Rational, Symbol
 
-from theory.beyond.witnesses import Point
+from theory.arithmetic.decimals import count, rounded
+from theory.arithmetic.evaluation import enclose, sign
+from theory.arithmetic.values import Value
 from theory.checker.axioms import u, w
 from theory.checker.functions import sqrt
 from theory.checker.terms import Claim, E, dot, eq, forall, grad, grad_i, le, sq
-from theory.exact import enclose, sign
-from theory.instances import Instance
+from theory.instances.instance import Instance
+from theory.instances.point import Point
 from theory.mutation import dropped, scaled
 from theory.paper.algorithms import SVRG, snapshot, x_next, x_t, y
 from theory.paper.nonconvex import starts_at_snapshot
-from theory.problem import X, each, named
 from theory.prover.proof import Known, Proof
-from theory.quantities import count, rounded
-from theory.statement import statement
+from theory.statements.problem import X, each, named
 from theory.symbols import L, S, b, eta, lam, m, r, s, t
-from theory.values import Value
+from theory.verdicts.statement import statement
 
 delta = Symbol("delta")  # eta lambda: the share of x that a step removes on average.
 NOISE = grad_i(u) - grad_i(w) - grad(u) + grad(w)

@@ -10,14 +10,14 @@ from functools import cache
 
 from sympy import Expr, Rational, Symbol, cancel, symbols
 
+from theory.arithmetic.decimals import rounded
+from theory.arithmetic.evaluation import enclose
 from theory.checker.functions import exp, log, power
 from theory.checker.terms import Claim, le, lt
-from theory.exact import enclose
+from theory.inequalities.scope import Scope
 from theory.paper.formulas import TWO_THIRDS, Gamma, c_closed
 from theory.prover.box import Box, on_box
 from theory.prover.proof import Known, Proof
-from theory.prover.scope import Scope
-from theory.quantities import rounded
 from theory.symbols import L, b, beta, eta, j, k, m, n
 
 u, w = symbols("u w")

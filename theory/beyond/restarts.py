@@ -13,17 +13,17 @@ from theory.beyond.sharper import (
 )
 from theory.checker.functions import ceiling
 from theory.checker.terms import E, grad, le, sq
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import dropped, scaled
 from theory.paper.algorithms import EPOCHS, GD_SVRG
 from theory.paper.dominated import GAP, GRADIENT, RESTARTS, halves, halving
 from theory.paper.formulas import TWO_THIRDS
 from theory.paper.lyapunov import POSITIVE
 from theory.paper.nonconvex import at_every_step, svrg_rate
-from theory.problem import X, named
 from theory.prover.proof import Known, Proof
-from theory.statement import statement
+from theory.statements.problem import X, named
 from theory.symbols import Delta, K, L, S, T, b, beta, eta, gamma, k, m, n, tau
+from theory.verdicts.statement import statement
 
 _FIRST_GAP = GAP.subs(k, 0) <= Delta
 _LONG_RUN = 2 * tau <= T * gamma

@@ -18,20 +18,20 @@ from theory.beyond.growth import (
     unscaled,
     w,
 )
-from theory.calls import oracle_calls
 from theory.checker.functions import ceiling
 from theory.checker.terms import le, lt
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import Mutant, dropped, prescribed, scaled, swapped
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import TWO_THIRDS, Gamma, c_closed
 from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, variance
 from theory.paper.lyapunov import POSITIVE
 from theory.paper.nonconvex import at_every_step, svrg_rate
-from theory.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, named
 from theory.prover.proof import Known, Proof
-from theory.statement import Statement, statement
+from theory.statements.oracle_calls import oracle_calls
+from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, named
 from theory.symbols import Delta, L, S, T, b, beta, eps, eta, f_star, k, m, n, s, t
+from theory.verdicts.statement import Statement, statement
 
 SHARP_GAMMA = Gamma(c_closed(1, 1), 1)
 GUARANTEE = named(r"$\Gamma_0 > 0$", SHARP_GAMMA > 0)

@@ -5,7 +5,7 @@ from sympy import Expr
 from theory.checker.functions import ceiling
 from theory.checker.syntax import substitute
 from theory.checker.terms import Batch, Claim, Sum, below, eq, forall, grad, grad_i
-from theory.problem import Named, Sequence, X, algorithm, each, named, uniform, x
+from theory.statements.problem import Named, Sequence, X, algorithm, each, named, uniform, x
 from theory.symbols import K, S, T, b, eta, k, m, r, s, t
 
 SGD = algorithm(

@@ -3,15 +3,15 @@
 from sympy import Rational
 
 from theory.checker.terms import E, Sum, f, grad, sq
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import Mutant, dropped, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG, EPOCHS, snapshot, x_next, x_t, y
 from theory.paper.lemmas import GRADIENT, gradient_below_gap, lemma_6
-from theory.problem import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH, STATIONARITY, X, x, x_star
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, Statement, statement
+from theory.statements.problem import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH, STATIONARITY, X, x, x_star
 from theory.symbols import D, Delta, L, S, T, b, eta, f_star, m, r, s, t
+from theory.verdicts.statement import Erratum, Statement, statement
 
 RUN = [SMOOTH, CONVEX, OPTIMAL, GAP, DISTANCE, AVERAGED_SVRG, T >= 1]
 SHORT_STEP = 4 * L * eta < 1

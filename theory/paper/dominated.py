@@ -7,15 +7,15 @@ from sympy import Expr, Rational
 
 from theory.checker.syntax import substitute
 from theory.checker.terms import Claim, E, f, grad, sq
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import Mutant, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, GD_SVRG
 from theory.paper.tuned import corollary_3
-from theory.problem import DOMINATED, LOWER_BOUND, SMOOTH, Named, X, each
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, statement
+from theory.statements.problem import DOMINATED, LOWER_BOUND, SMOOTH, Named, X, each
 from theory.symbols import K, L, T, b, eta, f_star, k, n, tau
+from theory.verdicts.statement import Erratum, statement
 
 GRADIENT, GAP = E(sq(grad(X(k)))), E(f(X(k))) - f_star
 RESTARTS = [SMOOTH, LOWER_BOUND, DOMINATED, GD_SVRG, K >= 0]

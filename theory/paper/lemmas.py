@@ -4,14 +4,14 @@ from sympy import Expr, Rational
 
 from theory.checker.axioms import u, w
 from theory.checker.terms import E, Sum, dot, f, f_i, forall, grad, grad_i, sq
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import dropped, reversed_, scaled, swapped
 from theory.paper import formulas
 from theory.paper.algorithms import direction, x_t, y
-from theory.problem import CONVEX, OPTIMAL, SMOOTH, Sequence, x_star
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, statement
+from theory.statements.problem import CONVEX, OPTIMAL, SMOOTH, Sequence, x_star
 from theory.symbols import L, b, f_star, j, m, s, t
+from theory.verdicts.statement import Erratum, statement
 
 GRADIENT, DRIFT, SECOND_MOMENT = E(sq(grad(x_t))), E(sq(x_t - y)), E(sq(direction))
 SIDES = {

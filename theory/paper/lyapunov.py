@@ -3,16 +3,16 @@
 from sympy import Expr, Rational
 
 from theory.checker.terms import E, f, grad, sq
-from theory.instances import Instance
+from theory.inequalities.scope import Scope
+from theory.instances.instance import Instance
 from theory.mutation import dropped, prescribed, reversed_, scaled, swapped
 from theory.paper.algorithms import STEP, x_next, x_t, y
 from theory.paper.formulas import Gamma, c_previous
 from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, lemma_3, lemma_4
-from theory.problem import SMOOTH, flatten
 from theory.prover.proof import Known, Proof
-from theory.prover.scope import Scope
-from theory.statement import Erratum, Statement, statement
+from theory.statements.problem import SMOOTH, flatten
 from theory.symbols import L, b, beta, c_next, c_now, eta, m, rho, s, t
+from theory.verdicts.statement import Erratum, Statement, statement
 
 POSITIVE = [eta > 0, beta > 0]
 # The analysis goes through for any factor rho in the variance lemma. The paper's is 2.

@@ -4,17 +4,17 @@ from sympy import Rational
 
 from theory.checker.functions import sqrt
 from theory.checker.terms import E, Sum, f, grad, grad_i, sq
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import dropped, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG, x_next, x_t, y
 from theory.paper.lemmas import GRADIENT, SECOND_MOMENT, variance
 from theory.paper.nonconvex import at_every_step, svrg_rate
 from theory.paper.recursion import GAMMA_0, gamma_estimate
-from theory.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, x
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, statement
+from theory.statements.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, x
 from theory.symbols import Delta, L, S, T, b, beta, eta, f_star, m, r, rho, s, sigma, t
+from theory.verdicts.statement import Erratum, statement
 
 RUN = [SMOOTH, BOUNDED, LOWER_BOUND, GAP, SVRG, T >= 1]
 LIKE_SGD = STATIONARITY <= Delta / (eta * T) + 2 * L * eta * sigma**2

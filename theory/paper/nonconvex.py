@@ -5,7 +5,7 @@ from dataclasses import replace
 from sympy import Expr, Rational
 
 from theory.checker.terms import E, Sum, eq, f, grad, le, sq
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import Mutant, dropped, reversed_, scaled, swapped
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG, snapshot, x_next, x_t, y
@@ -13,10 +13,10 @@ from theory.paper.formulas import GAMMA_N, GAMMA_T, c_closed, c_previous
 from theory.paper.lemmas import GRADIENT, lemma_4
 from theory.paper.lyapunov import POSITIVE, VARIANCE, R, lyapunov_step
 from theory.paper.recursion import GAMMA_0, SETTING, closed_form, least_gamma
-from theory.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, x
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, Statement, statement
+from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, x
 from theory.symbols import Delta, L, S, T, b, beta, c_next, eta, f_star, gamma, m, r, rho, s, t
+from theory.verdicts.statement import Erratum, Statement, statement
 
 EVERY_VARIANCE = each((s, S), (t, m), VARIANCE)
 ANALYSIS = [SMOOTH, SVRG, *SETTING, EVERY_VARIANCE, gamma > 0, gamma <= GAMMA_0]

@@ -5,13 +5,13 @@ from sympy.core.symbol import Str
 
 from theory.checker.functions import exp
 from theory.checker.terms import Weight, eq, le
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import dropped, reversed_, scaled, swapped
 from theory.paper.formulas import MU, Gamma, c_closed, c_previous
-from theory.problem import each
 from theory.prover.proof import Known, Proof
-from theory.statement import statement
+from theory.statements.problem import each
 from theory.symbols import L, b, beta, eta, m, rho, t
+from theory.verdicts.statement import statement
 
 SETTING = [L > 0, eta > 0, beta > 0, b >= 1, m >= 1, rho > 0]
 THETA = eta * beta + rho * eta**2 * L**2 / b

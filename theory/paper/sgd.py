@@ -3,15 +3,15 @@
 from sympy import Rational, Symbol
 
 from theory.checker.terms import grad, grad_i, sq
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import dropped, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import SGD
-from theory.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, named
+from theory.paper.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
-from theory.statement import Erratum, statement
+from theory.statements.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, named
 from theory.symbols import Delta, L, T, b, eta, f_star, r, sigma, t
+from theory.verdicts.statement import Erratum, statement
 
 least = Symbol("g")
 LEAST = named(r"$g \le \min_t \mathbb{E}\|\nabla f(x^t)\|^2$", each((t, T), least <= GRADIENT))

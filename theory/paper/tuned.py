@@ -5,17 +5,17 @@ Each says that universal constants exist. They are proved with the paper's own, 
 
 from sympy import Expr, Rational
 
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import Mutant, dropped, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import CONSTANTS, GAMMA_N, GAMMA_T, TWO_THIRDS
 from theory.paper.nonconvex import theorem_2, theorem_9
 from theory.paper.recursion import gamma_estimate, least_gamma
-from theory.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, each
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, Statement, statement
+from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, each
 from theory.symbols import Delta, L, T, alpha, b, eta, f_star, m, n, nu, t
+from theory.verdicts.statement import Erratum, Statement, statement
 
 RUN = [SMOOTH, LOWER_BOUND, GAP, SVRG, T >= 1]
 _LAST_ITERATE = Erratum(

@@ -5,8 +5,8 @@ The statements are imported when a plan is asked for, which keeps `import theory
 
 from fractions import Fraction
 
+from theory.arithmetic.decimals import Number, count
 from theory.planner.request import Plan, Request
-from theory.quantities import Number, count
 
 
 def plan(

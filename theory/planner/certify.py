@@ -8,18 +8,28 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
+from theory.arithmetic.decimals import rounded
+from theory.arithmetic.evaluation import evaluate
 from theory.beyond.later.setting import chance
-from theory.beyond.witnesses import Point
-from theory.calls import oracle_calls
 from theory.checker.functions import ceiling
 from theory.checker.terms import Claim, eq, le
-from theory.exact import evaluate
+from theory.instances.point import Point
 from theory.paper.algorithms import AVERAGED_SVRG, EPOCHS
 from theory.planner.request import Plan, Request
-from theory.problem import BOUNDED, CONVEX, DISTANCE, DOMINATED, GAP, LOWER_BOUND, OPTIMAL, SMOOTH, Named
-from theory.quantities import rounded
-from theory.statement import Statement
+from theory.statements.oracle_calls import oracle_calls
+from theory.statements.problem import (
+    BOUNDED,
+    CONVEX,
+    DISTANCE,
+    DOMINATED,
+    GAP,
+    LOWER_BOUND,
+    OPTIMAL,
+    SMOOTH,
+    Named,
+)
 from theory.symbols import D, Delta, K, L, T, b, beta, eps, eta, m, n, r, sigma, tau
+from theory.verdicts.statement import Statement
 
 Values = Mapping[Symbol, Any]
 

@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from sympy import Expr
 
+from theory.arithmetic.evaluation import enclose, evaluate, sign
 from theory.beyond.later import saga
 from theory.beyond.later.loopless import LOOPLESS_SVRG, loopless_svrg_rate
 from theory.beyond.later.recursive import PAGE, SARAH, page_rate, sarah_rate
 from theory.beyond.later.setting import chance
 from theory.beyond.restarts import sharper_restarts
 from theory.checker.functions import ceiling, log
-from theory.exact import enclose, evaluate, sign
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG, GD_SVRG, SGD, SVRG
 from theory.paper.complexity.gradient_descent import GD, LAST_ITERATE, gd_dominated_rate, gd_rate

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, Literal, Self
 
-from theory.quantities import Number, count, positive
+from theory.arithmetic.decimals import Number, count, positive
 
 _WIDEST = 30  # Then the search stays inside the range of a float.
 

@@ -11,14 +11,14 @@ import sympy
 from sympy import Symbol
 from sympy.codegen.cfunctions import log1p
 
+from theory.arithmetic.decimals import rounded
 from theory.beyond.later.setting import chance
 from theory.beyond.sharper import sharper_recursion
 from theory.checker.functions import as_sympy
 from theory.paper.algorithms import SVRG
 from theory.planner.certify import Guarantee, Uncertified, short, steps_needed
 from theory.planner.request import Plan, Request
-from theory.proposition import is_scalar
-from theory.quantities import rounded
+from theory.statements.proposition import is_scalar
 from theory.symbols import D, Delta, L, S, T, b, beta, eps, eta, m, n, sigma
 
 _GOLDEN = (math.sqrt(5) - 1) / 2

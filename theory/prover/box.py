@@ -7,8 +7,8 @@ from math import comb, prod
 from sympy import QQ, Expr, Poly, Rational, Symbol
 
 from theory.checker.terms import le
+from theory.inequalities.scope import Scope
 from theory.prover.proof import Known, Proof, Unproved
-from theory.prover.scope import Scope
 
 Box = Mapping[Expr, tuple[Rational | int, Rational | int]]
 

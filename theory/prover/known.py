@@ -11,7 +11,7 @@ from sympy import Basic, Expr, Symbol
 from theory.checker import rules
 from theory.checker.rules import Fact
 from theory.checker.terms import Forall, Refused, Relation, eq, le, lt
-from theory.printing import latex, text
+from theory.notation.printing import latex, text
 
 if TYPE_CHECKING:
     from theory.prover.proof import Proof

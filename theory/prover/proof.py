@@ -31,17 +31,17 @@ from theory.checker.terms import (
     lt,
     sq,
 )
-from theory.lines import Line, readings, sequence
-from theory.problem import Named
-from theory.prover.certificate import expression
+from theory.inequalities.certificate import expression
+from theory.inequalities.scope import Scope, instance, is_zero
 from theory.prover.known import Known, Unproved
 from theory.prover.remainder import closings, reduced, simplified
-from theory.prover.scope import Scope, instance, is_zero
 from theory.prover.squares import coefficients, match
+from theory.statements.definitions import Line, readings, sequence
+from theory.statements.problem import Named
 from theory.symbols import L
 
 if TYPE_CHECKING:
-    from theory.statement import Statement
+    from theory.verdicts.statement import Statement
 
 
 __all__ = ["Known", "Proof", "Unproved"]

@@ -12,9 +12,9 @@ from theory.checker.algebra import expand
 from theory.checker.draws import fresh, time_of
 from theory.checker.rules import Fact
 from theory.checker.terms import Batch, Coin, E, Hit, Relation, eq, le
-from theory.prover.certificate import expression
-from theory.prover.inequalities import certify
-from theory.prover.scope import Scope, is_zero
+from theory.inequalities.certificate import expression
+from theory.inequalities.combinations import certify
+from theory.inequalities.scope import Scope, is_zero
 from theory.prover.squares import coefficients, match, squares_in
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from sympy.core.symbol import Str
 
 from theory.checker.algebra import Monomial, Number, Polynomial, add, clear, expand, times
 from theory.checker.terms import E, Mean, Sum, Term, Weight, dot, lt
-from theory.prover.certificate import expression, rank
-from theory.prover.scope import Scope
+from theory.inequalities.certificate import expression, rank
+from theory.inequalities.scope import Scope
 
 Coefficients = dict[Monomial, Polynomial]
 

@@ -8,11 +8,11 @@ from theory.checker.terms import Batch, E, eq, grad, grad_i, sq
 from theory.mutation import dropped, scaled
 from theory.paper.complexity.cost import HALF, N, complexity, nearly_solved, quadratic, reached
 from theory.paper.formulas import TWO_THIRDS
-from theory.problem import STATIONARITY, Sequence, X, each
+from theory.paper.single_loop import VALUE, averaged, later, method, noise, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.single_loop import VALUE, averaged, later, method, noise, x_next, x_t
-from theory.statement import statement
+from theory.statements.problem import STATIONARITY, Sequence, X, each
 from theory.symbols import Delta, L, T, b, eps, eta, n, r, t
+from theory.verdicts.statement import statement
 
 w = Sequence("w")(r, t)
 LOOPLESS_SVRG = method(

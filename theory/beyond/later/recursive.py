@@ -21,11 +21,11 @@ from theory.paper.complexity.cost import (
     reached,
     without_n,
 )
-from theory.problem import GAP, LOWER_BOUND, STATIONARITY, Sequence, X, algorithm, each, uniform, x
+from theory.paper.single_loop import VALUE, averaged, later, method, noise
 from theory.prover.proof import Known, Proof
-from theory.single_loop import VALUE, averaged, later, method, noise
-from theory.statement import statement
+from theory.statements.problem import GAP, LOWER_BOUND, STATIONARITY, Sequence, X, algorithm, each, uniform, x
 from theory.symbols import Delta, L, S, T, b, eps, eta, m, n, r, s, t
+from theory.verdicts.statement import statement
 
 v = Sequence("v")
 

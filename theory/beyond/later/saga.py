@@ -18,11 +18,11 @@ from theory.checker.terms import Batch, Claim, E, Hit, Mean, eq, grad, grad_i, s
 from theory.mutation import Mutant, dropped, scaled
 from theory.paper.complexity.cost import N, complexity, nearly_solved, quadratic, reached
 from theory.paper.formulas import TWO_THIRDS
-from theory.problem import SMOOTH, STATIONARITY, Sequence, X, each
+from theory.paper.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
-from theory.statement import Statement, statement
+from theory.statements.problem import SMOOTH, STATIONARITY, Sequence, X, each
 from theory.symbols import Delta, L, T, b, eps, eta, n, r, t
+from theory.verdicts.statement import Statement, statement
 
 # The table holds grad f_i(phi), where phi is the point at which i was last drawn.
 phi, drawn = Sequence(r"\phi", per_component=True)(r, t), Hit(b, r, t)

@@ -6,8 +6,8 @@ from theory.paper.algorithms import AVERAGED_SVRG
 from theory.paper.complexity.cost import N, complexity, nearly_solved, reached, without_n
 from theory.paper.complexity.nonconvex import tuned
 from theory.paper.convex import corollary_7, corollary_8
-from theory.problem import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH
 from theory.prover.proof import Known, Proof
+from theory.statements.problem import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH
 from theory.symbols import D, Delta, L, eps, n
 
 RUN = [SMOOTH, CONVEX, OPTIMAL, GAP, Delta > 0, DISTANCE, AVERAGED_SVRG]

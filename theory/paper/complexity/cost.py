@@ -1,6 +1,6 @@
 """What O(.) means here: an explicit cost that reaches eps and is at most a constant times the rate.
 
-The cost is counted from the algorithm's own lines, by `theory.calls`.
+The cost is counted from the algorithm's own lines, by `theory.statements.oracle_calls`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -9,16 +9,16 @@ from typing import Any
 
 from sympy import Expr, Rational, Symbol, latex, symbols, sympify
 
-from theory.calls import oracle_calls
 from theory.checker.functions import as_sympy, ceiling, exp, floor, log
 from theory.checker.terms import Claim, eq, le
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.mutation import Mutant, dropped, prescribed, scaled
 from theory.paper.algorithms import EPOCHS, SVRG
-from theory.problem import STATIONARITY, Named
 from theory.prover.proof import Known, Proof
-from theory.statement import Argument, Statement, statement
+from theory.statements.oracle_calls import oracle_calls
+from theory.statements.problem import STATIONARITY, Named
 from theory.symbols import D, Delta, L, S, T, b, eps, f_star, m, n, sigma
+from theory.verdicts.statement import Argument, Statement, statement
 
 # Oracle calls, the constant and the rate of O(.); steps needed and epoch length before rounding; a start.
 IFO, C, RATE, N, M, G = symbols("IFO C R N M G")

@@ -23,10 +23,19 @@ from theory.paper.complexity.nonconvex import epochs
 from theory.paper.dominated import PARAMETERS, gd_svrg_gradient
 from theory.paper.formulas import TWO_THIRDS
 from theory.paper.lemmas import gradient_below_gap
-from theory.problem import DOMINATED, LOWER_BOUND, OPTIMAL, SMOOTH, STRONGLY_CONVEX, X, named, x_star
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, statement
+from theory.statements.problem import (
+    DOMINATED,
+    LOWER_BOUND,
+    OPTIMAL,
+    SMOOTH,
+    STRONGLY_CONVEX,
+    X,
+    named,
+    x_star,
+)
 from theory.symbols import Delta, K, L, T, eps, f_star, lam, n, tau
+from theory.verdicts.statement import Erratum, statement
 
 START = named(r"$\Delta$ bounds the initial gap", Delta > 0, E(f(X(0))) - f_star <= Delta)
 HALVINGS = log(1 + G / eps) / log(2)

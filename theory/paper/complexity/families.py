@@ -7,12 +7,12 @@ from sympy import Expr, Symbol
 
 from theory.checker.syntax import HIDDEN, depends
 from theory.checker.terms import E, Term, grad, le, lt, sq
-from theory.instances import Instance
+from theory.instances.instance import Instance
 from theory.paper.complexity.cost import FIXED, IFO, RATE, SMALL, C, inline
-from theory.problem import STATIONARITY, Named, X, flatten, x_star
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, Statement
+from theory.statements.problem import STATIONARITY, Named, X, flatten, x_star
 from theory.symbols import T, alpha, eps, f_star, n, r
+from theory.verdicts.statement import Erratum, Statement
 
 # What all members of a family have in common.
 _SHARED = FIXED | {f_star, alpha}

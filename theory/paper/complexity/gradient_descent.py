@@ -7,11 +7,11 @@ from theory.checker.terms import E, eq, f, grad, le
 from theory.mutation import dropped, scaled
 from theory.paper.complexity.cost import HALF, G, N, below_eps, complexity, logarithm, quadratic, reached
 from theory.paper.lemmas import gradient_below_gap
-from theory.problem import DOMINATED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, algorithm, x
+from theory.paper.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
-from theory.statement import statement
+from theory.statements.problem import DOMINATED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, algorithm, x
 from theory.symbols import Delta, L, T, eps, eta, f_star, n, r, t, tau
+from theory.verdicts.statement import statement
 
 GD = method("gradient descent", grad(x_t))
 LAST_ITERATE = algorithm("gradient descent, last iterate", *GD.claims[:-1], eq(X(r + 1), x(r, T)))

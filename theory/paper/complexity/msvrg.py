@@ -23,10 +23,10 @@ from theory.paper.complexity.sgd import SGD_STEPS, root_below_eps
 from theory.paper.convex import theorem_6_repaired
 from theory.paper.formulas import CONSTANTS, TWO_THIRDS
 from theory.paper.msvrg import theorem_8
-from theory.problem import BOUNDED, STATIONARITY, Named
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, statement
+from theory.statements.problem import BOUNDED, STATIONARITY, Named
 from theory.symbols import D, Delta, L, S, T, b, eps, eta, m, n, sigma
+from theory.verdicts.statement import Erratum, statement
 
 NONCONVEX_RATE = Min(1 / eps**2, n**TWO_THIRDS / eps)
 CONVEX_RATE = Min(1 / eps**2, sqrt(n) / eps)

@@ -26,10 +26,10 @@ from theory.paper.complexity.cost import (
 from theory.paper.complexity.families import Family, for_some_constant
 from theory.paper.formulas import CONSTANTS, TWO_THIRDS
 from theory.paper.tuned import corollary_3, theorem_3, theorem_7
-from theory.problem import GAP, LOWER_BOUND, SMOOTH
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, statement
+from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import Delta, L, S, T, alpha, b, eps, m, n
+from theory.verdicts.statement import Erratum, statement
 
 RUN = [SMOOTH, LOWER_BOUND, GAP, Delta > 0, SVRG]
 EXPONENT = [alpha > 0, alpha <= 1]

@@ -10,11 +10,11 @@ from theory.paper.algorithms import SGD
 from theory.paper.complexity.cost import HALF, IFO, SMALL, C, N, complexity, quadratic
 from theory.paper.complexity.families import Family, for_some_constant
 from theory.paper.sgd import sgd_rate
-from theory.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY
+from theory.paper.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
-from theory.statement import Erratum, statement
+from theory.statements.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY
 from theory.symbols import Delta, L, T, b, eps, eta, sigma, t
+from theory.verdicts.statement import Erratum, statement
 
 RUN = [SMOOTH, BOUNDED, LOWER_BOUND, GAP, Delta > 0, SGD]
 SGD_STEPS = 2 * Delta * L * sigma**2 / eps**2

@@ -5,10 +5,10 @@ from dataclasses import replace
 from theory.mutation import scaled
 from theory.paper.complexity import convex, dominated, gradient_descent, msvrg, nonconvex, sgd
 from theory.paper.complexity.cost import HALF, quadratic
-from theory.problem import CONVEX, DOMINATED, Named
 from theory.prover.proof import Known, Proof
-from theory.statement import Erratum, Statement
+from theory.statements.problem import CONVEX, DOMINATED, Named
 from theory.symbols import eps, tau
+from theory.verdicts.statement import Erratum, Statement
 
 
 def _cell(name: str, source: Statement, *narrower: Named) -> Statement:

@@ -1,0 +1,79 @@
+"""Runs notebooks and puts their report in place, all of it or none."""
+
+import signal
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed, wait
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import nbformat
+from filelock import FileLock
+from nbformat import NotebookNode
+
+from svrg_workbench.report import catalogue, pages
+from svrg_workbench.report.kernels import Kernels
+
+
+def execute(requests: Mapping[str, Mapping[str, Any]], jobs: int = 1) -> dict[str, NotebookNode]:
+    """Run the named notebooks with their parameters, `jobs` at a time. The first failure stops the rest."""
+    kernels = Kernels()
+
+    def run(name: str) -> NotebookNode:
+        started = time.monotonic()
+        notebook = kernels.execute(name, catalogue.template(name), requests[name])
+        print(f"{name}: {time.monotonic() - started:.0f} s", file=sys.stderr)
+        return notebook
+
+    with ThreadPoolExecutor(jobs) as pool:
+        futures = {name: pool.submit(run, name) for name in requests}
+        try:
+            for future in as_completed(futures.values()):
+                future.result()
+        except BaseException:
+            pool.shutdown(wait=False, cancel_futures=True)
+            # Again until they end: a kernel ignores an interrupt that falls between two cells.
+            while running := [future for future in futures.values() if not future.done()]:
+                kernels.stop()
+                wait(running, timeout=5)
+            raise
+    return {name: future.result() for name, future in futures.items()}
+
+
+@contextmanager
+def staged(out: Path) -> Iterator[Path]:
+    """A folder whose files move into `out` only if the block succeeds. Other files in `out` stay."""
+    if out.exists() and not out.is_dir():
+        raise ValueError(f"--out {out} is a file, not a folder")
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        staging = TemporaryDirectory(prefix=".unfinished-", dir=out)
+    except OSError as error:
+        raise ValueError(f"--out {out} cannot be written ({error.strerror}); name another folder") from None
+    with staging as name, _terminate_like_interrupt():
+        yield (folder := Path(name))
+        pages.write_assets(folder)
+        with FileLock(out / ".lock"):  # Two commands at once must not mix their pages.
+            for path in sorted(folder.rglob("*.*"), key=lambda path: path.name == "index.html"):
+                target = out / path.relative_to(folder)
+                target.parent.mkdir(exist_ok=True)
+                path.replace(target)
+
+
+@contextmanager
+def _terminate_like_interrupt() -> Iterator[None]:
+    """SIGTERM would otherwise leave the unfinished folder behind."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def write_notebook(folder: Path, name: str, notebook: NotebookNode, has_index: bool) -> None:
+    nbformat.write(notebook, folder / f"{name}.ipynb")
+    context = {"name": name, "cells": notebook.cells, "has_index": has_index, **pages.heading(notebook)}
+    pages.write_page(folder / f"{name}.html", "notebook.html", context)

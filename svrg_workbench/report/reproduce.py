@@ -1,0 +1,55 @@
+"""The whole report: every notebook, `results.json` and the index."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import joblib
+
+from solvers.data.download import fetch
+from solvers.data.named import find
+from svrg_workbench.experiment.protocol import PROFILES
+from svrg_workbench.report import catalogue, pages, publish, results
+from svrg_workbench.report.answer import Answer
+from svrg_workbench.report.graph import dependency_graph
+
+
+def write_report(out: Path, profile: str, jobs: int | None, scheduler: str | None) -> Answer:
+    jobs = jobs or joblib.cpu_count()
+    full_size = profile == "paper"
+    # At full size the network's runs take every core. Otherwise it is one notebook among the others.
+    sweep = {"profile": profile, "jobs": jobs if full_size else 1, "scheduler": scheduler}
+    network = {"network": catalogue.checked("network", sweep)}
+    others: dict[str, dict[str, Any]] = {name: {} for name in catalogue.NAMES if name not in network}
+
+    with publish.staged(out) as folder:
+        if full_size:
+            _fetch_missing_data()
+            executed = publish.execute(others, jobs) | publish.execute(network)
+        else:
+            executed = publish.execute(network | others, jobs)
+        notebooks = {name: executed[name] for name in catalogue.NAMES}
+        for name, notebook in notebooks.items():
+            publish.write_notebook(folder, name, notebook, has_index=True)
+        gathered = results.gather(notebooks)
+        answer = Answer(gathered)
+        results.write(folder / "results.json", gathered)
+        write_index(folder, answer, {name: pages.heading(notebook) for name, notebook in notebooks.items()})
+    return answer
+
+
+def write_index(folder: Path, answer: Answer, headings: dict[str, dict[str, str]]) -> None:
+    context = {"title": "Does the paper hold?", "answer": answer, "headings": headings}
+    pages.write_page(
+        folder / "index.html", "index.html", context | {"graph": dependency_graph(answer.ledger)}
+    )
+
+
+def _fetch_missing_data() -> None:
+    """A set that cannot be had is reported as not run. A damaged one stops the report when it is read."""
+    for name in PROFILES["paper"].datasets:
+        if find(name) is None:
+            try:
+                fetch(name)
+            except OSError as error:
+                print(f"{name} will not be run: {error}", file=sys.stderr)

@@ -1,0 +1,66 @@
+"""Exact numbers and vectors, and arithmetic on them."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from sympy import Add, Basic, Mul, Pow, Rational
+
+from theory.arithmetic import evaluation
+from theory.checker.functions import EULER, Extreme, Max, inert, log, power
+from theory.checker.syntax import sort
+from theory.notation.printing import text
+
+Value = Any  # A Fraction, or a constant in the checker's inert functions. A vector is a tuple of them, or 0.
+
+
+def number(value: Any) -> Value:
+    if isinstance(value, int | Fraction):
+        return Fraction(value)
+    value = inert(value)
+    sort(value)
+    return Fraction(value.p, value.q) if isinstance(value, Rational) else value
+
+
+def vector(value: Any) -> tuple[Value, ...]:
+    return tuple(map(number, value if isinstance(value, tuple) else (value,)))
+
+
+def sign(value: Value) -> int:
+    return (value > 0) - (value < 0) if isinstance(value, Fraction) else evaluation.sign(value)
+
+
+def arithmetic(e: Basic, args: list[Value]) -> Value:
+    """The operation of e on these values. Every sign and every rounding comes from `exact`."""
+    if isinstance(e, Add):
+        return total(args)
+    if isinstance(e, Mul):
+        vectors = [arg for arg in args if isinstance(arg, tuple)]
+        return reduce(scaled, vectors, number(math.prod(arg for arg in args if not isinstance(arg, tuple))))
+    if isinstance(e, Extreme):
+        better = 1 if isinstance(e, Max) else -1
+        return reduce(lambda a, c: a if sign(number(a - c)) == better else c, args)
+    if isinstance(e, Pow | power):
+        (base, exponent), side = args, sign(args[0])
+        whole = isinstance(exponent, Fraction) and exponent.denominator == 1
+        if (side < 0 and not whole) or (side == 0 and sign(exponent) < 0):
+            raise ValueError(f"{text(e)} is not defined on the instance.")
+        if side == 0:
+            return Fraction(sign(exponent) == 0)
+        return base**e.exp.p if e.is_Pow and isinstance(base, Fraction) else number(power(base, exponent))
+    if isinstance(e, log) and sign(args[0]) <= 0:
+        raise ValueError(f"{text(e)} is not defined on the instance.")
+    return number(e.func(*args) if isinstance(e, log) or e == EULER else evaluation.evaluate(e.func(*args)))
+
+
+def scaled(factor: Value, value: Value) -> Value:
+    return tuple(number(factor * v) for v in value) if isinstance(value, tuple) else number(factor * value)
+
+
+def total(parts: Iterable[Value]) -> Value:
+    values = list(parts)
+    if vectors := [value for value in values if isinstance(value, tuple)]:
+        return tuple(number(sum(column)) for column in zip(*vectors, strict=True))
+    return number(sum(values))

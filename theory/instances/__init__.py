@@ -1,0 +1,1 @@
+"""Concrete sums, evaluated exactly: counterexamples, witnesses, and the search for a witness."""

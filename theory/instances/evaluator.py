@@ -1,0 +1,301 @@
+"""The exact value of any term on a concrete sum, with the algorithm that the hypotheses describe.
+
+An expectation is a weighted sum over every sequence of draws. A prescribed parameter is looked up, not
+substituted. Of the checker's algebra this uses only what `exact` needs to see that roots cancel.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache, cached_property
+from typing import Any, Protocol
+
+from sympy import Basic, Expr, Rational, Symbol
+
+from theory.arithmetic.values import Value, arithmetic, number, scaled, sign, total, vector
+from theory.checker import terms
+from theory.checker.functions import inert, is_integer
+from theory.checker.syntax import COMPONENT, HIDDEN, depends
+from theory.checker.terms import (
+    Batch,
+    Claim,
+    Coin,
+    E,
+    Entry,
+    Forall,
+    Hit,
+    Iterate,
+    Mean,
+    Sum,
+    Uniform,
+    Vector,
+    le,
+)
+from theory.notation.printing import text
+from theory.statements.definitions import Line, Ranges, loops, sequence
+from theory.statements.proposition import Proposition, guards
+from theory.symbols import n, r
+
+Env = Mapping[Symbol, Value]
+
+_MOST_ENTRIES = 10_000
+
+
+class FiniteSum(Protocol):
+    """What a evaluator needs of an `Instance`."""
+
+    @property
+    def values(self) -> Mapping[Any, Any]: ...
+    @property
+    def points(self) -> Mapping[Any, Any]: ...
+    @property
+    def start(self) -> Any: ...
+    @property
+    def components(self) -> Sequence[tuple[Value, Value]]: ...
+    def oracle(self, i: int, point: tuple[Value, ...]) -> tuple[Value, tuple[Value, ...]]: ...
+    def belongs(self, claim: Claim, value: Callable[[Expr], Value]) -> bool | None: ...
+
+
+class Missing(ValueError):
+    """The instance gives no value to a symbol that is needed."""
+
+
+class TooLong(ArithmeticError):
+    """The evaluation takes more steps than it was allowed."""
+
+
+class _Undrawn(Exception):
+    """The value depends on a draw that has not been made; the arguments are its key and its law."""
+
+
+class Evaluator:
+    """An instance on which the iterates that the hypotheses define are computed on demand."""
+
+    def __init__(self, instance: FiniteSum, statement: Proposition, patience: float = math.inf) -> None:
+        self.instance, self.statement, self.patience = instance, statement, patience
+        self.start = vector(instance.start)
+        self._written = dict(zip(statement.hypotheses, statement.written[0], strict=True))
+        self._volatile = {key for key, value in statement.parameters.items() if _symbols(value) is None}
+        values = {r: 0, n: len(instance.components), **instance.values}
+        self.env: Env = {key: number(value) for key, value in values.items() if key not in statement.where}
+        if broken := [key for key, value in self.env.items() if is_integer(key) and value % 1]:
+            raise ValueError(f"{broken[0]} must be a whole number.")
+        # The draws and the iterates of the present outcome, and the values that read no draw.
+        self._draws: dict[Any, Any] = {}
+        self._iterates: dict[Any, Value] = {}
+        self._certain: dict[Any, Value] = {}
+        self._random_reads = 0
+        self._lines: dict[object, dict[Expr, tuple[Line, Env]]] = {}
+        self.size = self.value(n, self.env)
+        if self.size < 1 or self.size % len(instance.components):
+            raise ValueError(
+                f"n = {self.size} must be at least 1, and a multiple of the instance's number of components."
+            )
+
+    @cached_property
+    def _law(self) -> list[tuple[int, Fraction]]:
+        """Each component with its probability. Equal ones are one, unless a table tells them apart."""
+        parts = self.instance.components
+        if not any(
+            claim.has(Hit, Entry) for claim in (*self.statement.hypotheses, *self.statement.conclusions)
+        ):
+            return [(i, Fraction(count, len(parts))) for i, count in Counter(map(parts.index, parts)).items()]
+        if self.size > _MOST_ENTRIES:
+            raise TooLong(f"A table of {self.size} components is too long to evaluate.")
+        return [(i, 1 / self.size) for i in range(int(self.size))]
+
+    def meets(self) -> bool:
+        """Whether every hypothesis holds. Every prescribed parameter must then be defined."""
+        if not all(map(self.holds, (*self.statement.written[0], *self.statement.run.presumed))):
+            return False
+        for symbol in self.statement.mentioned & self.statement.where.keys() - self._volatile:
+            with suppress(Missing):
+                self.value(symbol, self.env)
+        return True
+
+    def holds(self, claim: Claim, env: Env | None = None) -> bool:
+        """Whether the claim is true at every outcome and for every component. It must be defined."""
+        if env is None:
+            env = self.env
+            if line := next(
+                (one for one in self.statement.run.lines if self._written[one.claim] == claim), None
+            ):
+                return self._runs(line)
+        ranges, body = loops(claim)
+        if ranges:
+            return all(self.holds(body, inner) for inner in self._passes(ranges, env))
+        if isinstance(claim, Forall | Uniform):
+            return self._everywhere(claim, env)
+        signs = {le: (0, 1), terms.lt: (1,), terms.eq: (0,)}[type(claim)]
+        for left, right in self._everywhen(claim.args, env):
+            slack = total([right, scaled(Fraction(-1), left)])
+            if any(sign(part) not in signs for part in vector(slack)):
+                return False
+        return True
+
+    def _everywhere(self, claim: Claim, env: Env) -> bool:
+        """A claim about all vectors: a problem class is decided in closed form, any other only refuted."""
+        if (member := self.instance.belongs(claim, lambda e: self.value(e, env))) is not None:
+            return member
+        variables, premises, body = claim.args
+        unconditional = isinstance(claim, Forall) and not premises
+        if unconditional and all(isinstance(v, Vector) for v in variables) and not self.holds(body, env):
+            return False
+        raise ValueError(f"An instance cannot decide {text(claim)}.")
+
+    def _runs(self, line: Line) -> bool:
+        """A line is true by construction, wherever it is defined. Most show that without being run."""
+        ranges, body = loops(self._written[line.claim])
+        passes = self._passes(ranges, self.env)
+        if next(passes, None) is None:
+            return True
+        needs = [*guards(body), *(terms.eq(key, key) for key in depends(body) & self.statement.where.keys())]
+        varying = body.atoms(Symbol) - depends(self._written[line.claim]) | HIDDEN | self._volatile
+        if not all(self.holds(need, self.env) for need in needs if not depends(need) & varying):
+            return False
+        if any(depends(need) & varying for need in needs):
+            sides = [line.head] if isinstance(body, Uniform) else body.args
+            for env in self._passes(ranges, self.env):
+                _ = list(self._everywhen(sides, env))
+        return True
+
+    def _passes(self, ranges: Ranges, env: Env) -> Iterator[Env]:
+        if not ranges:
+            yield env
+            return
+        (index, count), *inner = ranges
+        for value in range(int(self.value(count, env))):
+            self._spend()
+            yield from self._passes(tuple(inner), {**env, index: Fraction(value)})
+
+    def _spend(self, steps: int = 1) -> None:
+        self.patience -= steps
+        if self.patience < 0:
+            raise TooLong("The run is too long to enumerate.")
+
+    def value(self, e: Basic, env: Env) -> Value:
+        self._spend()
+        if isinstance(e, Rational):
+            return Fraction(e.p, e.q)
+        if isinstance(e, Symbol) and e in self.statement.where and e not in env:
+            return self.value(inert(self.statement.where[e]), env)
+        if isinstance(e, Vector):
+            return vector(self.instance.points.get(e, (0,) * len(self.start)))
+        if isinstance(e, Symbol | terms.Weight):
+            if (key := e if e.is_Symbol else self._named(e, env)) not in env:
+                raise Missing(f"The instance gives no value to {key}.")
+            return env[key]
+        if isinstance(e, Iterate):
+            return self._iterate(e, env)
+        if isinstance(e, E):
+            return total(scaled(p, body) for p, (body,) in self._outcomes(e.args, env))
+        if isinstance(e, Sum):
+            return total(self.value(e.args[0], inner) for inner in self._passes((e.args[1:],), env))
+        if isinstance(e, Mean | Batch):
+            law = self._law if isinstance(e, Mean) else self._batch(e.args[1], e.args[2:], env)
+            return total(scaled(p, self.value(e.args[0], {**env, COMPONENT: i})) for i, p in law)
+        if isinstance(e, Hit):
+            return Fraction(any(i == env[COMPONENT] for i, _ in self._batch(e.args[0], e.args[1:], env)))
+        if (symbols := _symbols(e)) is None or self._volatile.intersection(symbols):
+            return self._apply(e, env)
+        if (key := (e, *(env.get(symbol) for symbol in symbols))) not in self._certain:
+            self._certain[key] = self._apply(e, env)
+        return self._certain[key]
+
+    def _apply(self, e: Basic, env: Env) -> Value:
+        args = [self.value(arg, env) for arg in e.args]
+        if not all(isinstance(part, Fraction) for arg in args for part in vector(arg)[:1]):
+            self._spend(40)  # An irrational costs that much more.
+        if isinstance(e, Coin):
+            return self._draw((Coin, *args), [(Fraction(1), args[0]), (Fraction(0), 1 - args[0])])
+        if isinstance(e, terms.f | terms.grad | terms.f_i | terms.grad_i):
+            law = self._law if isinstance(e, terms.f | terms.grad) else [(env[COMPONENT], Fraction(1))]
+            point = args[0] or (Fraction(0),) * len(self.start)
+            which = isinstance(e, terms.grad | terms.grad_i)
+            return total(scaled(p, self.instance.oracle(i, point)[which]) for i, p in law)
+        if isinstance(e, terms.dot):
+            return total(p * q for p, q in zip(*args, strict=True)) if all(args) else Fraction(0)
+        return arithmetic(e, args)
+
+    def _everywhen(self, parts: Sequence[Expr], env: Env) -> Iterator[list[Value]]:
+        """The values of the terms at every outcome and for every component."""
+        each_one = any(COMPONENT in depends(part) or depends(part) & self._volatile for part in parts)
+        for i, _ in self._law if each_one else [(0, 1)]:
+            yield from (values for _, values in self._outcomes(parts, {**env, COMPONENT: i}))
+
+    def _outcomes(self, parts: Sequence[Expr], env: Env) -> Iterator[tuple[Fraction, list[Value]]]:
+        """The values of the terms at every outcome of the draws that they need, with its probability."""
+        outer = self._draws, self._iterates
+        pending: list[tuple[Fraction, dict[Any, Any], dict[Any, Value]]] = [(Fraction(1), {}, {})]
+        while pending:
+            weight, self._draws, self._iterates = pending.pop()
+            try:
+                values = [self.value(part, env) for part in parts]
+            except _Undrawn as undrawn:
+                key, law = undrawn.args
+                pending += [(weight * p, {**self._draws, key: v}, dict(self._iterates)) for v, p in law[::-1]]
+                continue
+            finally:
+                self._draws, self._iterates = outer
+            yield weight, values
+
+    def _draw(self, key: Any, law: Iterable[tuple[Any, Fraction]]) -> Any:
+        if key in self._draws:
+            self._random_reads += 1
+            return self._draws[key]
+        possible = [(value, p) for value, p in law if sign(p)]
+        if not possible or any(sign(p) < 0 for _, p in possible):
+            raise ValueError("A draw needs at least one outcome, and probabilities between 0 and 1.")
+        if len(possible) > 1:
+            raise _Undrawn(key, possible)
+        return possible[0][0]
+
+    def _batch(self, size: Expr, time: Sequence[Expr], env: Env) -> list[tuple[int, Fraction]]:
+        when, count = tuple(self.value(index, env) for index in time), int(self.value(size, env))
+        if count < 1:
+            raise ValueError("A batch needs at least one index.")
+        self._spend(count)
+        drawn = Counter(self._draw((when, slot), self._law) for slot in range(count))
+        return [(i, Fraction(times, count)) for i, times in drawn.items()]
+
+    def _named(self, e: Expr, env: Env) -> Expr:
+        return e.func(e.args[0], *(int(self.value(index, env)) for index in e.args[1:]))
+
+    def _definition(self, name: Expr) -> tuple[Line, Env] | None:
+        """The line that defines the iterate, and the pass in which it does."""
+        if sequence(name) not in self._lines:
+            self._lines[sequence(name)] = {
+                self._named(line.head, env): (line, env)
+                for line in self.statement.run.lines
+                if sequence(line.head) == sequence(name)
+                for env in self._passes(line.ranges, self.env)
+            }
+        return self._lines[sequence(name)].get(name)
+
+    def _iterate(self, e: Expr, env: Env) -> Value:
+        key = (name := self._named(e, env), env[COMPONENT] if isinstance(e, Entry) else None)
+        if (definition := self._definition(name)) is None:
+            points = self.instance.points
+            return vector(points.get(name, points.get(e.args[0].name, self.start)))
+        if key not in self._certain and key not in self._iterates:
+            (line, scope), reads = definition, self._random_reads
+            scope = {**scope, COMPONENT: key[1]}
+            for index, size in line.picks:
+                self._spend(count := int(self.value(size, scope)))
+                scope[index] = self._draw(
+                    (name, index), ((number(j), Fraction(1, count)) for j in range(count))
+                )
+            value = self.value(line.value, scope)
+            (self._certain if reads == self._random_reads else self._iterates)[key] = value
+        if key in self._certain:
+            return self._certain[key]
+        self._random_reads += 1
+        return self._iterates[key]
+
+
+@cache
+def _symbols(e: Basic) -> tuple[Symbol, ...] | None:
+    """The symbols of a formula in numbers alone; None for any other term."""
+    return None if e.has(terms.Term, Vector) else tuple(depends(e))

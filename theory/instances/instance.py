@@ -1,0 +1,134 @@
+"""Concrete finite sums whose constants are known in closed form. Refutations and witnesses rest on them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import chain
+from typing import Any, Self
+
+from sympy import Expr, Symbol, Tuple, sympify
+
+from theory.arithmetic.values import Value, number, sign, vector
+from theory.checker.terms import Claim, Weight
+from theory.instances.evaluator import Evaluator
+from theory.notation.printing import latex
+from theory.statements import problem
+from theory.statements.proposition import Proposition
+from theory.symbols import L, f_star, lam, n, r, sigma, tau
+
+
+@dataclass(frozen=True)
+class Instance:
+    """f_i(x) = sum over coordinates of curvatures[i] h(x) + slopes[i] x, with values for the symbols.
+
+    h(x) is x^2 / 2 up to the radius and continues linearly beyond it, which bounds the gradients.
+    `points` gives the vectors that no algorithm defines, by name or one by one. Otherwise an iterate is
+    `start`, and a named vector such as x* is 0. A value of n, here or in `where`, repeats the components.
+    """
+
+    values: Mapping[Any, Any] = field(default_factory=dict)
+    curvatures: Sequence[Any] = (1,)
+    slopes: Sequence[Any] | None = None
+    radius: Any = None
+    start: Any = 1
+    points: Mapping[Any, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not self.components or (self.radius is not None and self.radius <= 0):
+            raise ValueError(
+                "An instance needs at least one curvature, and a radius that is positive or None."
+            )
+        if strangers := [key for key in self.values if not isinstance(key, Symbol | Weight)]:
+            raise ValueError(f"An instance gives values to symbols, and {strangers[0]!r} is not a symbol.")
+        vectors = [vector(point) for point in (self.start, *self.points.values())]
+        if len(set(map(len, vectors))) > 1:
+            raise ValueError("An instance's start and points must all be of one dimension.")
+        numbers = chain(*vectors, *self.components, map(number, [self.radius or 1, *self.values.values()]))
+        if not all(isinstance(value, Fraction) for value in numbers):
+            raise ValueError("An instance takes rational numbers only; prescribe others in `where`.")
+
+    def meets(self, statement: Proposition) -> bool:
+        """Whether every hypothesis is true here."""
+        return Evaluator(self, statement).meets()
+
+    def refutes(self, statement: Proposition) -> bool:
+        evaluator, _ = Evaluator(self, statement), statement.conclusions
+        return evaluator.meets() and not all(map(evaluator.holds, statement.written[1]))
+
+    def sides(self, statement: Proposition) -> tuple[Value, Value]:
+        """Both sides of the last conclusion."""
+        evaluator = Evaluator(self, statement)
+        left, right = (evaluator.value(side, evaluator.env) for side in statement.written[1][-1].args)
+        return left, right
+
+    def restricted(self, statement: Proposition) -> Self:
+        """Without the values that the statement prescribes itself or does not mention."""
+        free = statement.mentioned - statement.where.keys()
+        kept = {key: value for key, value in self.values.items() if key in free or isinstance(key, Weight)}
+        return replace(self, values=kept)
+
+    @cached_property
+    def components(self) -> list[tuple[Value, Value]]:
+        slopes = self.slopes or [0] * len(self.curvatures)
+        return [(number(a), number(c)) for a, c in zip(self.curvatures, slopes, strict=True)]
+
+    def oracle(self, i: int, point: tuple[Value, ...]) -> tuple[Value, tuple[Value, ...]]:
+        """The value and the gradient of one component."""
+        (a, c), radius = self.components[i % len(self.components)], self.radius and number(self.radius)
+        clipped = [
+            v if radius is None or sign(number(radius**2 - v**2)) >= 0 else sign(v) * radius for v in point
+        ]
+        value = sum(a * g * (v - g / 2) + c * v for v, g in zip(point, clipped, strict=True))
+        return value, tuple(a * g + c for g in clipped)
+
+    def belongs(self, claim: Claim, value: Callable[[Expr], Value]) -> bool | None:
+        """Whether the sum is in the problem class that the claim states; None if that is not known."""
+
+        def ordered(low: Value, high: Value) -> bool:
+            return sign(number(high - low)) >= 0
+
+        size, radius, parts = len(vector(self.start)), self.radius and number(self.radius), self.components
+        a, c = self.mean
+        has_minimum = a > 0 and (radius is None or abs(c) <= a * radius)
+        least = -size * c**2 / (2 * a) if has_minimum else Fraction(0) if a == c == 0 else None
+        if claim == problem.SMOOTH.claims[-1]:
+            return all(ordered(p**2, value(L**2)) for p, _ in parts)
+        if claim == problem.CONVEX.claims[-1]:
+            return all(p >= 0 for p, _ in parts)
+        if claim == problem.STRONGLY_CONVEX.claims[-1]:
+            return ordered(value(lam), a if radius is None else min(a, 0))
+        if claim == problem.BOUNDED.claims[-1]:
+            steepest = max(abs(p) * (radius or 0) + abs(q) for p, q in parts)
+            levels_off = bool(radius) or not any(p for p, _ in parts)
+            return levels_off and ordered(size * steepest**2, value(sigma**2))
+        if claim == problem.LOWER_BOUND.claims[-1]:
+            return least is not None and ordered(value(f_star), least)
+        if claim == problem.DOMINATED.claims[-1] and a >= 0:
+            steep_enough = a == 0 or (radius is None and ordered(1, 2 * a * value(tau)))
+            return steep_enough and least is not None and ordered(least, value(f_star))
+        return None
+
+    @property
+    def mean(self) -> tuple[Value, Value]:
+        """The curvature and the slope of f."""
+        a, c = (sum(column) / len(column) for column in zip(*self.components, strict=True))
+        return a, c
+
+    @property
+    def text(self) -> str:
+        shape = Symbol("x") ** 2 / 2 if self.radius is None else Symbol("h(x)")
+        parts = (sympify(a) * shape + sympify(c) * Symbol("x") for a, c in self.components)
+        facts = [f"$f_{{{i}}}(x) = {latex(part)}$" for i, part in enumerate(parts, 1)]
+        if (size := self.values.get(n, len(facts))) != len(facts):
+            facts[-1] += f", repeated to $n = {size}$"
+        points = {Symbol(key) if isinstance(key, str) else key: point for key, point in self.points.items()}
+        values = {Symbol("x^0"): self.start, **points, **self.values}
+        facts += [
+            f"${latex(key)} = {latex(Tuple(*value) if isinstance(value, tuple) else sympify(value))}$"
+            for key, value in values.items()
+            if key != n and (key, value) != (r, 0)
+        ]
+        if self.radius is not None:
+            facts.append(f"where $h(x)$ is $x^2/2$ up to $|x| = {self.radius}$ and linear beyond")
+        return ", ".join(facts)

@@ -1,0 +1,79 @@
+"""Every statement that the project checks, by group. Listing one proves nothing; its verdict does."""
+
+import re
+from functools import cache
+from importlib import import_module
+from typing import Literal
+
+from theory.verdicts.statement import Statement
+
+Group = Literal["statements", "table1", "beyond", "supporting"]
+
+# Each Statement at the top level of these files, alone or in a list, is in the ledger.
+_FILES = [
+    "paper.sgd",
+    "paper.lemmas",
+    "paper.lyapunov",
+    "paper.recursion",
+    "paper.nonconvex",
+    "paper.tuned",
+    "paper.dominated",
+    "paper.convex",
+    "paper.msvrg",
+    "paper.complexity.table",
+    "paper.complexity.cost",
+    "paper.complexity.sgd",
+    "paper.complexity.gradient_descent",
+    "paper.complexity.nonconvex",
+    "paper.complexity.dominated",
+    "paper.complexity.convex",
+    "paper.complexity.msvrg",
+    "beyond.sharper",
+    "beyond.restarts",
+    "beyond.best_constants",
+    "beyond.divergence",
+    "beyond.later.loopless",
+    "beyond.later.saga",
+    "beyond.later.recursive",
+]
+_KINDS = ["theorem", "corollary", "lemma"]
+
+
+@cache
+def ledger() -> dict[Group, tuple[Statement, ...]]:
+    """The paper's numbered statements, Table 1, results beyond the paper, and the steps between."""
+    files: dict[Statement, str] = {}
+    for file in _FILES:
+        for value in vars(import_module(f"theory.{file}")).values():
+            for item in value if isinstance(value, list | tuple) else [value]:
+                if isinstance(item, Statement):
+                    files.setdefault(item, file)
+    repairs = {statement.repair for statement in files}
+    groups: dict[Group, list[Statement]] = {"statements": [], "table1": [], "beyond": [], "supporting": []}
+    for statement, file in files.items():
+        if statement not in repairs:
+            groups[_group(statement.id, file)].append(statement)
+    groups["statements"].sort(key=lambda s: (_KINDS.index(s.id.split("-")[0]), int(s.id.split("-")[1])))
+    return {group: tuple(members) for group, members in groups.items()}
+
+
+def _group(id: str, file: str) -> Group:
+    if re.fullmatch(rf"({'|'.join(_KINDS)})-\d+", id):
+        return "statements"
+    if id.startswith("table-") and not id.endswith("-repaired"):
+        return "table1"
+    return "beyond" if file.startswith("beyond") else "supporting"
+
+
+def everything() -> tuple[Statement, ...]:
+    """The ledger's statements and their repairs."""
+    listed = [statement for members in ledger().values() for statement in members]
+    return tuple(dict.fromkeys([*listed, *(s.repair for s in listed if s.repair)]))
+
+
+def lookup(id: str) -> Statement:
+    """The statement with this id, such as "theorem-3"."""
+    by_id = {statement.id: statement for statement in everything()}
+    if id not in by_id:
+        raise ValueError(f"There is no statement {id!r}; the ids are {', '.join(by_id)}.")
+    return by_id[id]

@@ -1,0 +1,1 @@
+"""What can be claimed: problem classes, algorithms with their oracle calls, and propositions."""

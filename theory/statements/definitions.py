@@ -1,0 +1,286 @@
+"""An algorithm's lines, read as definitions, so that a run exists whatever the problem.
+
+Each line defines one iterate for each value of its loops' indices. No iterate is defined twice, a line
+reads only earlier draws and iterates that are no later, and lines of one time do not read in a circle.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from graphlib import CycleError, TopologicalSorter
+from itertools import combinations, islice, product
+
+from sympy import Basic, Expr, S, Symbol, Tuple
+
+from theory.checker.algebra import UNIT, expand, term
+from theory.checker.draws import Time, time_of
+from theory.checker.syntax import COMPONENT, HIDDEN, depends, sort, substitute
+from theory.checker.terms import (
+    Batch,
+    Claim,
+    Coin,
+    Forall,
+    Hit,
+    Iterate,
+    Relation,
+    Sum,
+    Uniform,
+    below,
+    eq,
+    le,
+    lt,
+)
+from theory.inequalities.certificate import expression
+from theory.inequalities.contradiction import impossible
+from theory.notation.printing import text
+
+Range = tuple[Symbol, Expr]
+Ranges = tuple[Range, ...]
+Context = tuple[Relation, ...]
+
+# Where no statement gives the symbols' ranges, only what is wrong even for large values is refused.
+LARGE = 1000
+_MOST_READINGS = 256
+
+
+@dataclass(frozen=True)
+class Use:
+    """An iterate or a draw, at every value of the indices around it."""
+
+    atom: Expr
+    ranges: Ranges
+
+    def apart(self, mark: str) -> tuple[Time, Context]:
+        """Its time and its ranges, under new names for the indices."""
+        names: dict[Symbol, Expr] = {}
+        premises: list[Relation] = []
+        for depth, (index, count) in enumerate(self.ranges):
+            count, names[index] = substitute(count, names), Symbol(f"{mark} {depth}", integer=True)
+            premises += below(names[index], count)
+        return tuple(substitute(part, names) for part in time_of(self.atom)), tuple(premises)
+
+
+@dataclass(frozen=True)
+class Line:
+    """In these loops, `head` is `value`; for a uniform output, at indices drawn from `picks`."""
+
+    claim: Claim
+    ranges: Ranges
+    head: Expr
+    value: Expr
+    picks: Ranges = ()
+
+    @property
+    def defined(self) -> Use:
+        return Use(self.head, self.ranges)
+
+    @cached_property
+    def reads(self) -> tuple[Use, ...]:
+        counts = Tuple(*(count for _, count in self.picks))
+        return tuple(
+            dict.fromkeys([*_uses(self.value, self.ranges + self.picks), *_uses(counts, self.ranges)])
+        )
+
+
+@dataclass(frozen=True)
+class Run:
+    """Lines that define a run, provided that the indices which nothing else bounds are not negative."""
+
+    lines: tuple[Line, ...]
+    presumed: Context
+
+
+def sequence(iterate: Expr) -> tuple[object, ...]:
+    """What iterates have in common if they can be the same one."""
+    return type(iterate), iterate.args[0], len(iterate.args)
+
+
+def loops(claim: Claim) -> tuple[Ranges, Claim]:
+    """The ranges of the `each`s around a claim, outermost first, and what is inside them."""
+    if isinstance(claim, Forall):
+        indices, premises, body = claim.args
+        ranges = tuple(zip(indices, (last.args[1] + 1 for last in premises[1::2]), strict=False))
+        if len(ranges) == len(indices) and tuple(premises) == sum((below(*span) for span in ranges), ()):
+            inner, body = loops(body)
+            return ranges + inner, body
+    return (), claim
+
+
+@cache
+def readings(claim: Claim) -> tuple[Line, ...]:
+    """The ways to read a claim as a definition. Any equation with an iterate as a term has at least one."""
+    ranges, body = loops(claim)
+    if isinstance(body, Uniform):
+        if not isinstance(body.args[0], Iterate):
+            raise ValueError(f"A uniform output must be an iterate, and {text(body.args[0])} is not.")
+        value, picks = body.picks()
+        return (Line(claim, ranges, body.args[0], value, tuple(picks)),)
+    if not isinstance(body, eq):
+        return ()
+    left, right = body.args
+    if not isinstance(left, Iterate):
+        return tuple(Line(claim, ranges, head, value) for head, value in _solutions(body))
+    # An iterate that equals its own successor is more likely a slip than a definition of the successor.
+    either = isinstance(right, Iterate) and left.args[:-1] != right.args[:-1]
+    return (Line(claim, ranges, left, right), *[Line(claim, ranges, right, left)] * either)
+
+
+def _solutions(equation: eq) -> Iterator[tuple[Expr, Expr]]:
+    left, right = equation.args
+    if isinstance(right, Iterate):
+        yield right, left
+    slack = expand(equation.slack) if sort(equation.slack) == "v" else {}
+    for head in sorted(equation.atoms(Iterate) - {right}, key=Basic.sort_key, reverse=True):
+        own = {u: q for u, q in slack.items() if ((head, 1), 1) in u}
+        share = expression(own).xreplace({head: S.One})
+        if own and not depends(share) & HIDDEN:
+            yield head, -expression({u: q for u, q in slack.items() if u not in own}) / share
+
+
+def _uses(e: Basic, ranges: Ranges) -> Iterator[Use]:
+    if isinstance(e, Iterate | Batch | Coin | Hit):
+        yield Use(e, ranges)
+    for position, arg in enumerate(e.args):
+        yield from _uses(arg, (*ranges, e.args[1:]) if isinstance(e, Sum) and position == 0 else ranges)
+
+
+def define(claims: Iterable[Claim], context: Iterable[Relation] = (), least: int = 0) -> Run:
+    """The run that the lines among these claims define where the context holds, or a ValueError.
+
+    A free index that the context does not mention is presumed to be at least `least`, if that is needed.
+    """
+    options = [found for claim in dict.fromkeys(claims) if (found := readings(claim))]
+    context = tuple(context)
+    free = {symbol for found in options for symbol in depends(found[0].claim) if symbol.is_integer}
+    unbounded = sorted(free.difference(*map(depends, context)), key=str)
+    presumed = tuple(le(least, symbol) for symbol in unbounded)
+    try:
+        return Run(_chosen(options, context), ())
+    except ValueError:
+        return Run(_chosen(options, context + presumed), presumed)
+
+
+def _chosen(options: Sequence[Sequence[Line]], context: Context) -> tuple[Line, ...]:
+    """The first way to read all the lines that is a definition."""
+    plainest = tuple(found[0] for found in options)
+    if not any(_fault(line, context) for line in plainest) and not _conflict(plainest, context):
+        return plainest
+    usable = [[line for line in found if not _fault(line, context)] for found in options]
+    for found, kept in zip(options, usable, strict=True):
+        if not kept:
+            raise ValueError(_fault(found[0], context))
+    candidates = list(islice(product(*usable), _MOST_READINGS))
+    if (lines := next((lines for lines in candidates if not _conflict(lines, context)), None)) is None:
+        raise ValueError(_conflict(candidates[0], context))
+    return lines
+
+
+@cache
+def _fault(line: Line, context: Context) -> str | None:
+    """What keeps this line alone from being a definition."""
+    head = line.head
+    if unused := [index for index, _ in line.ranges if index not in depends(head)]:
+        return f"{text(head)} is defined anew for every {unused[0]}: give it that index, or use uniform(...)."
+    own = {index for use in line.reads for index, _ in use.ranges[len(line.ranges) :]} & depends(head)
+    if own := own | {index for index, _ in line.picks} & depends(head):
+        return (
+            f"{text(head)} cannot be defined by a sum or a draw over its own {min(own, key=str)}: rename one."
+        )
+    if Tuple(*time_of(head), *(count for _, count in line.ranges)).has(Iterate):
+        return f"The indices of {text(head)} and their ranges cannot depend on the iterates."
+    if COMPONENT in depends(line.value) - depends(head):
+        return f"{text(head)} cannot depend on the component i: wrap that part in Batch or Mean."
+    for use in line.reads:
+        lead = _lead(use, line, context)
+        if lead is None or use.atom == head or not (lead or isinstance(use.atom, Iterate)):
+            return f"{text(head)} cannot be defined from {text(use.atom)}, which is not known before it."
+    if not _one_to_one(line, context):
+        return f"{text(head)} may be defined twice: different passes of its loop can name the same iterate."
+    return None
+
+
+@cache
+def _conflict(lines: tuple[Line, ...], context: Context) -> str | None:
+    """What keeps these lines from being a definition together."""
+    for first, second in combinations(lines, 2):
+        if may_meet(first.defined, second.defined, context):
+            one, other = text(first.head), text(second.head)
+            same = first.head == second.head
+            return (
+                f"{one} is defined twice."
+                if same
+                else f"{one} and {other} may be one iterate, defined twice."
+            )
+    # Telling iterates apart takes a search, so it waits until their sequences form a circle.
+    if _circle(lines, context, lambda use, other: sequence(use.atom) == sequence(other.atom)):
+        return _circle(lines, context, partial(may_meet, context=context))
+    return None
+
+
+def _circle(lines: Sequence[Line], context: Context, meet: Callable[[Use, Use], bool]) -> str | None:
+    present = {line: [use for use in line.reads if not _lead(use, line, context)] for line in lines}
+    needs = {
+        line: [other for use in present[line] for other in lines if meet(use, other.defined)]
+        for line in lines
+    }
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as circle:
+        names = " and ".join(text(line.head) for line in circle.args[1][1:])
+        return f"{names} cannot be defined in a circle: one of them must come from an earlier time."
+    return None
+
+
+def _lead(use: Use, line: Line, context: Context) -> int | None:
+    """1 if the use is shown to be earlier than the line's head, 0 if it is no later, else None."""
+    (first, ranges), (second, _) = use.apart("loop"), line.defined.apart("loop")
+    given = context + ranges
+    for a, c in zip(first, second, strict=False):
+        if a != c and _shown(lt(a, c), given):
+            return 1
+        if a != c and not _shown(le(a, c), given):
+            return None
+    return 1 if len(first) < len(second) else 0 if len(first) == len(second) else None
+
+
+def may_meet(first: Use, second: Use, context: Context = ()) -> bool:
+    """Whether the two are not shown to be different iterates."""
+    if sequence(first.atom) != sequence(second.atom):
+        return False
+    (one, here), (other, there) = first.apart("first"), second.apart("second")
+    return not _differ(one, other, context + here + there)
+
+
+def _one_to_one(line: Line, context: Context) -> bool:
+    indices = [index for index, _ in line.ranges]
+    time = time_of(line.head)
+    if all(any(not depends(part - index) & set(indices) for part in time) for index in indices):
+        return True
+    (one, here), (other, there) = line.defined.apart("first"), line.defined.apart("second")
+    pairs = [(a.args[1], c.args[1]) for a, c in zip(here[::2], there[::2], strict=True)]
+    return all(
+        _differ(
+            one, other, (*context, *here, *there, *(eq(*pair) for pair in pairs[:depth]), lt(*pairs[depth]))
+        )
+        for depth in range(len(pairs))
+    )
+
+
+def _differ(one: Time, other: Time, given: Context) -> bool:
+    pairs = [(a, c) for a, c in zip(one, other, strict=True) if a != c]
+    if any(_evident(lt(a, c), given) or _evident(lt(c, a), given) for a, c in pairs):
+        return True
+    return bool(pairs) and impossible([*given, *(eq(a, c) for a, c in pairs)])
+
+
+def _shown(claim: Relation, given: Context) -> bool:
+    if _evident(claim, given) or claim.slack.is_Rational:
+        return _evident(claim, given)
+    return impossible([*given, (le if isinstance(claim, lt) else lt)(*claim.args[::-1])])
+
+
+def _evident(claim: Relation, given: Context) -> bool:
+    """Whether the slack is made of a constant and of indices that are known not to be negative."""
+    slack = expand(claim.slack)
+    signed = all(q > 0 and (u == UNIT or le(0, term(u)) in given) for u, q in slack.items())
+    return signed and (UNIT in slack or isinstance(claim, le))

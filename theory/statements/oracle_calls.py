@@ -1,0 +1,188 @@
+"""The oracle calls of an algorithm, counted from its lines.
+
+A call gives one component's value and gradient at one point. So `grad`, `f` and `Mean` cost n for each
+point that they visit, and a batch of b costs b for each. Then:
+
+- A call that a loop would repeat unchanged is made once, and so is one that two lines of a loop share.
+- A term that a coin or `Hit` multiplies by zero is not computed. With coins the count is an expectation.
+- A full gradient, or a table of gradients, is kept for as long as the line of its point keeps that point.
+- The last value of a helper sequence is not computed if no line reads it. Every step of the iterates is.
+
+Every loop is taken to run at least once.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+from sympy import Add, Expr, Mul, S, Tuple
+
+from theory.checker import syntax
+from theory.checker.draws import time_of
+from theory.checker.syntax import COMPONENT, depends, substitute
+from theory.checker.terms import Batch, Claim, Coin, E, Entry, Hit, Iterate, Mean, Sum, f, f_i, grad, grad_i
+from theory.notation.printing import text
+from theory.statements.definitions import LARGE, Line, Ranges, Use, define, may_meet, sequence
+from theory.statements.problem import Named, X, flatten
+from theory.symbols import n, r
+
+Tosses = frozenset[tuple[Expr, bool]]
+EVERY = (n,)
+
+
+@dataclass(frozen=True)
+class Query:
+    """A call for every component, or for a batch of some size and time, if the coins so fall."""
+
+    who: tuple[Expr, ...]
+    point: Expr
+    ranges: Ranges
+    tosses: Tosses = frozenset()
+
+
+def oracle_calls(*given: Claim | Named) -> Expr:
+    """The calls of the algorithm among these hypotheses, in expectation if it tosses coins.
+
+    >>> from theory.language import algorithm, each, eq, x
+    >>> from theory.symbols import T, b, eta, t
+    >>> direction = Batch(grad_i(x(r, t)) - grad_i(X(r)), b, r, t) + grad(X(r))
+    >>> oracle_calls(algorithm("one epoch", each((t, T), eq(x(r, t + 1), x(r, t) - eta * direction))))
+    2*T*b + n
+    """
+    lines = _inlined(define(flatten(given), least=LARGE).lines)
+    if not lines:
+        raise ValueError("There is no algorithm to count: give its lines, or algorithm(...).")
+    found = (query for line in lines for query in _of_line(_live(line, lines)))
+    queries = list(dict.fromkeys(_hoisted(kept) for query in found for kept in _remembered(query, lines)))
+    return _total([query for query in queries if not any(_covers(other, query) for other in queries)])
+
+
+def _inlined(lines: Sequence[Line]) -> list[Line]:
+    """A vector for each component that keeps no memory is computed only for the components that read it."""
+    for line in lines:
+        reads = [use for other in lines for use in other.reads if sequence(use.atom) == sequence(line.head)]
+        if isinstance(line.head, Entry) and reads and set(reads) == {line.defined}:
+            others = (other for other in lines if other != line)
+            return _inlined(
+                [replace(a, value=syntax.replace(a.value, line.head, line.value)) for a in others]
+            )
+    return list(lines)
+
+
+def _live(line: Line, lines: Sequence[Line]) -> Line:
+    """The line without the last pass of its innermost loop, if it is a helper's and nothing reads that."""
+    outputs = [other for other in lines if sequence(other.head) == sequence(X(r))]
+    steps = {sequence(use.atom) for output in outputs for use in (output.defined, *output.reads)}
+    if not (line.ranges and outputs) or sequence(line.head) in steps:
+        return line
+    *outer, (index, count) = line.ranges
+    last = Use(substitute(line.head, {index: count - 1}), tuple(outer))
+    is_read = any(may_meet(last, use) for other in lines for use in other.reads)
+    return line if is_read else replace(line, ranges=(*outer, (index, count - 1)))
+
+
+def _cases(value: Expr) -> Iterator[tuple[Tosses, tuple[Expr, ...], Expr]]:
+    """The value for each fall of its coins: for any component, then for those that a batch hits."""
+    coins, hits = (sorted(_outside_sums(value, kind), key=str) for kind in (Coin, Hit))
+    for sides in product((True, False), repeat=len(coins)):
+        tosses = frozenset(zip(coins, sides, strict=True))
+        tossed = value.xreplace({coin: S(int(side)) for coin, side in tosses})
+        if len(hits) != 1:
+            yield tosses, EVERY, tossed
+        else:
+            yield tosses, EVERY, tossed.xreplace({hits[0]: S.Zero})
+            yield tosses, hits[0].args, tossed.xreplace({hits[0]: S.One})
+
+
+def _outside_sums(e: Expr, kind: type) -> set[Expr]:
+    """The draws of this kind that scale whole terms of e."""
+    if isinstance(e, kind):
+        return {e}
+    return set().union(*(_outside_sums(arg, kind) for arg in e.args)) if isinstance(e, Add | Mul) else set()
+
+
+def _of_line(line: Line) -> Iterator[Query]:
+    return _by_case(
+        (tosses, list(_of_term(value, who, line.ranges + line.picks)))
+        for tosses, who, value in _cases(line.value)
+    )
+
+
+def _by_case(cases: Iterable[tuple[Tosses, list[Query]]]) -> Iterator[Query]:
+    """Each query under the falls of the coins that make it. One that every fall makes needs no coin."""
+    made: dict[Tosses, list[Query]] = {}
+    for tosses, queries in cases:
+        made.setdefault(tosses, []).extend(queries)
+    for tosses, queries in made.items():
+        for query in queries:
+            always = all(query in others for others in made.values())
+            yield query if always else replace(query, tosses=tosses)
+
+
+def _of_term(e: Expr, who: tuple[Expr, ...], ranges: Ranges) -> Iterator[Query]:
+    if isinstance(e, E):
+        raise ValueError(f"No number of oracle calls computes {text(e)}.")
+    if isinstance(e, f | grad | f_i | grad_i) and (
+        isinstance(e, f_i | grad_i) or COMPONENT not in depends(e)
+    ):
+        yield Query(who if isinstance(e, f_i | grad_i) else EVERY, e.args[0], ranges)
+    elif isinstance(e, f | grad):
+        yield Query((n * who[0], *who[1:]), e.args[0], ranges)  # A full gradient at each component's point.
+    inner = e.args[1:] if isinstance(e, Batch) else EVERY if isinstance(e, Mean) else who
+    for arg in e.args:
+        yield from _of_term(arg, inner, (*ranges, e.args[1:]) if isinstance(e, Sum) else ranges)
+
+
+def _remembered(query: Query, lines: Sequence[Line]) -> Iterator[Query]:
+    """A gradient at a point that a step can leave as it is: once at first, and then only when it moves."""
+    point = query.point
+    can_be_kept = isinstance(point, Entry) or (isinstance(point, Iterate) and query.who == EVERY)
+    for line in lines if can_be_kept and query.ranges and not query.tosses else ():
+        *outer, (index, count) = query.ranges
+        cases = list(_cases(line.value))
+        follows = line.ranges == query.ranges and line.head == substitute(point, {index: index + 1})
+        if follows and time_of(point)[-1] == index and any(value == point for *_, value in cases):
+            yield Query(EVERY, substitute(point, {index: S.Zero}), tuple(outer))
+            moves = (*outer, (index, count - 1))
+            yield from _by_case(
+                (tosses, [Query(who, value, moves)] * (value != point)) for tosses, who, value in cases
+            )
+            return
+    yield query
+
+
+def _hoisted(query: Query) -> Query:
+    """The query outside the loops that do not change it."""
+    used, kept = depends(Tuple(*query.who, query.point, *(coin for coin, _ in query.tosses))), []
+    for index, count in reversed(query.ranges):
+        if index in used:
+            used |= depends(count)
+            kept.append((index, count))
+    return replace(query, ranges=tuple(reversed(kept)))
+
+
+def _covers(first: Query, second: Query) -> bool:
+    """Whether the first query makes every call that another one makes."""
+    alike = (first.who, first.point, dict(first.ranges).keys()) == (
+        second.who,
+        second.point,
+        dict(second.ranges).keys(),
+    )
+    spare = [a - c for (_, a), (_, c) in zip(first.ranges, second.ranges, strict=False)]
+    longer = all(extra.is_Integer and extra >= 0 for extra in spare)
+    return first != second and alike and longer and first.tosses <= second.tosses
+
+
+def _total(queries: Sequence[Query], depth: int = 0) -> Expr:
+    """The expected calls, grouped by the loops that the queries share."""
+    parts = [
+        Mul(query.who[0], *(coin.args[0] if side else 1 - coin.args[0] for coin, side in query.tosses))
+        for query in queries
+        if len(query.ranges) == depth
+    ]
+    for span in dict.fromkeys(query.ranges[depth] for query in queries if len(query.ranges) > depth):
+        each_pass = _total(
+            [query for query in queries if query.ranges[depth : depth + 1] == (span,)], depth + 1
+        )
+        parts.append(Sum(each_pass, *span) if span[0] in depends(each_pass) else span[1] * each_pass)
+    return Add(*parts)

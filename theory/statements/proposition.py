@@ -1,0 +1,193 @@
+"""What a statement says: its hypotheses, its prescribed parameters and its conclusions, read strictly."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
+
+from sympy import Basic, Expr, Pow, Symbol, Tuple
+
+from theory.checker.functions import as_sympy, inert, is_integer, log, power
+from theory.checker.syntax import HIDDEN, binds, depends, fits, sort, substitute
+from theory.checker.terms import (
+    Batch,
+    Claim,
+    Coin,
+    Forall,
+    Hit,
+    Refused,
+    Relation,
+    Term,
+    Uniform,
+    Vector,
+    claim,
+    le,
+)
+from theory.notation.printing import latex, text
+from theory.statements.definitions import Run, define, loops
+from theory.statements.problem import Named, flatten
+from theory.symbols import n
+
+
+@dataclass(frozen=True, eq=False)
+class Proposition:
+    """For all values of the symbols: if everything `given` holds, so do the `claims`.
+
+    `where` prescribes parameters; a value may mention other prescribed parameters.
+    """
+
+    id: str
+    title: str
+    given: Sequence[Claim | Named]
+    claims: Sequence[Claim]
+    where: Mapping[Symbol, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # Copies, so that what is shown stays what was checked if the caller edits a list.
+        for name, copy in (("given", tuple), ("claims", tuple), ("where", dict)):
+            object.__setattr__(self, name, copy(getattr(self, name)))
+
+    @cached_property
+    def written(self) -> tuple[tuple[Claim, ...], tuple[Claim, ...]]:
+        """The hypotheses and the conclusions, with the prescribed parameters still under their names."""
+        return flatten(self.given), tuple(map(claim, self.claims))
+
+    @cached_property
+    def parameters(self) -> dict[Symbol, Expr]:
+        """The prescribed parameters, written out in the free symbols."""
+        if strangers := [key for key in self.where if not isinstance(key, Symbol)]:
+            raise ValueError(
+                f"`where` prescribes symbols, one at a time, and {strangers[0]!r} is not a symbol."
+            )
+        values = {symbol: inert(value) for symbol, value in self.where.items()}
+        everything = Tuple(n, *values, *values.values(), *self.written[0], *self.written[1])
+        _require_distinct_names(everything)
+        for symbol, value in values.items():
+            if not fits(value, sort(symbol)):
+                raise ValueError(
+                    f"{symbol} cannot be prescribed {text(value)}: one is a vector, and one is not."
+                )
+            if symbol not in self.mentioned and symbol in _bound(everything):
+                raise ValueError(f"{symbol} is the index of a loop or a sum, so `where` cannot prescribe it.")
+        for _ in values:
+            values = {symbol: substitute(value, values) for symbol, value in values.items()}
+        if any(depends(value) & values.keys() for value in values.values()):
+            raise Refused(f"The parameters of {self.id} are defined in a circle.")
+        for symbol, value in values.items():
+            if is_integer(symbol) and not is_integer(value):
+                raise ValueError(
+                    f"{symbol} is an integer, and {text(value)} may not be: round it with floor or ceiling."
+                )
+        return values
+
+    def symbols_of(self, *parts: Basic) -> frozenset[Symbol]:
+        """The free symbols of these terms, and those of the values that `where` gives to them."""
+        found: frozenset[Symbol] = frozenset()
+        while more := depends(Tuple(*parts)) - HIDDEN - found:
+            found |= more
+            parts = tuple(inert(self.where[symbol]) for symbol in more if symbol in self.where)
+        return found
+
+    @cached_property
+    def mentioned(self) -> frozenset[Symbol]:
+        """The symbols that the statement's truth can depend on. Every mean depends on n."""
+        return self.symbols_of(n, *self.written[0], *self.written[1])
+
+    @cached_property
+    def run(self) -> Run:
+        """The hypotheses that define iterates, inside `algorithm` or not."""
+        hypotheses = self._written_out(self.written[0])
+        return define(hypotheses, filter(is_scalar, hypotheses))
+
+    @cached_property
+    def hypotheses(self) -> tuple[Claim, ...]:
+        _ = self.run
+        return self._written_out(self.written[0])
+
+    @cached_property
+    def conclusions(self) -> tuple[Claim, ...]:
+        if not self.claims:
+            raise Refused(f"{self.id} claims nothing.")
+        return self._written_out(self.written[1])
+
+    def _written_out(self, claims: Sequence[Claim]) -> tuple[Claim, ...]:
+        parameters = self.parameters
+        for part in claims:
+            sort(part)
+        written = tuple(substitute(part, parameters) for part in claims)
+        for part in written:
+            sort(part)
+            _require_ranges(part)
+        return written
+
+    @property
+    def bound(self) -> Expr:
+        """The right side of the last conclusion, in SymPy's own functions, for plots and arithmetic."""
+        return as_sympy(self.conclusions[-1].args[1])
+
+
+def is_scalar(claim: Claim) -> bool:
+    """Whether the claim compares two numbers that depend on the parameters alone."""
+    return isinstance(claim, Relation) and not claim.has(Term, Vector)
+
+
+def guards(e: Basic) -> Iterator[le]:
+    """Claims that hold, and can be evaluated, just when every part of e is defined."""
+    for arg in e.args:
+        yield from guards(arg)
+    if isinstance(e, Batch | Hit):
+        yield le(1, e.args[isinstance(e, Batch)])
+    elif isinstance(e, Coin):
+        yield from (le(0, e.args[0]), le(e.args[0], 1))
+    elif isinstance(e, Uniform):
+        yield from (le(1, count) for _, count in e.picks()[1])
+    elif isinstance(e, power | log) or (isinstance(e, Pow) and e.exp < 0):
+        yield le(e, e)
+
+
+@cache
+def _bound(e: Basic) -> frozenset[Symbol]:
+    return (binds(e, 0) - HIDDEN).union(*map(_bound, e.args))
+
+
+@cache
+def _name(symbol: Symbol) -> str:
+    return latex(symbol)
+
+
+def _namesakes(symbols: Iterable[Symbol]) -> Iterator[Symbol]:
+    seen: dict[str, Symbol] = {}
+    yield from (symbol for symbol in symbols if seen.setdefault(_name(symbol), symbol) != symbol)
+
+
+@cache
+def _require_distinct_names(e: Basic) -> None:
+    """Symbols that print alike must be one symbol, wherever both are in scope."""
+    if isinstance(e, Tuple) or binds(e, 0) - HIDDEN:
+        for symbol in _namesakes(sorted((depends(e) | binds(e, 0)) - HIDDEN, key=str)):
+            raise ValueError(
+                f"Two different symbols are named {symbol}. SymPy tells them apart by assumptions such as "
+                "positive=True or integer=True: use one of them, such as the one in theory.symbols."
+            )
+    for arg in e.args:
+        _require_distinct_names(arg)
+
+
+def _require_ranges(stated: Claim) -> None:
+    """The indices of `each` and `uniform` are distinct integers. A count uses only earlier ones."""
+    ranges, body = loops(stated)
+    if isinstance(body, Forall):
+        _require_ranges(body.args[2])
+    ranges += tuple(body.picks()[1]) if isinstance(body, Uniform) else ()
+    for depth, (index, count) in enumerate(ranges):
+        later = [other for other, _ in ranges[depth:]]
+        if later.count(index) > 1:
+            raise ValueError(f"The index {index} is repeated in {text(stated)}: rename one.")
+        if early := depends(count) & set(later):
+            raise ValueError(
+                f"The index {min(early, key=str)} is used outside its own range in {text(stated)}."
+            )
+        if not (is_integer(index) and fits(count, "z")):
+            raise ValueError(
+                f"The index {index} and its count {text(count)} must be integers, and not random."
+            )
