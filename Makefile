@@ -53,6 +53,6 @@ $(VENV)/installed: pyproject.toml requirements.lock | $(BIN)/python
 	$(BIN)/pip install --quiet --constraint requirements.lock --editable .
 	@touch $@
 
-$(VENV)/with-%: $(VENV)/installed
+$(VENV)/with-%: pyproject.toml requirements.lock | $(BIN)/python
 	$(BIN)/pip install --quiet --constraint requirements.lock --editable ".[$*]"
-	@touch $@
+	@touch $@ $(VENV)/installed

@@ -1,4 +1,4 @@
-"""Makes the report, and tests the readers and workers, with every dependency at its floor in pyproject.toml."""
+"""Makes the report and runs a few tests with every dependency at its floor in pyproject.toml."""
 
 import os
 import subprocess
@@ -12,8 +12,9 @@ from packaging.requirements import Requirement
 ROOT = Path(__file__).parents[1]
 EXTRAS = ("dask", "excel", "parquet")
 """Not torch: PyPI's builds of it are several gigabytes."""
-TESTS = ()
+TESTS = ("tests/solvers/test_tables.py", "tests/solvers/test_jit.py", "tests/workbench/test_dask.py")
 """What a report does not touch."""
+TEST_TOOLS = ("hypothesis", "pandas", "pytest")
 
 
 def pins() -> list[str]:
@@ -37,8 +38,9 @@ def main(folder: Path) -> None:
         subprocess.run([folder / "venv" / "bin" / program, *arguments], check=True, cwd=ROOT, env=environment)
 
     venv.create(folder / "venv", with_pip=True)
-    run("pip", "install", "--quiet", "--editable", f".[{','.join(EXTRAS)}]", *pins(), "hypothesis", "pytest")
+    run("pip", "install", "--quiet", "--editable", f".[{','.join(EXTRAS)}]", *pins())
     run("svrg", "reproduce", "--out", folder / "reports")
+    run("pip", "install", "--quiet", *pins(), *TEST_TOOLS)  # Only now: the report must do without them.
     # Old releases use what the newest releases of their own dependencies deprecate.
     run("pytest", "--quiet", "-W", "ignore::DeprecationWarning", *TESTS)
 

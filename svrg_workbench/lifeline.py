@@ -1,4 +1,4 @@
-"""Ends a worker or a kernel when the process that started it is gone, even if that one was killed outright."""
+"""Ends a worker or a kernel when the process that started it is gone, even if that was killed."""
 
 import os
 import time

@@ -37,7 +37,7 @@ class NamedSet:
     layouts: tuple[Layout, ...]
     sources: tuple[Source, ...] = ()
     package: str | None = None
-    """The installed package that ships the set, if one does."""
+    """The package that ships the set, if one does."""
 
 
 _DIGITS = tuple("0123456789")

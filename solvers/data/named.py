@@ -79,9 +79,9 @@ def _places(name: str, folder: Path | None) -> Iterator[tuple[Layout, Path, dict
     """Every place where a set may be, with the files that are there."""
     entry = named_set(name)
     searched = roots(folder)
-    if entry.package:  # Found without importing it.
-        spec = importlib.util.find_spec(entry.package)
-        searched = [Path(spec.origin).parent] if spec and spec.origin else []
+    if entry.package:  # Our build copies its files. Neither package is imported.
+        specs = filter(None, map(importlib.util.find_spec, ("svrg_workbench_data", entry.package)))
+        searched = [Path(place) for spec in specs for place in spec.submodule_search_locations or ()]
     for root in searched:
         for layout in entry.layouts:
             for place in (root / sub for sub in layout.folders):
