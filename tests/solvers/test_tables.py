@@ -93,17 +93,6 @@ FORMATS = {
 }
 
 
-@pytest.fixture(scope="module")
-def save(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tables")
-
-    def write(content, name="data"):
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return folder / name
-
-    return write
-
-
 def table(**columns):
     """A CSV file of these columns, and of labels."""
     frame = pd.DataFrame(columns)

@@ -41,17 +41,6 @@ def npz(**arrays):
     return buffer.getvalue()
 
 
-@pytest.fixture(scope="module")
-def save(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("files")
-
-    def write(content, name="data.txt"):
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return folder / name
-
-    return write
-
-
 def dense(features):
     return features.toarray() if sparse.issparse(features) else features
 

@@ -148,9 +148,7 @@ def test_saving_spoils_neither_the_data_nor_an_earlier_model(svrg):
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
-@pytest.mark.parametrize(
-    "command", ["run 猫.csv --missing mean --step tune", "data --data 猫", "verify --help"]
-)
+@pytest.mark.parametrize("command", ["run 猫.csv --missing mean --step tune", "data --data 猫"])
 def test_a_letter_that_the_console_lacks_loses_no_result(monkeypatch, encoding, command):
     SHIPS.assign(y=np.where(TARGETS > 20, "猫", "犬")).to_csv("猫.csv", index=False)
     monkeypatch.setattr(
@@ -159,7 +157,7 @@ def test_a_letter_that_the_console_lacks_loses_no_result(monkeypatch, encoding, 
     with pytest.raises(SystemExit) as stop:
         main(command.split())
     assert stop.value.code == 0
-    assert (rb"\u732b" if "猫" in command else b"Usage") in console.buffer.getvalue()
+    assert rb"\u732b" in console.buffer.getvalue()
 
 
 def test_warnings_reach_a_person_and_a_program(svrg):

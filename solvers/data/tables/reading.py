@@ -76,7 +76,8 @@ class _Table:
         samples = self._samples(counts)
         faults = [*map(self._slip, slips[:_MOST_SLIPS_NAMED]), *self._refusal_of_text(unfits)]
         if faults:
-            gaps = {position: gap for position, gap in self.gaps.items() if position not in {*unfits, *slips}}
+            refused = {*unfits, *slips}
+            gaps = {position: gap for position, gap in self.gaps.items() if position not in refused}
             if gaps and missing is None:
                 faults.append(gaps_refusal([replace(samples, gaps=gaps)]))
             raise ValueError(" ".join(faults))
@@ -149,7 +150,8 @@ class _Table:
     def _note_gap(self, position: int, line: int, cell: str) -> None:
         if position not in self.gaps:
             column = self.roles.label if position < 0 else self.roles.features[position]
-            fault = "the cell is empty" if not cell else f"{quoted(cell)} is not a finite number or a value"
+            meant = "is not a finite number" if "nan" in cell.lower() else "marks a missing value"
+            fault = f"{quoted(cell)} {meant}" if cell else "the cell is empty"
             self.gaps[position] = f"{self.sheet.at(line, column)}: {fault}"
 
     def _has_slips(self, position: int) -> bool:
