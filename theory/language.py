@@ -36,8 +36,8 @@ from theory.checker.terms import (
 )
 from theory.instances.instance import Instance
 from theory.prover.proof import Proof, Unproved
-from theory.statements.oracle_calls import oracle_calls
-from theory.statements.problem import (
+from theory.statements.algorithms import STATIONARITY, Sequence, X, algorithm, uniform, x
+from theory.statements.classes import (
     BOUNDED,
     CONVEX,
     DISTANCE,
@@ -46,16 +46,11 @@ from theory.statements.problem import (
     LOWER_BOUND,
     OPTIMAL,
     SMOOTH,
-    STATIONARITY,
     STRONGLY_CONVEX,
-    Sequence,
-    X,
-    algorithm,
-    each,
-    uniform,
-    x,
     x_star,
 )
+from theory.statements.hypotheses import each
+from theory.statements.oracle_calls import oracle_calls
 from theory.verdicts.statement import Statement, statement
 
 __all__ = [

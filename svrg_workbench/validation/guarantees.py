@@ -23,8 +23,9 @@ from theory.paper import algorithms
 from theory.paper.complexity import gradient_descent
 from theory.paper.complexity.cost import IFO
 from theory.paper.sgd import least
-from theory.statements import problem
-from theory.statements.problem import X
+from theory.statements import classes
+from theory.statements.algorithms import X
+from theory.statements.hypotheses import Named
 from theory.symbols import D, K, L, S, T, alpha, b, eps, eta, f_star, k, lam, m, n, sigma, tau
 from theory.verdicts.statement import Statement
 
@@ -33,12 +34,12 @@ Free = Mapping[Symbol, Any]
 
 # A problem meets a hypothesis if it has the constant that goes with it.
 _CONSTANTS = {
-    problem.SMOOTH: L,
-    problem.LOWER_BOUND: f_star,
-    problem.BOUNDED: sigma,
-    problem.DOMINATED: tau,
-    problem.STRONGLY_CONVEX: lam,
-    problem.OPTIMAL: D,
+    classes.SMOOTH: L,
+    classes.LOWER_BOUND: f_star,
+    classes.BOUNDED: sigma,
+    classes.DOMINATED: tau,
+    classes.STRONGLY_CONVEX: lam,
+    classes.OPTIMAL: D,
 }
 _FIRST_VALUE, _FIRST_GRADIENT = symbols("first_value first_gradient")
 _START = {E(f(X(0))): _FIRST_VALUE, E(sq(grad(X(0)))): _FIRST_GRADIENT}
@@ -69,7 +70,7 @@ class Guarantee:
         known = self.instance.problem.constants
         for given in self.statement.given:
             lacks_constant = given in _CONSTANTS and _CONSTANTS[given] not in self.instance.values
-            if lacks_constant or (given is problem.CONVEX and not (known and known.convex)):
+            if lacks_constant or (given is classes.CONVEX and not (known and known.convex)):
                 self._refuse(f"is not known to meet this hypothesis: {plain(given.name)}")
         for hypothesis in self.statement.hypotheses:
             # Where one is stated for each step t, it is tightest at t = 0.
@@ -162,7 +163,7 @@ def _svrg(at: Guarantee, weights: Any = "last") -> solvers.SVRG:
     return solvers.SVRG(at.value(eta), **shape)
 
 
-_METHODS: dict[problem.Named, Callable[[Guarantee], solvers.Method]] = {
+_METHODS: dict[Named, Callable[[Guarantee], solvers.Method]] = {
     gradient_descent.GD: lambda at: solvers.GD(at.value(eta)),
     algorithms.SGD: lambda at: solvers.SGD(at.value(eta), at.value(b)),
     algorithms.SVRG: _svrg,

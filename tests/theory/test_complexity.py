@@ -8,13 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Rational
 
+from mutants.costs import quadratic
+from mutants.edits import dropped
 from theory.arithmetic import evaluation
 from theory.beyond.later import loopless, recursive, saga
 from theory.checker.functions import Min, log, power, sqrt
 from theory.checker.terms import Term, lt
 from theory.ledger import everything, ledger, lookup
-from theory.mutation import dropped
-from theory.paper.complexity.cost import IFO, RATE, C, complexity, quadratic
+from theory.paper.complexity.cost import IFO, RATE, C, complexity
 from theory.paper.complexity.families import for_some_constant
 from theory.symbols import D, Delta, L, alpha, b, eps, lam, n, sigma, tau
 
@@ -75,7 +76,7 @@ def test_the_leading_constant(id, exponent, leading):
 @pytest.mark.parametrize("hidden", [n, 1 / eps, b, tau])
 def test_a_constant_cannot_hide_what_varies(hidden):
     with pytest.raises(ValueError, match="depends on"):
-        complexity("", "", given=[], where={}, constant=hidden * L, rate=1, witness=quadratic({}))
+        complexity("", "", given=[], where={}, constant=hidden * L, rate=1)
 
 
 @pytest.mark.parametrize(

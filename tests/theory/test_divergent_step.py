@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mutants.edits import scaled
 from theory import certified_step
 from theory.beyond.divergence import Member, divergent_step, failing_step
-from theory.mutation import scaled
 from theory.symbols import L, S, b, eta, m
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from sympy import Max, Min, Rational, ceiling, exp, floor, log, sqrt
 
 from theory.arithmetic.evaluation import Unsettled, enclose, evaluate, holds, sign
+from theory.checker import functions
 
 x, y, k = sympy.symbols("x y k")
 positive = st.fractions(min_value=Fraction(1, 50), max_value=50, max_denominator=50)
@@ -72,3 +73,9 @@ def test_signs_survive_cancellation_and_size():
 def test_what_is_not_an_exact_real_number_has_no_sign(expression, values, error):
     with pytest.raises(error):
         sign(expression, values)
+
+
+def test_roots_cancel_although_their_large_factors_are_not_found():
+    p, q = 2**61 - 1, 2**89 - 1
+    assert sign(functions.sqrt(p * q**2) - q * functions.sqrt(p)) == 0
+    assert sign(functions.sqrt(p * q**2 + 1) - q * functions.sqrt(p)) == 1

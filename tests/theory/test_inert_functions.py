@@ -12,6 +12,7 @@ import pytest
 import sympy
 from sympy import Rational, Symbol, symbols
 
+from mutants import mutants_of
 from theory import language
 from theory.arithmetic import evaluation
 from theory.checker import functions, rules
@@ -126,7 +127,7 @@ def test_no_float_is_computed_on_the_way_to_a_verdict(monkeypatch):
     monkeypatch.setattr(functions.Inert, "_eval_evalf", refuse)
     for statement in map(lookup, ("logarithm", "epoch-cost", "msvrg-small-eps")):
         assert replace(statement).verdict == "proved"
-        assert statement.mutants[0].of(statement).verdict == "refuted"
+        assert mutants_of(statement)[0].of(statement).verdict == "refuted"
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from theory.ledger import everything, ledger, lookup, rows
 from theory.paper.formulas import Gamma, c_closed, c_previous
 from theory.paper.lyapunov import derive
 from theory.paper.recursion import gamma_estimate
-from theory.statements.problem import SMOOTH
+from theory.statements.classes import SMOOTH
 from theory.symbols import c_next, t
 
 FALSE_AS_PRINTED = {"theorem-6", "corollary-2"}

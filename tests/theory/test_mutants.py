@@ -5,13 +5,16 @@ from dataclasses import replace
 import pytest
 from sympy import S
 
+from mutants import LISTED, mutants_of
+from mutants.edits import scaled
 from theory.checker import rules
 from theory.checker.axioms import closed
 from theory.checker.terms import Forall
 from theory.ledger import everything, ledger, lookup
-from theory.mutation import scaled
 
-ORIGINALS = {mutant.of(statement): statement for statement in everything() for mutant in statement.mutants}
+ORIGINALS = {
+    mutant.of(statement): statement for statement in everything() for mutant in mutants_of(statement)
+}
 MUTANTS = list(ORIGINALS)
 
 
@@ -41,21 +44,32 @@ def test_the_checker_does_not_take_the_true_theorem_for_its_mutant(mutant):
 
 
 def test_every_proof_is_attacked():
-    assert [s.id for s in everything() if s.proof and not s.mutants] == []
-    assert [s.id for s in ledger()["statements"] if len((s.repair or s).mutants) < 2] == []
+    assert [s.id for s in everything() if s.proof and not mutants_of(s)] == []
+    assert [s.id for s in ledger()["statements"] if len(mutants_of(s.repair or s)) < 2] == []
     assert len(MUTANTS) >= 100
+
+
+def test_every_listed_mutant_belongs_to_a_statement():
+    assert LISTED.keys() <= {statement.id for statement in everything()}
+
+
+@pytest.mark.parametrize("id", ["lemma-4", "gd-rate", "loopless-svrg"])
+def test_a_new_statement_gets_mutants_from_its_witness(id):
+    new = replace(lookup(id), id="new")
+    mutants = [mutant.of(new) for mutant in mutants_of(new)]
+    assert mutants and all(mutant.counterexample.refutes(mutant) and mutant.failure for mutant in mutants)
 
 
 def test_an_edit_that_leaves_the_statement_true_is_not_counted():
     lemma = lookup("lemma-4")
-    weaker = scaled(2, lemma.mutants[0].witness).of(lemma)
+    weaker = scaled(2, mutants_of(lemma)[0].witness).of(lemma)
     assert not weaker.counterexample.refutes(weaker)
     assert weaker.verdict == "proved"
 
 
 def test_a_checker_that_skips_the_identity_is_caught(monkeypatch):
     lemma = lookup("lemma-4")
-    mutant = replace(lemma.mutants[0].of(lemma), proof=lambda p: p.combine(p.goal, []))
+    mutant = replace(mutants_of(lemma)[0].of(lemma), proof=lambda p: p.combine(p.goal, []))
     monkeypatch.setattr(rules, "clear", lambda polynomial: ({}, 1))
     with pytest.raises(RuntimeError, match="both proved and refuted"):
         _ = mutant.verdict

@@ -99,7 +99,7 @@ def test_a_changed_line_changes_the_count(change):
 
 def test_a_costlier_line_loses_the_cost_that_was_proved():
     original, costly = lookup("corollary-4"), CHANGES["a full gradient at each step"][0]
-    parts = {"constant": original.where[C], "rate": original.where[RATE], "witness": nonconvex.WITNESS}
+    parts = {"constant": original.where[C], "rate": original.where[RATE]}
     for lines, verdict in ((SVRG, "proved"), (costly, "undecided")):
         given = [lines if item is SVRG else item for item in nonconvex.RUN]
         whole = complexity("s", "", given=given, where=original.where, **parts)(None)

@@ -8,15 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Rational
 
+from mutants import mutants_of
+from mutants.edits import scaled
 from theory.arithmetic.evaluation import Unsettled
 from theory.checker.axioms import u, w
 from theory.checker.terms import Forall, Vector
 from theory.instances.evaluator import Evaluator, TooLong
 from theory.instances.instance import Instance
 from theory.ledger import everything, lookup
-from theory.mutation import scaled
 from theory.paper.sgd import least
-from theory.statements.problem import BOUNDED, CONVEX, x_star
+from theory.statements.classes import BOUNDED, CONVEX, x_star
 from theory.symbols import D, Delta, L, f_star, lam, n, sigma, tau
 
 
@@ -60,7 +61,7 @@ def variations(draw, statement, seed):
 
 def seeds(statement):
     """The mutants' witnesses, where they are finite sums: each is close to meeting the hypotheses."""
-    witnesses = [mutant.witness for mutant in statement.mutants]
+    witnesses = [mutant.witness for mutant in mutants_of(statement)]
     small = (w for w in witnesses if type(w) is Instance and w.values.get(n, 1) <= 1000)
     return [replace(w, curvatures=tuple(w.curvatures) * w.values.get(n, 1)) for w in small]
 
@@ -87,5 +88,5 @@ def test_a_proved_statement_holds_wherever_its_hypotheses_do(statement):
 
 def test_a_false_statement_would_be_seen():
     lemma = lookup("lemma-4")
-    witness = lemma.mutants[0].witness
+    witness = mutants_of(lemma)[0].witness
     assert outcomes(scaled(Rational(1, 4), witness).of(lemma), witness) == [False]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from sympy import Dummy, Rational
 
+from mutants.edits import scaled
 from solvers import GDSVRG, MSVRG, SVRG, FiniteSum, Run
 from solvers.problems.separable import Quadratic
 from svrg_workbench.report.cells import outputs
@@ -19,7 +20,6 @@ from svrg_workbench.validation.plans.paper import SINGLE
 from svrg_workbench.validation.trials import Trial
 from theory.beyond.divergence import SIMPLE_THRESHOLD
 from theory.ledger import ledger, lookup
-from theory.mutation import scaled
 from theory.symbols import K, S, T, alpha, b, beta, eps, eta, m
 
 JOBS = suite.select()

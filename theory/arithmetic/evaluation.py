@@ -16,7 +16,7 @@ from mpmath import MPContext, MPIntervalContext
 from sympy import Add, Expr, Mul, Pow, Symbol
 
 from theory.checker import functions
-from theory.checker.algebra import clear, conditions, expand
+from theory.checker.algebra import Monomial, Polynomial, clear, conditions, expand, merge
 from theory.checker.functions import EULER, inert
 
 Values: TypeAlias = Mapping[Symbol, Any]  # Each is an int, a Fraction or an expression in the others.
@@ -97,6 +97,27 @@ def _fraction(end: tuple[int, int, int, int]) -> Fraction:
     return int(-mantissa if negative else mantissa) * Fraction(2) ** exponent
 
 
+def _cancels(polynomial: Polynomial) -> bool:
+    """Whether the terms add up to zero, once roots that differ by a rational factor are collected."""
+    totals: dict[Monomial, Expr] = {}
+    for monomial, q in polynomial.items():
+        ratios = ((other, _ratio(monomial, other)) for other in totals)
+        like, ratio = next(((other, ratio) for other, ratio in ratios if ratio), (monomial, 1))
+        totals[like] = totals.get(like, 0) + inert(q) * ratio
+    return not any(totals.values())
+
+
+def _ratio(first: Monomial, second: Monomial) -> Expr | None:
+    """The quotient, if it is a root of a fraction and that root is a fraction."""
+    quotient = merge(first, frozenset((atom, -q) for atom, q in second))
+    if not all(base.is_Rational and tag == 1 for (base, tag), _ in quotient):
+        return None
+    degree = math.lcm(*(q.denominator for _, q in quotient))
+    radicand = Mul(*(functions.power(base, q * degree) for (base, _), q in quotient))
+    root = functions.power(radicand, Fraction(1, degree))
+    return root if root.is_Rational else None
+
+
 @cache
 def _intervals(bits: int) -> Any:
     context = MPIntervalContext()
@@ -145,7 +166,7 @@ class _Evaluation:
             slacks = [self.value(condition.slack) for condition in conditions(constant)]
         except Unsettled:
             return False
-        return all(slack > 0 for slack in slacks) and not clear(expand(constant))[0]
+        return all(slack > 0 for slack in slacks) and _cancels(clear(expand(constant))[0])
 
     def _written(self, node: Expr) -> Expr:
         """The same value with no symbol, rounding or choice in it, and with no long power to expand."""

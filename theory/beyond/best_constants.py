@@ -18,9 +18,6 @@ from theory.beyond.growth import (
 )
 from theory.checker.functions import exp, floor
 from theory.checker.terms import Claim, le, lt
-from theory.instances.instance import Instance
-from theory.instances.point import Point
-from theory.mutation import dropped, scaled, swapped
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import GAMMA_N, MU, TWO_THIRDS
@@ -28,8 +25,9 @@ from theory.paper.lemmas import lemma_4
 from theory.paper.nonconvex import at_every_step, svrg_rate
 from theory.prover.box import on_box
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY
-from theory.symbols import Delta, L, T, alpha, b, f_star, k, m, n, nu
+from theory.statements.algorithms import STATIONARITY
+from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
+from theory.symbols import L, T, alpha, b, k, m, n, nu
 from theory.verdicts.statement import statement
 
 THIRD = Rational(1, 3)
@@ -100,24 +98,12 @@ def _rate(p: Proof, least: Known) -> Known:
     return p.combine(p.goal, [(1, p.use(svrg_rate, rho=2, gamma=least.lhs))])
 
 
-def _parabola(symbol: Symbol, value: Rational | int, size: int = 1) -> Instance:
-    return Instance({n: size, L: 1, f_star: 0, Delta: Rational(1, 2), T: 1, symbol: value})
-
-
 @statement(
     "best-nu",
     r"Theorem 3 holds with $\nu = 3/16$",
     given=[SMOOTH, LOWER_BOUND, GAP, SVRG, *EXPONENTS, T >= 1],
     where={**formulas.prescribed(formulas.THEOREM_3), **EPOCHS, b: 1},
-    claims=[
-        BEST_NU / (L * n**alpha) <= GAMMA_N,
-        formulas.BOUND_3.subs(nu, BEST_NU) >= STATIONARITY,
-    ],
-    mutants=[
-        scaled(1 - Rational(1, 10**9), _parabola(alpha, 1), part=0),
-        scaled(Rational(1, 3), _parabola(alpha, 1)),
-        dropped(alpha > 0, _parabola(alpha, -Rational(1, 8), size=2)),
-    ],
+    claims=[BEST_NU / (L * n**alpha) <= GAMMA_N, formulas.BOUND_3.subs(nu, BEST_NU) >= STATIONARITY],
 )
 def best_nu(p: Proof) -> list[Known]:
     least = least_gamma_n(p, MU, BEST_NU)
@@ -130,7 +116,6 @@ def best_nu(p: Proof) -> list[Known]:
     given=[L > 0],
     where={n: 1, b: 1, **formulas.prescribed(formulas.THEOREM_3)},
     claims=[GAMMA_N <= BEST_NU / L],
-    mutants=[scaled(Rational(99, 100), Point({L: 1}))],
 )
 def best_nu_sharp(p: Proof) -> Known:
     return p.fact(p.goal)
@@ -157,10 +142,6 @@ def _in_square(premise: Claim) -> Proof:
         BEST_MINIBATCH_NU * _SCALE <= GAMMA_N,
         formulas.BOUND_7.subs(nu, BEST_MINIBATCH_NU) >= STATIONARITY,
     ],
-    mutants=[
-        swapped(exp(THIRD), 1, _parabola(b, 8, size=27), part=0),
-        dropped(SMALL_BATCH[1], _parabola(b, 8, size=8)),
-    ],
 )
 def best_nu_minibatch(p: Proof) -> list[Known]:
     q, goal = _in_square(_fits(MU, w)), le(BEST_MINIBATCH_NU * w, scaled_gamma(MU, 1))
@@ -181,7 +162,6 @@ _EXCESS = (1 - w + u) / 16
     given=[n >= 1, L > 0, *SMALL_BATCH],
     where=formulas.prescribed(formulas.THEOREM_7),
     claims=[(BEST_MINIBATCH_NU + _EXCESS.subs(BATCHED)) * _SCALE >= GAMMA_N],
-    mutants=[scaled(Rational(999, 1000), Point({n: 10**12, b: 10**8 - 1, L: 1}))],
 )
 def best_nu_minibatch_sharp(p: Proof) -> Known:
     goal = le(scaled_gamma(MU, 1), (BEST_MINIBATCH_NU + _EXCESS) * w)

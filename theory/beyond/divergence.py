@@ -19,11 +19,11 @@ from theory.checker.functions import sqrt
 from theory.checker.terms import Claim, E, dot, eq, forall, grad, grad_i, le, sq
 from theory.instances.instance import Instance
 from theory.instances.point import Point
-from theory.mutation import dropped, scaled
 from theory.paper.algorithms import SVRG, snapshot, x_next, x_t, y
 from theory.paper.nonconvex import starts_at_snapshot
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import X, each, named
+from theory.statements.algorithms import X
+from theory.statements.hypotheses import each, named
 from theory.symbols import L, S, b, eta, lam, m, r, s, t
 from theory.verdicts.statement import statement
 
@@ -63,10 +63,6 @@ def _member(step: Rational | int) -> Member:
     where={lam: delta / eta},
     claims=[lam <= L, each((s, S + 1), GROWTH**s * E(sq(X(r))) <= E(sq(y)))],
     example=_member(Rational(3, 2)),
-    mutants=[
-        scaled(Rational(9, 10) ** s, _member(Rational(137, 100))),
-        dropped(eta >= THRESHOLD, _member(Rational(4, 3))),
-    ],
 )
 def divergence(p: Proof) -> list[Known]:
     """The least noise that the step allows offsets the mean's contraction exactly."""
@@ -111,10 +107,6 @@ _RATE = Rational(19, 16)
     where={lam: 2 / (eta * m)},
     claims=[each((s, S + 1), _RATE**s * E(sq(X(r))) <= E(sq(y)))],
     example=_member(Rational(3, 2)),
-    mutants=[
-        scaled(Rational(1, 3) ** s, _member(Rational(3, 2))),
-        dropped(eta >= SIMPLE_THRESHOLD, _member(1)),
-    ],
 )
 def divergent_step(p: Proof) -> Known:
     share = {delta: 2 / m}

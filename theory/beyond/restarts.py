@@ -1,34 +1,21 @@
 """The sharper analysis carried over to GD-SVRG."""
 
-from sympy import Rational
-
-from theory.beyond.sharper import (
-    EPOCH_COST,
-    PARABOLA,
-    SHARP_GAMMA,
-    TUNED,
-    calls,
-    sharper_svrg,
-    sharper_variance,
-)
+from theory.beyond.sharper import EPOCH_COST, SHARP_GAMMA, TUNED, calls, sharper_svrg, sharper_variance
 from theory.checker.functions import ceiling
 from theory.checker.terms import E, grad, le, sq
-from theory.instances.instance import Instance
-from theory.mutation import dropped, scaled
 from theory.paper.algorithms import EPOCHS, GD_SVRG
 from theory.paper.dominated import GAP, GRADIENT, RESTARTS, halves, halving
 from theory.paper.formulas import TWO_THIRDS
 from theory.paper.lyapunov import POSITIVE
 from theory.paper.nonconvex import at_every_step, svrg_rate
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import X, named
-from theory.symbols import Delta, K, L, S, T, b, beta, eta, gamma, k, m, n, tau
+from theory.statements.algorithms import X
+from theory.statements.hypotheses import named
+from theory.symbols import Delta, K, L, S, T, b, gamma, k, m, n, tau
 from theory.verdicts.statement import statement
 
 _FIRST_GAP = GAP.subs(k, 0) <= Delta
 _LONG_RUN = 2 * tau <= T * gamma
-_VALUES = {**PARABOLA, tau: Rational(1, 2), K: 1}
-_HALF_STEPS = {**_VALUES, eta: Rational(1, 2), beta: 1, m: 1, T: 3, gamma: Rational(3, 8)}
 
 
 @statement(
@@ -44,10 +31,6 @@ _HALF_STEPS = {**_VALUES, eta: Rational(1, 2), beta: 1, m: 1, T: 3, gamma: Ratio
     ],
     where=EPOCHS,
     claims=[halves(GAP), E(sq(grad(X(K)))) <= 2**-K * Delta / tau],
-    mutants=[
-        scaled(Rational(1, 2), Instance(_HALF_STEPS)),
-        dropped(_LONG_RUN, Instance({**_HALF_STEPS, T: 1})),
-    ],
 )
 def sharper_restarts(p: Proof) -> list[Known]:
     def run(q: Proof) -> Known:
@@ -66,9 +49,6 @@ def sharper_restarts(p: Proof) -> list[Known]:
     return [gaps, p.combine(p.goal, [(1, last)])]
 
 
-_SMALLEST = Instance({**_VALUES, n: 125, b: 2})
-
-
 @statement(
     "sharper-gd-svrg",
     r"GD-SVRG with tuned parameters: each halving costs $11 L \tau n^{2/3} + 2n$ calls",
@@ -79,7 +59,6 @@ _SMALLEST = Instance({**_VALUES, n: 125, b: 2})
         halves(GAP),
         2 * TUNED.constant * L * tau * n**TWO_THIRDS + 2 * n >= S * EPOCH_COST,
     ],
-    mutants=[scaled(Rational(1, 4), _SMALLEST), scaled(Rational(1, 4) ** k, _SMALLEST, part=0)],
 )
 def sharper_gd_svrg(p: Proof) -> list[Known]:
     def run(q: Proof) -> Known:

@@ -1,6 +1,5 @@
 """SVRG without the variance lemma's factor of 2, with the exact recursion and a tuned eta, beta and m."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sympy import Expr, Rational
@@ -20,25 +19,23 @@ from theory.beyond.growth import (
 )
 from theory.checker.functions import ceiling
 from theory.checker.terms import le, lt
-from theory.instances.instance import Instance
-from theory.mutation import Mutant, dropped, prescribed, scaled, swapped
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import TWO_THIRDS, Gamma, c_closed
 from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, variance
 from theory.paper.lyapunov import POSITIVE
 from theory.paper.nonconvex import at_every_step, svrg_rate
 from theory.prover.proof import Known, Proof
+from theory.statements.algorithms import STATIONARITY
+from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
+from theory.statements.hypotheses import named
 from theory.statements.oracle_calls import oracle_calls
-from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, named
-from theory.symbols import Delta, L, S, T, b, beta, eps, eta, f_star, k, m, n, s, t
+from theory.symbols import Delta, L, S, T, b, beta, eps, eta, k, m, n
 from theory.verdicts.statement import Statement, statement
 
 SHARP_GAMMA = Gamma(c_closed(1, 1), 1)
 GUARANTEE = named(r"$\Gamma_0 > 0$", SHARP_GAMMA > 0)
 EPOCH_COST = oracle_calls(SVRG) / S
 _SETTING = [SMOOTH, LOWER_BOUND, GAP, SVRG, b >= 1]
-PARABOLA = {L: 1, f_star: 0, Delta: Rational(1, 2), b: 1}
-_OPPOSITE = Instance({L: 1, b: 2, s: 0, t: 0}, curvatures=(1, -1), points={"x": 2})
 
 
 @statement(
@@ -46,13 +43,9 @@ _OPPOSITE = Instance({L: 1, b: 2, s: 0, t: 0}, curvatures=(1, -1), points={"x": 
     "Lemmas 3 and 4 without their factor of 2",
     given=[SMOOTH, b >= 1],
     claims=[GRADIENT + L**2 / b * DRIFT >= SECOND_MOMENT],
-    mutants=[scaled(Rational(99, 100), _OPPOSITE), swapped(1 / b, 1 / b**2, _OPPOSITE)],
 )
 def sharper_variance(p: Proof) -> Known:
     return variance(p)
-
-
-_ONE_STEP = {**PARABOLA, eta: 1, beta: 1, m: 1, T: 1}
 
 
 @statement(
@@ -61,10 +54,6 @@ _ONE_STEP = {**PARABOLA, eta: 1, beta: 1, m: 1, T: 1}
     given=[*_SETTING, *POSITIVE, m >= 1, T >= 1, GUARANTEE],
     where=EPOCHS,
     claims=[Delta / (T * SHARP_GAMMA) >= STATIONARITY],
-    mutants=[
-        scaled(Rational(99, 100), Instance(_ONE_STEP)),
-        dropped(GUARANTEE, Instance({**_ONE_STEP, eta: 3})),
-    ],
 )
 def sharper_recursion(p: Proof) -> Known:
     at_every_step(p, p.use(sharper_variance))
@@ -114,14 +103,13 @@ TUNED = Tuning(Rational(3, 2), Rational(15, 4), constant=Rational(11, 2), root=5
 TUNED_LARGE = Tuning(Rational(17, 10), Rational(37, 10), constant=Rational(93, 20), root=100, spread=1000)
 
 
-def _rate(id: str, tuning: Tuning, mutants: Sequence[Mutant]) -> Statement:
+def _rate(id: str, tuning: Tuning) -> Statement:
     @statement(
         id,
         f"Rate of SVRG with tuned parameters, for $n \\ge {tuning.root}^3$",
         given=[*_SETTING, *tuning.given, T >= 1],
         where=tuning.where | EPOCHS,
         claims=[tuning.gamma <= SHARP_GAMMA, Delta / (T * tuning.gamma) >= STATIONARITY],
-        mutants=mutants,
     )
     def rate(p: Proof) -> list[Known]:
         at_every_step(p, p.use(sharper_variance))
@@ -141,7 +129,7 @@ def calls(p: Proof) -> Known:
     return p.combine(p.goal, terms)
 
 
-def _cost(id: str, tuning: Tuning, rate: Statement, mutants: Sequence[Mutant]) -> Statement:
+def _cost(id: str, tuning: Tuning, rate: Statement) -> Statement:
     @statement(
         id,
         f"Oracle calls of SVRG with tuned parameters: the constant is {float(tuning.constant)}",
@@ -151,7 +139,6 @@ def _cost(id: str, tuning: Tuning, rate: Statement, mutants: Sequence[Mutant]) -
             eps >= STATIONARITY,
             tuning.constant * L * Delta * n**TWO_THIRDS / eps + 2 * n >= S * EPOCH_COST,
         ],
-        mutants=mutants,
     )
     def cost(p: Proof) -> list[Known]:
         p.have(le(1, m))
@@ -162,22 +149,7 @@ def _cost(id: str, tuning: Tuning, rate: Statement, mutants: Sequence[Mutant]) -
     return cost
 
 
-def _too_large_a_batch(tuning: Tuning) -> Mutant:
-    size = tuning.root**3
-    return dropped(tuning.given[1], Instance({**PARABOLA, n: size, b: size, T: 2, eps: Rational(1, 2)}))
-
-
-_SMALLEST = Instance({**PARABOLA, n: 125, b: 2, T: 16, eps: 1})
-_WRONG_RATES = [scaled(Rational(1, 2), _SMALLEST), prescribed(eta, 3 * TUNED.where[eta], _SMALLEST)]
-
-sharper_svrg = _rate("sharper-svrg", TUNED, [*_WRONG_RATES, _too_large_a_batch(TUNED)])
-sharper_cost = _cost(
-    "sharper-cost",
-    TUNED,
-    sharper_svrg,
-    [scaled(Rational(1, 8), _SMALLEST, part=0), _too_large_a_batch(TUNED)],
-)
-sharper_svrg_large = _rate("sharper-svrg-large", TUNED_LARGE, [_too_large_a_batch(TUNED_LARGE)])
-sharper_cost_large = _cost(
-    "sharper-cost-large", TUNED_LARGE, sharper_svrg_large, [_too_large_a_batch(TUNED_LARGE)]
-)
+sharper_svrg = _rate("sharper-svrg", TUNED)
+sharper_cost = _cost("sharper-cost", TUNED, sharper_svrg)
+sharper_svrg_large = _rate("sharper-svrg-large", TUNED_LARGE)
+sharper_cost_large = _cost("sharper-cost-large", TUNED_LARGE, sharper_svrg_large)

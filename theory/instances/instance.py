@@ -13,7 +13,7 @@ from theory.arithmetic.values import Value, number, sign, vector
 from theory.checker.terms import Claim, Weight
 from theory.instances.evaluator import Evaluator
 from theory.notation.printing import latex
-from theory.statements import problem
+from theory.statements import classes
 from theory.statements.proposition import Proposition
 from theory.symbols import L, f_star, lam, n, r, sigma, tau
 
@@ -92,19 +92,19 @@ class Instance:
         a, c = self.mean
         has_minimum = a > 0 and (radius is None or abs(c) <= a * radius)
         least = -size * c**2 / (2 * a) if has_minimum else Fraction(0) if a == c == 0 else None
-        if claim == problem.SMOOTH.claims[-1]:
+        if claim == classes.SMOOTH.claims[-1]:
             return all(ordered(p**2, value(L**2)) for p, _ in parts)
-        if claim == problem.CONVEX.claims[-1]:
+        if claim == classes.CONVEX.claims[-1]:
             return all(p >= 0 for p, _ in parts)
-        if claim == problem.STRONGLY_CONVEX.claims[-1]:
+        if claim == classes.STRONGLY_CONVEX.claims[-1]:
             return ordered(value(lam), a if radius is None else min(a, 0))
-        if claim == problem.BOUNDED.claims[-1]:
+        if claim == classes.BOUNDED.claims[-1]:
             steepest = max(abs(p) * (radius or 0) + abs(q) for p, q in parts)
             levels_off = bool(radius) or not any(p for p, _ in parts)
             return levels_off and ordered(size * steepest**2, value(sigma**2))
-        if claim == problem.LOWER_BOUND.claims[-1]:
+        if claim == classes.LOWER_BOUND.claims[-1]:
             return least is not None and ordered(value(f_star), least)
-        if claim == problem.DOMINATED.claims[-1] and a >= 0:
+        if claim == classes.DOMINATED.claims[-1] and a >= 0:
             steep_enough = a == 0 or (radius is None and ordered(1, 2 * a * value(tau)))
             return steep_enough and least is not None and ordered(least, value(f_star))
         return None

@@ -10,7 +10,7 @@ from theory.arithmetic.evaluation import sign
 from theory.checker.functions import floor
 from theory.checker.syntax import depends, substitute
 from theory.checker.terms import Claim, eq, le, lt
-from theory.statements.problem import Named, flatten
+from theory.statements.hypotheses import Named, flatten
 from theory.statements.proposition import Proposition, is_scalar
 from theory.symbols import n
 

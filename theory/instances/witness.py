@@ -18,8 +18,8 @@ from theory.checker.functions import is_integer
 from theory.checker.terms import Claim, E, Iterate, Mean, Relation, Term, Vector, eq, le
 from theory.instances.evaluator import Evaluator
 from theory.instances.instance import Instance
+from theory.statements.algorithms import X
 from theory.statements.definitions import sequence
-from theory.statements.problem import X
 from theory.statements.proposition import Proposition, is_scalar
 from theory.symbols import b, eta, f_star, j, k, n, r, s, t
 

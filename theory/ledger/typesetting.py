@@ -10,7 +10,8 @@ from theory.checker.terms import claim, eq
 from theory.notation import printing
 from theory.paper.algorithms import direction
 from theory.paper.formulas import Gamma, c_closed, c_previous
-from theory.statements.problem import Named, Sequence
+from theory.statements.algorithms import Sequence
+from theory.statements.hypotheses import Named
 from theory.symbols import L, b, beta, c_next, c_now, eta, r, rho, s, t
 from theory.verdicts.statement import Statement
 

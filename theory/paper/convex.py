@@ -4,12 +4,12 @@ from sympy import Rational
 
 from theory.checker.terms import E, Sum, f, grad, sq
 from theory.instances.instance import Instance
-from theory.mutation import Mutant, dropped, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG, EPOCHS, snapshot, x_next, x_t, y
 from theory.paper.lemmas import GRADIENT, gradient_below_gap, lemma_6
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH, STATIONARITY, X, x, x_star
+from theory.statements.algorithms import STATIONARITY, X, x
+from theory.statements.classes import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH, x_star
 from theory.symbols import D, Delta, L, S, T, b, eta, f_star, m, r, s, t
 from theory.verdicts.statement import Erratum, Statement, statement
 
@@ -21,12 +21,6 @@ P = E(sq(x(r, s, 0) - x_star)) + 4 * m * L * eta**2 * (E(f(y)) - f_star)
 
 _VALUES = {L: 1, f_star: 0, Delta: Rational(1, 2), D: 1, m: 1, T: 1, eta: Rational(1, 2)}
 _LONG_STEP = Instance(_VALUES)
-_QUADRATIC = Instance({**_VALUES, eta: Rational(1, 8), T: 16})
-_WRONG: list[Mutant] = [
-    scaled(Rational(1, 4), _QUADRATIC),
-    scaled(1 / T, _QUADRATIC),
-    dropped(DISTANCE, Instance({**_QUADRATIC.values, D: 0})),
-]
 
 
 def jensen(epoch: Proof) -> Known:
@@ -42,7 +36,6 @@ def jensen(epoch: Proof) -> Known:
     given=[*RUN, eta > 0, m >= 1, SHORT_STEP],
     where={**EPOCHS, b: 1},
     claims=[STATIONARITY <= formulas.BOUND_6],
-    mutants=[*_WRONG, dropped(SHORT_STEP, _LONG_STEP)],
 )
 def theorem_6_repaired(p: Proof) -> Known:
     epoch, margin = p.within(s, S), eta * (1 - 4 * L * eta)
@@ -93,7 +86,6 @@ theorem_6 = Statement(
     given=RUN,
     where={**formulas.COROLLARY_7, **EPOCHS, b: 1},
     claims=[STATIONARITY <= formulas.BOUND_COROLLARY_7],
-    mutants=[*_WRONG, prescribed(eta, 3 / L, _QUADRATIC)],
 )
 def corollary_7(p: Proof) -> Known:
     margin = 1 - 4 * L * eta
@@ -107,7 +99,6 @@ def corollary_7(p: Proof) -> Known:
     given=RUN,
     where={**formulas.COROLLARY_8, **EPOCHS, b: 1},
     claims=[STATIONARITY <= formulas.BOUND_COROLLARY_8],
-    mutants=[*_WRONG, prescribed(eta, 3 / L, _QUADRATIC)],
 )
 def corollary_8(p: Proof) -> Known:
     return p.use(theorem_6_repaired)

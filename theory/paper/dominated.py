@@ -7,14 +7,14 @@ from sympy import Expr, Rational
 
 from theory.checker.syntax import substitute
 from theory.checker.terms import Claim, E, f, grad, sq
-from theory.instances.instance import Instance
-from theory.mutation import Mutant, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, GD_SVRG
 from theory.paper.tuned import corollary_3
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import DOMINATED, LOWER_BOUND, SMOOTH, Named, X, each
-from theory.symbols import K, L, T, b, eta, f_star, k, n, tau
+from theory.statements.algorithms import X
+from theory.statements.classes import DOMINATED, LOWER_BOUND, SMOOTH
+from theory.statements.hypotheses import Named, each
+from theory.symbols import K, b, f_star, k, n, tau
 from theory.verdicts.statement import Erratum, statement
 
 GRADIENT, GAP = E(sq(grad(X(k)))), E(f(X(k))) - f_star
@@ -49,12 +49,6 @@ def _paper_run(q: Proof) -> Known:
     return q.use(corollary_3, r=k, Delta=GAP)
 
 
-_FLAT = Instance({L: Rational(1, 4), tau: 2, f_star: 0, K: 1}, curvatures=(Rational(1, 4),))
-_WRONG: list[Mutant] = [
-    scaled(Rational(1, 10) ** k, _FLAT),
-    prescribed(T, 2, _FLAT),
-    prescribed(eta, 2 / L, _FLAT),
-]
 _UNUSED = Erratum(
     "typo",
     r"Harmless: $\tau > n^{1/3}$, assumed “for ease of exposition”, changes with the scale of $f$, and no "
@@ -62,7 +56,7 @@ _UNUSED = Erratum(
 )
 
 
-_restarts = partial(statement, given=RESTARTS, where=PARAMETERS, mutants=_WRONG)
+_restarts = partial(statement, given=RESTARTS, where=PARAMETERS)
 _as_printed = partial(_restarts, given=[*RESTARTS, tau > n ** Rational(1, 3)])
 
 

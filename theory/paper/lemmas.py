@@ -1,16 +1,15 @@
 """Lemmas 3 to 7: the variance of SVRG's direction, and two inequalities that it rests on."""
 
-from sympy import Expr, Rational
+from sympy import Expr
 
 from theory.checker.axioms import u, w
 from theory.checker.terms import E, Sum, dot, f, f_i, forall, grad, grad_i, sq
-from theory.instances.instance import Instance
-from theory.mutation import dropped, reversed_, scaled, swapped
 from theory.paper import formulas
 from theory.paper.algorithms import direction, x_t, y
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import CONVEX, OPTIMAL, SMOOTH, Sequence, x_star
-from theory.symbols import L, b, f_star, j, m, s, t
+from theory.statements.algorithms import Sequence
+from theory.statements.classes import CONVEX, OPTIMAL, SMOOTH, x_star
+from theory.symbols import L, b, f_star, j, m
 from theory.verdicts.statement import Erratum, statement
 
 GRADIENT, DRIFT, SECOND_MOMENT = E(sq(grad(x_t))), E(sq(x_t - y)), E(sq(direction))
@@ -22,18 +21,6 @@ SIDES = {
 }
 VARIANCE_BOUND = SECOND_MOMENT <= formulas.VARIANCE.xreplace(SIDES)
 
-_VALUES = {L: 1, b: 2, f_star: 0, s: 0, t: 0, m: 2}
-_AT_SNAPSHOT = Instance(_VALUES, points={u: 1, w: 0})
-# The mean is flat, so the direction is all noise.
-_NOISY = Instance(_VALUES, curvatures=(1, -1), points={"x": 3, u: 1, w: 0})
-_STEEP = Instance(_VALUES, curvatures=(3, -3), points={"x": 3})
-_WRONG_VARIANCES = [
-    scaled(Rational(2, 5), _AT_SNAPSHOT),
-    swapped(DRIFT, -DRIFT, _NOISY),
-    swapped(DRIFT, DRIFT / L, Instance({**_VALUES, L: 3}, curvatures=(3, -3), points={"x": 3})),
-    dropped(SMOOTH, _STEEP),
-]
-
 
 def variance(p: Proof) -> Known:
     """E|v|^2 <= E|grad f(x)|^2 + (L^2 / b) E|x - snapshot|^2: mean and noise are orthogonal."""
@@ -42,28 +29,12 @@ def variance(p: Proof) -> Known:
     return p.show(SECOND_MOMENT <= GRADIENT + L**2 / b * DRIFT, (lipschitz + centring) / b)
 
 
-@statement(
-    "lemma-4",
-    "Variance of the mini-batch direction",
-    given=[SMOOTH, b >= 1],
-    claims=[VARIANCE_BOUND],
-    mutants=[
-        *_WRONG_VARIANCES,
-        swapped(1 / b, 1 / b**2, Instance({**_VALUES, b: 3}, curvatures=(1, -1), points={"x": 3})),
-    ],
-)
+@statement("lemma-4", "Variance of the mini-batch direction", given=[SMOOTH, b >= 1], claims=[VARIANCE_BOUND])
 def lemma_4(p: Proof) -> Known:
     return p.show(p.goal, variance(p))
 
 
-@statement(
-    "lemma-3",
-    "Variance of the direction",
-    given=[SMOOTH],
-    where={b: 1},
-    claims=[VARIANCE_BOUND],
-    mutants=_WRONG_VARIANCES,
-)
+@statement("lemma-3", "Variance of the direction", given=[SMOOTH], where={b: 1}, claims=[VARIANCE_BOUND])
 def lemma_3(p: Proof) -> Known:
     return p.use(lemma_4)
 
@@ -77,11 +48,6 @@ def bregman(u: Expr, w: Expr) -> Expr:
     "Gradients of a smooth convex function",
     given=[SMOOTH, CONVEX],
     claims=[forall([u, w], [], sq(grad_i(u) - grad_i(w)) <= 2 * L * bregman(u, w))],
-    mutants=[
-        scaled(Rational(99, 100), _AT_SNAPSHOT),
-        dropped(CONVEX, _NOISY),
-        dropped(SMOOTH, Instance(_VALUES, curvatures=(2,), points={u: 1, w: 0})),
-    ],
 )
 def lemma_5(p: Proof) -> Known:
     """The paper's g is any one f_i. Its minimising rho is 1 / L."""
@@ -110,11 +76,6 @@ def gradient_below_gap(p: Proof, u: Expr) -> Known:
             r"snapshot $\tilde x^s$; the two differ under the averaging of Theorem 6.",
         )
     ],
-    mutants=[
-        scaled(Rational(1, 5), _AT_SNAPSHOT),
-        dropped(CONVEX, _NOISY),
-        dropped(OPTIMAL, Instance({**_VALUES, f_star: Rational(1, 2)}, points={x_star: 1})),
-    ],
 )
 def lemma_6(p: Proof) -> Known:
     optimal = p.fact(OPTIMAL.claims[0])
@@ -142,11 +103,6 @@ z = Sequence("z")
     "The square of a sum",
     given=[m >= 1],
     claims=[E(sq(Sum(z(j), j, m))) <= m * E(Sum(sq(z(j)), j, m))],
-    mutants=[
-        scaled(Rational(99, 100), _AT_SNAPSHOT),
-        scaled(1 / m, _AT_SNAPSHOT),
-        reversed_(Instance(_VALUES, points={z(0): -1})),
-    ],
 )
 def lemma_7(p: Proof) -> Known:
     """The paper's r is m here."""

@@ -1,29 +1,22 @@
 """Lemmas 1 and 2: the Lyapunov function falls at each step of SVRG."""
 
-from sympy import Expr, Rational
+from sympy import Expr
 
 from theory.checker.terms import E, f, grad, sq
 from theory.inequalities.scope import Scope
-from theory.instances.instance import Instance
-from theory.mutation import dropped, prescribed, reversed_, scaled, swapped
 from theory.paper.algorithms import STEP, x_next, x_t, y
 from theory.paper.formulas import Gamma, c_previous
 from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, lemma_3, lemma_4
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import SMOOTH, flatten
-from theory.symbols import L, b, beta, c_next, c_now, eta, m, rho, s, t
+from theory.statements.classes import SMOOTH
+from theory.statements.hypotheses import flatten
+from theory.symbols import L, b, beta, c_next, c_now, eta, m, rho, t
 from theory.verdicts.statement import Erratum, Statement, statement
 
 POSITIVE = [eta > 0, beta > 0]
 # The analysis goes through for any factor rho in the variance lemma. The paper's is 2.
 VARIANCE = SECOND_MOMENT <= rho * (GRADIENT + L**2 / b * DRIFT)
 _GIVEN = [SMOOTH, STEP, VARIANCE, *POSITIVE, b >= 1, c_next >= 0]
-
-_VALUES = {L: 1, b: 1, s: 0, t: 0, eta: Rational(1, 4), beta: 1, c_next: Rational(1, 100), rho: 1}
-_AT_SNAPSHOT = Instance(_VALUES)
-# The mean is flat and the iterate far from the snapshot, so only c_t pays for the noise.
-_NOISY = Instance(_VALUES, curvatures=(1, -1), points={"x": 5})
-_STEEP = Instance(_VALUES, curvatures=(8,))
 
 
 def R(c: Expr, point: Expr) -> Expr:
@@ -53,7 +46,6 @@ def derive(factor: int = 2) -> tuple[Expr, Expr, Expr]:
     "One step, for any factor in the variance lemma",
     given=_GIVEN,
     claims=[Gamma(c_next, rho) * GRADIENT + R(c_next, x_next) <= R(c_previous(c_next, rho), x_t)],
-    mutants=[swapped(rho, rho / 2, _AT_SNAPSHOT), dropped(SMOOTH, _STEEP)],
 )
 def lyapunov_step(p: Proof) -> Known:
     return p.show(p.goal, one_step(p), unfold=[x_next])
@@ -80,19 +72,9 @@ def _divided(p: Proof, variance: Statement) -> Known:
             "and `lyapunov-step` is proved with that.",
         )
     ],
-    mutants=[
-        scaled(Rational(4, 5), _AT_SNAPSHOT),
-        prescribed(c_now, c_next, _NOISY),
-        dropped(SMOOTH, _STEEP),
-        dropped(Gamma(c_next) > 0, Instance({**_VALUES, eta: Rational(3, 2)})),
-    ],
 )
 def lemma_1(p: Proof) -> Known:
     return _divided(p, lemma_3)
-
-
-_WRONG_BATCHES = [reversed_(_AT_SNAPSHOT), scaled(1 / b, Instance({**_VALUES, b: 2}))]
-_NEGATIVE_WEIGHT = Instance({**_VALUES, eta: Rational(1, 2), c_next: -1})
 
 
 @statement(
@@ -101,7 +83,6 @@ _NEGATIVE_WEIGHT = Instance({**_VALUES, eta: Rational(1, 2), c_next: -1})
     given=[SMOOTH, STEP, *POSITIVE, b >= 1, c_next >= 0, Gamma(c_next) > 0],
     where={c_now: c_previous(c_next)},
     claims=[DECREASE],
-    mutants=[*_WRONG_BATCHES, dropped(c_next >= 0, _NEGATIVE_WEIGHT)],
 )
 def lemma_2_repaired(p: Proof) -> Known:
     return _divided(p, lemma_4)
@@ -121,7 +102,6 @@ def lemma_2_repaired(p: Proof) -> Known:
             r"where the bound is defined, as $\Gamma_t > 0$. `lemma-2-repaired` also covers $\bar c_m = 0$.",
         )
     ],
-    mutants=[*_WRONG_BATCHES, dropped(c_next > 0, _NEGATIVE_WEIGHT)],
 )
 def lemma_2(p: Proof) -> Known:
     return p.use(lemma_2_repaired)

@@ -4,24 +4,19 @@ from sympy import Rational
 
 from theory.checker.functions import sqrt
 from theory.checker.terms import E, Sum, f, grad, grad_i, sq
-from theory.instances.instance import Instance
-from theory.mutation import dropped, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG, x_next, x_t, y
 from theory.paper.lemmas import GRADIENT, SECOND_MOMENT, variance
 from theory.paper.nonconvex import at_every_step, svrg_rate
 from theory.paper.recursion import GAMMA_0, gamma_estimate
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, x
-from theory.symbols import Delta, L, S, T, b, beta, eta, f_star, m, r, rho, s, sigma, t
+from theory.statements.algorithms import STATIONARITY, X, x
+from theory.statements.classes import BOUNDED, GAP, LOWER_BOUND, SMOOTH
+from theory.symbols import Delta, L, S, T, b, beta, eta, m, r, rho, s, sigma, t
 from theory.verdicts.statement import Erratum, statement
 
 RUN = [SMOOTH, BOUNDED, LOWER_BOUND, GAP, SVRG, T >= 1]
 LIKE_SGD = STATIONARITY <= Delta / (eta * T) + 2 * L * eta * sigma**2
-
-_VALUES = {L: 1, sigma: 1, f_star: 0, Delta: Rational(1, 2), T: 1, m: 1, eta: Rational(1, 2)}
-_HUBER = Instance(_VALUES, radius=1)
-_STEEP = Instance({**_VALUES, sigma: Rational(1, 8), eta: 1})
 
 
 def like_sgd(p: Proof) -> Known:
@@ -49,7 +44,6 @@ def like_sgd(p: Proof) -> Known:
     given=[*RUN, eta > 0, m >= 1],
     where={**EPOCHS, b: 1},
     claims=[LIKE_SGD],
-    mutants=[scaled(Rational(2, 5), _HUBER), dropped(BOUNDED, _STEEP)],
 )
 def svrg_bounded_rate(p: Proof) -> Known:
     return like_sgd(p)
@@ -67,11 +61,6 @@ def svrg_bounded_rate(p: Proof) -> Known:
             r"One display of the proof drops $\nu_1$ from a denominator. The maximum in the step is right. "
             r"The proof gives $\bar\nu = 5$; the statement is proved here with $\bar\nu = 1$.",
         )
-    ],
-    mutants=[
-        scaled(Rational(2, 5), _HUBER),
-        dropped(BOUNDED, _STEEP),
-        prescribed(eta, 2 / L, Instance({**_VALUES, T: 9}, radius=1)),
     ],
 )
 def theorem_8(p: Proof) -> Known:

@@ -1,12 +1,8 @@
 """Section 3 and its mini-batch twin: from one step to Theorems 9 and 2, and descent after each epoch."""
 
-from dataclasses import replace
-
-from sympy import Expr, Rational
+from sympy import Expr
 
 from theory.checker.terms import E, Sum, eq, f, grad, le, sq
-from theory.instances.instance import Instance
-from theory.mutation import Mutant, dropped, reversed_, scaled, swapped
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG, snapshot, x_next, x_t, y
 from theory.paper.formulas import GAMMA_N, GAMMA_T, c_closed, c_previous
@@ -14,19 +10,15 @@ from theory.paper.lemmas import GRADIENT, lemma_4
 from theory.paper.lyapunov import POSITIVE, VARIANCE, R, lyapunov_step
 from theory.paper.recursion import GAMMA_0, SETTING, closed_form, least_gamma
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, x
-from theory.symbols import Delta, L, S, T, b, beta, c_next, eta, f_star, gamma, m, r, rho, s, t
-from theory.verdicts.statement import Erratum, Statement, statement
+from theory.statements.algorithms import STATIONARITY, X, x
+from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
+from theory.statements.hypotheses import each
+from theory.symbols import Delta, S, T, b, c_next, gamma, m, r, rho, s, t
+from theory.verdicts.statement import Erratum, statement
 
 EVERY_VARIANCE = each((s, S), (t, m), VARIANCE)
 ANALYSIS = [SMOOTH, SVRG, *SETTING, EVERY_VARIANCE, gamma > 0, gamma <= GAMMA_0]
 PARAMETERS = [*POSITIVE, b >= 1, m >= 1, each((t, m), GAMMA_T > 0)]
-
-_VALUES = {L: 1, b: 1, m: 1, S: 1, T: 8, eta: Rational(1, 4), beta: 1, f_star: 0, Delta: Rational(1, 2)}
-_VALUES |= {rho: 1, gamma: Rational(7, 32)}
-_GRADIENT_DESCENT = Instance(_VALUES)
-_STEEP = Instance({**_VALUES, Delta: 6}, curvatures=(12,))
-_LONG_STEP = Instance({**_VALUES, eta: 3})
 
 
 def starts_at_snapshot(p: Proof, epoch: Proof) -> Known:
@@ -41,7 +33,6 @@ def starts_at_snapshot(p: Proof, epoch: Proof) -> Known:
     "One epoch, for any factor in the variance lemma",
     given=ANALYSIS,
     claims=[each((s, S), gamma * Sum(GRADIENT, t, m) + E(f(snapshot(r, s + 1))) <= E(f(y)))],
-    mutants=[swapped(gamma, eta, _GRADIENT_DESCENT), dropped(gamma <= GAMMA_0, _LONG_STEP)],
 )
 def epoch_sum(p: Proof) -> Known:
     epoch = p.within(s, S)
@@ -62,7 +53,6 @@ def epoch_sum(p: Proof) -> Known:
     given=[*ANALYSIS, LOWER_BOUND, GAP, T >= 1],
     where=EPOCHS,
     claims=[Delta / (T * gamma) >= STATIONARITY],
-    mutants=[scaled(Rational(9, 10), _GRADIENT_DESCENT), dropped(gamma <= GAMMA_0, _LONG_STEP)],
 )
 def svrg_rate(p: Proof) -> Known:
     """T need not be a multiple of m: the algorithm runs S m >= T steps."""
@@ -91,27 +81,6 @@ RATE = [
     each((t, m), GAMMA_N <= GAMMA_T),
     STATIONARITY <= formulas.BOUND_2,
 ]
-_WRONG_RATES = [
-    scaled(Rational(4, 5), _GRADIENT_DESCENT),
-    scaled(1 / T, _GRADIENT_DESCENT),
-    dropped(SMOOTH, _STEEP),
-    dropped(PARAMETERS[-1], _LONG_STEP),
-    dropped(LOWER_BOUND, Instance({**_VALUES, f_star: Rational(1, 2), Delta: 0})),
-]
-
-
-def _any_beta(theorem: Statement) -> Statement:
-    """With beta < 0 the least Gamma_t can be the last, which ignores the noise altogether."""
-    last = GAMMA_T.subs(t, m - 1)
-    least = each((t, m), last <= GAMMA_T)
-    given = [*(claim for claim in theorem.given if claim != (beta > 0)), least]
-    return replace(theorem, given=given, claims=[RATE[0], least, STATIONARITY <= Delta / (T * last)])
-
-
-_NEGATIVE_BETA = Instance(
-    {**_VALUES, eta: Rational(2, 3), beta: Rational(-1, 2), m: 9, T: 9, Delta: Rational(1, 4)},
-    curvatures=(1, 1, 1, -1),
-)
 
 
 @statement(
@@ -127,7 +96,6 @@ _NEGATIVE_BETA = Instance(
             r"The bound can fail for a negative $\beta$.",
         )
     ],
-    mutants=[*_WRONG_RATES, Mutant("any beta", _any_beta, _NEGATIVE_BETA)],
 )
 def theorem_9(p: Proof) -> list[Known]:
     return [p.use(closed_form, rho=2), p.use(least_gamma, rho=2), p.use(svrg_rate, _paper_analysis(p))]
@@ -139,7 +107,6 @@ def theorem_9(p: Proof) -> list[Known]:
     given=[SMOOTH, LOWER_BOUND, GAP, SVRG, *POSITIVE, m >= 1, PARAMETERS[-1], T >= 1],
     where={**EPOCHS, b: 1},
     claims=RATE,
-    mutants=_WRONG_RATES,
 )
 def theorem_2(p: Proof) -> list[Known]:
     return [p.use(theorem_9, part=part) for part in range(len(RATE))]
@@ -150,7 +117,6 @@ def theorem_2(p: Proof) -> list[Known]:
     "Descent in expectation after each epoch",
     given=[SMOOTH, SVRG, *PARAMETERS],
     claims=[each((s, S), E(f(snapshot(r, s + 1))) <= E(f(y)))],
-    mutants=[reversed_(_GRADIENT_DESCENT), dropped(PARAMETERS[-1], _LONG_STEP)],
 )
 def epoch_descent(p: Proof) -> Known:
     values, epoch = _paper_analysis(p), p.within(s, S)

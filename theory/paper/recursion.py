@@ -6,10 +6,9 @@ from sympy.core.symbol import Str
 from theory.checker.functions import exp
 from theory.checker.terms import Weight, eq, le
 from theory.instances.instance import Instance
-from theory.mutation import dropped, reversed_, scaled, swapped
 from theory.paper.formulas import MU, Gamma, c_closed, c_previous
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import each
+from theory.statements.hypotheses import each
 from theory.symbols import L, b, beta, eta, m, rho, t
 from theory.verdicts.statement import statement
 
@@ -32,10 +31,7 @@ _SHORT = Instance({**_VALUES, c(2): 0, c(1): Rational(1, 16), c(0): Rational(19,
     "closed-form",
     "The closed form of $c_t$ solves the recursion",
     given=SETTING,
-    claims=[
-        each((t, m), eq(c_closed(t, rho), c_previous(c_closed(t + 1, rho), rho))),
-    ],
-    mutants=[scaled(2, _SHORT), scaled(-1, _SHORT)],
+    claims=[each((t, m), eq(c_closed(t, rho), c_previous(c_closed(t + 1, rho), rho)))],
 )
 def closed_form(p: Proof) -> Known:
     """It is an identity. At t = m the closed form is 0 as it stands."""
@@ -48,7 +44,6 @@ def closed_form(p: Proof) -> Known:
     given=[*SETTING, eq(c(m), 0), RECURSION],
     claims=[each((t, m + 1), eq(c(m - t), c_closed(m - t, rho)))],
     example=_SHORT,
-    mutants=[scaled(-1, _SHORT), dropped(RECURSION, Instance({**_VALUES, c(2): 0, c(1): 1, c(0): 1}))],
 )
 def closed_form_unique(p: Proof) -> Known:
     """By induction downwards from c_m = 0."""
@@ -66,7 +61,6 @@ def closed_form_unique(p: Proof) -> Known:
         each((t, m + 1), le(0, c_closed(t, rho))),
         each((t, m), GAMMA_0 <= Gamma(c_closed(t + 1, rho), rho)),
     ],
-    mutants=[reversed_(_SHORT), reversed_(_SHORT, part=0)],
 )
 def least_gamma(p: Proof) -> list[Known]:
     whole, q = p.within(t, m + 1), p.within(t, m)
@@ -80,10 +74,6 @@ def least_gamma(p: Proof) -> list[Known]:
     r"The paper's estimate of $\gamma_n$",
     given=[*SETTING, rho <= 2, L * eta <= MU, beta <= L, eta * L**3 <= MU * b * beta**2, m * THETA <= 1],
     claims=[eta * (1 - Rational(9, 20) * rho) <= GAMMA_0],
-    mutants=[
-        swapped(Rational(-9, 20), Rational(-1, 8), _SHORT),
-        dropped(m * THETA <= 1, Instance({**_VALUES, m: 6})),
-    ],
 )
 def gamma_estimate(p: Proof) -> Known:
     """(1 + theta)^(m - 1) <= e bounds c_1 / beta, and with it the three terms that Gamma_0 subtracts."""

@@ -1,24 +1,20 @@
 """Section 2.1: stochastic gradient descent."""
 
-from sympy import Rational, Symbol
+from sympy import Symbol
 
 from theory.checker.terms import grad, grad_i, sq
-from theory.instances.instance import Instance
-from theory.mutation import dropped, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import SGD
 from theory.paper.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, each, named
-from theory.symbols import Delta, L, T, b, eta, f_star, r, sigma, t
+from theory.statements.algorithms import STATIONARITY, X
+from theory.statements.classes import BOUNDED, GAP, LOWER_BOUND, SMOOTH
+from theory.statements.hypotheses import each, named
+from theory.symbols import Delta, L, T, b, eta, r, sigma, t
 from theory.verdicts.statement import Erratum, statement
 
 least = Symbol("g")
 LEAST = named(r"$g \le \min_t \mathbb{E}\|\nabla f(x^t)\|^2$", each((t, T), least <= GRADIENT))
-
-_HUBER = {L: 1, sigma: 1, f_star: 0, Delta: Rational(1, 2), T: 1, b: 1, eta: 1, least: 1}
-_ONE_STEP = Instance(_HUBER, radius=1)
-_STEEP = Instance({**_HUBER, sigma: Rational(1, 2)})
 
 
 @statement(
@@ -26,7 +22,6 @@ _STEEP = Instance({**_HUBER, sigma: Rational(1, 2)})
     "SGD with any step and batch",
     given=[SMOOTH, BOUNDED, LOWER_BOUND, GAP, SGD, eta > 0, b >= 1, T >= 1],
     claims=[STATIONARITY <= Delta / (eta * T) + L * eta * sigma**2 / 2],
-    mutants=[scaled(Rational(99, 100), _ONE_STEP), dropped(BOUNDED, _STEEP)],
 )
 def sgd_rate(p: Proof) -> Known:
     q = p.within(t, T)
@@ -43,12 +38,6 @@ def sgd_rate(p: Proof) -> Known:
     where={**formulas.THEOREM_1, b: 1},
     claims=[least <= formulas.BOUND_1],
     errata=[Erratum("typo", r"Algorithm 1 takes the gradient at $x$, where it means $x^t$.")],
-    mutants=[
-        scaled(Rational(99, 100), _ONE_STEP),
-        dropped(BOUNDED, _STEEP),
-        dropped(GAP, Instance({**_HUBER, Delta: Rational(1, 8)}, radius=1)),
-        prescribed(eta, 2 / L, Instance({**_HUBER, T: 4}, radius=1)),
-    ],
 )
 def theorem_1(p: Proof) -> Known:
     """The minimum is at most the mean, which is the expectation at an iterate drawn uniformly."""

@@ -6,18 +6,9 @@ from sympy import Expr
 
 from theory.checker.terms import Claim, E, eq, f, grad, sq
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import (
-    GAP,
-    LOWER_BOUND,
-    SMOOTH,
-    STATIONARITY,
-    Named,
-    X,
-    algorithm,
-    each,
-    uniform,
-    x,
-)
+from theory.statements.algorithms import STATIONARITY, X, algorithm, uniform, x
+from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
+from theory.statements.hypotheses import Named, each
 from theory.symbols import Delta, T, eta, r, t
 
 x_t, x_next = x(r, t), x(r, t + 1)

@@ -3,33 +3,24 @@
 Each says that universal constants exist. They are proved with the paper's own, mu = 1/4 and nu = 1/40.
 """
 
-from sympy import Expr, Rational
+from sympy import Expr
 
-from theory.instances.instance import Instance
-from theory.mutation import Mutant, dropped, prescribed, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import CONSTANTS, GAMMA_N, GAMMA_T, TWO_THIRDS
 from theory.paper.nonconvex import theorem_2, theorem_9
 from theory.paper.recursion import gamma_estimate, least_gamma
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, each
-from theory.symbols import Delta, L, T, alpha, b, eta, f_star, m, n, nu, t
+from theory.statements.algorithms import STATIONARITY
+from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
+from theory.statements.hypotheses import each
+from theory.symbols import Delta, L, T, alpha, b, m, n, nu, t
 from theory.verdicts.statement import Erratum, Statement, statement
 
 RUN = [SMOOTH, LOWER_BOUND, GAP, SVRG, T >= 1]
 _LAST_ITERATE = Erratum(
     "unstated hypothesis", "It inherits $p_m = 1$ from Theorem 2, whose parameters it sets."
 )
-
-_VALUES = {L: 1, b: 1, alpha: 1, T: 8, f_star: 0, Delta: Rational(1, 2)}
-_QUADRATIC = Instance(_VALUES)
-_BATCHED = Instance({**_VALUES, b: 2, T: 1}, curvatures=(1,) * 3)
-_WRONG: list[Mutant] = [
-    scaled(Rational(1, 10), _QUADRATIC),
-    prescribed(eta, 3 / L, _QUADRATIC),
-    dropped(SMOOTH, Instance({**_VALUES, Delta: 6}, curvatures=(12,))),
-]
 
 
 def _estimate_then(p: Proof, rate: Statement, least: Expr) -> list[Known]:
@@ -49,7 +40,6 @@ def _estimate_then(p: Proof, rate: Statement, least: Expr) -> list[Known]:
     where={**formulas.THEOREM_3, **CONSTANTS, **EPOCHS, b: 1},
     claims=[each((t, m), nu / (L * n**alpha) <= GAMMA_T), STATIONARITY <= formulas.BOUND_3],
     errata=[_LAST_ITERATE],
-    mutants=[*_WRONG, prescribed(nu, Rational(1, 5), _QUADRATIC)],
 )
 def theorem_3(p: Proof) -> list[Known]:
     return _estimate_then(p, theorem_2, nu / (L * n**alpha))
@@ -61,7 +51,6 @@ def theorem_3(p: Proof) -> list[Known]:
     given=RUN,
     where={**formulas.COROLLARY_3, **CONSTANTS, **EPOCHS, b: 1},
     claims=[each((t, m), nu / (L * n**TWO_THIRDS) <= GAMMA_T), STATIONARITY <= formulas.BOUND_COROLLARY_3],
-    mutants=_WRONG,
 )
 def corollary_3(p: Proof) -> list[Known]:
     return [p.use(theorem_3, part=part, alpha=TWO_THIRDS) for part in (0, 1)]
@@ -74,11 +63,6 @@ def corollary_3(p: Proof) -> list[Known]:
     where={**formulas.THEOREM_7, **CONSTANTS, **EPOCHS},
     claims=[each((t, m), nu * b / (L * n**TWO_THIRDS) <= GAMMA_T), STATIONARITY <= formulas.BOUND_7],
     errata=[_LAST_ITERATE],
-    mutants=[
-        prescribed(nu, Rational(1, 5), _BATCHED),
-        scaled(1 / b**6, _BATCHED),
-        dropped(GAP, Instance({**_BATCHED.values, Delta: 0}, curvatures=(1,) * 3)),
-    ],
 )
 def theorem_7(p: Proof) -> list[Known]:
     return _estimate_then(p, theorem_9, nu * b / (L * n**TWO_THIRDS))

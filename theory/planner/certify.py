@@ -16,18 +16,9 @@ from theory.checker.terms import Claim, eq, le
 from theory.instances.point import Point
 from theory.paper.algorithms import AVERAGED_SVRG, EPOCHS
 from theory.planner.request import Plan, Request
+from theory.statements.classes import BOUNDED, CONVEX, DISTANCE, DOMINATED, GAP, LOWER_BOUND, OPTIMAL, SMOOTH
+from theory.statements.hypotheses import Named
 from theory.statements.oracle_calls import oracle_calls
-from theory.statements.problem import (
-    BOUNDED,
-    CONVEX,
-    DISTANCE,
-    DOMINATED,
-    GAP,
-    LOWER_BOUND,
-    OPTIMAL,
-    SMOOTH,
-    Named,
-)
 from theory.symbols import D, Delta, K, L, T, b, beta, eps, eta, m, n, r, sigma, tau
 from theory.verdicts.statement import Statement
 

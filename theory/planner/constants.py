@@ -18,7 +18,7 @@ from theory.instances.point import Point
 from theory.paper.formulas import GAMMA_N, GAMMA_T, THEOREM_3
 from theory.paper.recursion import least_gamma
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import each
+from theory.statements.hypotheses import each
 from theory.symbols import L, alpha, b, k, m, n, t
 from theory.verdicts.statement import Statement, Verdict
 

@@ -37,7 +37,7 @@ from theory.prover.known import Known, Unproved
 from theory.prover.remainder import closings, reduced, simplified
 from theory.prover.squares import coefficients, match
 from theory.statements.definitions import Line, readings, sequence
-from theory.statements.problem import Named
+from theory.statements.hypotheses import Named
 from theory.symbols import L
 
 if TYPE_CHECKING:

@@ -22,8 +22,9 @@ from theory.checker.draws import time_of
 from theory.checker.syntax import COMPONENT, depends, substitute
 from theory.checker.terms import Batch, Claim, Coin, E, Entry, Hit, Iterate, Mean, Sum, f, f_i, grad, grad_i
 from theory.notation.printing import text
+from theory.statements.algorithms import X
 from theory.statements.definitions import LARGE, Line, Ranges, Use, define, may_meet, sequence
-from theory.statements.problem import Named, X, flatten
+from theory.statements.hypotheses import Named, flatten
 from theory.symbols import n, r
 
 Tosses = frozenset[tuple[Expr, bool]]

@@ -25,7 +25,7 @@ from theory.checker.terms import (
 )
 from theory.notation.printing import latex, text
 from theory.statements.definitions import Run, define, loops
-from theory.statements.problem import Named, flatten
+from theory.statements.hypotheses import Named, flatten
 from theory.symbols import n
 
 

@@ -8,8 +8,9 @@ from theory.checker.syntax import depends, fits, substitute
 from theory.checker.terms import Claim, Forall, Relation, eq, le
 from theory.inequalities.contradiction import impossible
 from theory.notation.printing import plain, text
+from theory.statements.classes import BOUNDED, DOMINATED, LOWER_BOUND, SMOOTH, STRONGLY_CONVEX
 from theory.statements.definitions import loops
-from theory.statements.problem import BOUNDED, DOMINATED, LOWER_BOUND, SMOOTH, STRONGLY_CONVEX, Named
+from theory.statements.hypotheses import Named
 from theory.statements.proposition import Proposition, guards, is_scalar
 from theory.symbols import L, lam, n, tau
 

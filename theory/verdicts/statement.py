@@ -6,7 +6,7 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import Any, Literal, Protocol
 
 from theory.checker import rules
 from theory.checker.axioms import closed
@@ -18,9 +18,6 @@ from theory.instances.witness import find_witness
 from theory.prover.proof import Known, Proof, Unproved
 from theory.statements.proposition import Proposition
 from theory.verdicts.clashes import clash
-
-if TYPE_CHECKING:
-    from theory.mutation import Mutant
 
 Verdict = Literal["proved", "refuted", "undecided"]
 Grade = Literal["typo", "unstated hypothesis", "change to the result"]
@@ -56,7 +53,7 @@ class Statement(Proposition):
     counterexample: Counterexample | None = None
     repair: Statement | None = None
     errata: Sequence[Erratum] = ()
-    mutants: Sequence[Mutant] = ()
+    mutants: Sequence[object] = ()  # False variants, for tests. No verdict reads them.
     example: Instance | None = None
 
     @property

@@ -30,7 +30,7 @@ from theory.notation.printing import latex
 from theory.paper import formulas, lyapunov
 from theory.paper.algorithms import SVRG
 from theory.paper.recursion import THETA
-from theory.statements.problem import BOUNDED, CONVEX, DOMINATED, GAP, SMOOTH
+from theory.statements.classes import BOUNDED, CONVEX, DOMINATED, GAP, SMOOTH
 from theory.symbols import L, alpha, b, beta, c_next, eta, m, mu, n, rho, t
 
 # Theorem 3's parameters for b = 1, and Theorem 7's for alpha = 2/3.

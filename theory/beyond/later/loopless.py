@@ -1,16 +1,14 @@
 """Loopless SVRG (Kovalev, Horváth and Richtárik, 2020): a coin, not a count, moves the snapshot."""
 
-from sympy import Rational
-
 from theory.beyond.later.setting import PROBLEM, chance, coin, h
 from theory.checker.functions import ceiling
 from theory.checker.terms import Batch, E, eq, grad, grad_i, sq
-from theory.mutation import dropped, scaled
-from theory.paper.complexity.cost import HALF, N, complexity, nearly_solved, quadratic, reached
+from theory.paper.complexity.cost import N, complexity, reached
 from theory.paper.formulas import TWO_THIRDS
 from theory.paper.single_loop import VALUE, averaged, later, method, noise, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import STATIONARITY, Sequence, X, each
+from theory.statements.algorithms import STATIONARITY, Sequence, X
+from theory.statements.hypotheses import each
 from theory.symbols import Delta, L, T, b, eps, eta, n, r, t
 from theory.verdicts.statement import statement
 
@@ -30,10 +28,6 @@ GAIN = eta * (3 - 2 * h) / 4
     "Rate of loopless SVRG",
     given=[*PROBLEM, LOOPLESS_SVRG, T >= 1, chance > 0, chance <= 1, eta > 0, h <= 1, SHORT_STEP],
     claims=[STATIONARITY <= Delta / (GAIN * T)],
-    mutants=[
-        scaled(HALF, quadratic({eta: Rational(1, 4), chance: 1, T: 8})),
-        dropped(h <= 1, quadratic({eta: 2, chance: 1, b: 72, T: 1})),
-    ],
 )
 def loopless_svrg_rate(p: Proof) -> Known:
     """The potential is f(x) + c |x - w|^2. Refreshes shrink the drift by p, and Young takes half of that."""
@@ -55,7 +49,6 @@ def loopless_svrg_rate(p: Proof) -> Known:
     where={chance: b / n, eta: 2 * b / (5 * L * n**TWO_THIRDS), N: 2 * Delta / (eta * eps), T: ceiling(N)},
     constant=4 + 15 * L * Delta,
     rate=n + n**TWO_THIRDS / eps,
-    witness=nearly_solved({}),
 )
 def loopless_svrg(p: Proof) -> list[Known]:
     half = p.show(eta / 2 <= GAIN)

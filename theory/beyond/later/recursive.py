@@ -4,26 +4,18 @@ The error of the direction grows only with the last step, not with the drift fro
 allows steps of order b / (L sqrt(n)), and brings the cost down to O(n + sqrt(n) / eps).
 """
 
-from sympy import Expr, Rational
+from sympy import Expr
 
 from theory.beyond.later.setting import PROBLEM, chance, coin, h
 from theory.checker.functions import ceiling, floor, sqrt
 from theory.checker.terms import Batch, E, Sum, eq, f, grad, grad_i, le, sq
-from theory.mutation import dropped, scaled
 from theory.paper.algorithms import EPOCHS
-from theory.paper.complexity.cost import (
-    HALF,
-    WHOLE_EPOCHS,
-    N,
-    complexity,
-    nearly_solved,
-    quadratic,
-    reached,
-    without_n,
-)
+from theory.paper.complexity.cost import HALF, WHOLE_EPOCHS, N, complexity, reached
 from theory.paper.single_loop import VALUE, averaged, later, method, noise
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import GAP, LOWER_BOUND, STATIONARITY, Sequence, X, algorithm, each, uniform, x
+from theory.statements.algorithms import STATIONARITY, Sequence, X, algorithm, uniform, x
+from theory.statements.classes import GAP, LOWER_BOUND
+from theory.statements.hypotheses import each
 from theory.symbols import Delta, L, S, T, b, eps, eta, m, n, r, s, t
 from theory.verdicts.statement import statement
 
@@ -47,8 +39,6 @@ def inexact_step(q: Proof, weight: Expr, *time: Expr) -> Known:
 
 
 BOUND = 2 * Delta / (eta * T)
-_EXACT = quadratic({eta: 1, chance: 1, m: 1, T: 2})
-_OVERSHOOT = quadratic({eta: 2, chance: 1, m: 1, T: 1})
 
 SARAH = algorithm(
     "SARAH",
@@ -68,7 +58,6 @@ SARAH_STEP = (m - 1) * h**2 <= b * (1 - h)
     given=[*PROBLEM, SARAH, T >= 1, m >= 1, eta > 0, SARAH_STEP],
     where=EPOCHS,
     claims=[STATIONARITY <= BOUND],
-    mutants=[scaled(Rational(99, 100), _EXACT), dropped(SARAH_STEP, _OVERSHOOT)],
 )
 def sarah_rate(p: Proof) -> Known:
     """An error made now lasts for the rest of the epoch, so it is weighted by the steps that are left."""
@@ -100,13 +89,7 @@ PAGE_STEP = (1 - chance) * h**2 <= chance * b * (1 - h)
 _PAGE_RUN = [*PROBLEM, PAGE, T >= 1, chance > 0, chance <= 1, eta > 0]
 
 
-@statement(
-    "page-rate",
-    "Rate of PAGE",
-    given=[*_PAGE_RUN, PAGE_STEP],
-    claims=[STATIONARITY <= BOUND],
-    mutants=[scaled(Rational(99, 100), _EXACT), dropped(PAGE_STEP, _OVERSHOOT)],
-)
+@statement("page-rate", "Rate of PAGE", given=[*_PAGE_RUN, PAGE_STEP], claims=[STATIONARITY <= BOUND])
 def page_rate(p: Proof) -> Known:
     """An error lasts 1 / p steps on average, so the potential is f + eta / (2 p) |v - grad f|^2."""
     q, weight = p.within(t, T), eta / (2 * chance)
@@ -130,7 +113,6 @@ _FAMILIAR_STEP = eta <= 1 / (L * (1 + _SPREAD))
     "Rate of PAGE, with the step in its familiar form",
     given=[*_PAGE_RUN, _FAMILIAR_STEP],
     claims=[STATIONARITY <= BOUND],
-    mutants=[scaled(Rational(99, 100), _EXACT), dropped(_FAMILIAR_STEP, _OVERSHOOT)],
 )
 def page_step(p: Proof) -> Known:
     p.have(h * (1 + _SPREAD) <= 1, L * (1 + _SPREAD) * p.fact(_FAMILIAR_STEP))
@@ -141,12 +123,7 @@ def page_step(p: Proof) -> Known:
 # Both spend as much on corrections as on full gradients, and then take the same step.
 _BALANCED = sqrt(n / 2) / b
 _TUNED = {eta: 1 / (L * (1 + _BALANCED)), N: 2 * Delta / (eta * eps)}
-_SHARED = {
-    "constant": 2 + 14 * L * Delta,
-    "rate": n + sqrt(n) / eps,
-    "witness": nearly_solved({}),
-    "mutants": [without_n(n + sqrt(n) / eps)],
-}
+_SHARED = {"constant": 2 + 14 * L * Delta, "rate": n + sqrt(n) / eps}
 
 
 def _cost(p: Proof, leading: Known) -> Known:

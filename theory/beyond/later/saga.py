@@ -6,33 +6,28 @@ The rate is proved for any correction d_i that is at most L |x - phi_i| long. If
 leaves the shared h out, then d_i = grad g_i(x) - grad g_i(phi_i), which qualifies when g_i is L-smooth too.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
-
-from sympy import Expr, Rational
+from sympy import Rational
 
 from theory.beyond.later.loopless import GAIN
 from theory.beyond.later.setting import PROBLEM, chance, h
 from theory.checker.functions import ceiling
-from theory.checker.terms import Batch, Claim, E, Hit, Mean, eq, grad, grad_i, sq
-from theory.mutation import Mutant, dropped, scaled
-from theory.paper.complexity.cost import N, complexity, nearly_solved, quadratic, reached
+from theory.checker.terms import Batch, E, Hit, Mean, eq, grad, grad_i, sq
+from theory.paper.complexity.cost import N, complexity, reached
 from theory.paper.formulas import TWO_THIRDS
 from theory.paper.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import SMOOTH, STATIONARITY, Sequence, X, each
+from theory.statements.algorithms import STATIONARITY, Sequence, X
+from theory.statements.classes import SMOOTH
+from theory.statements.hypotheses import each
 from theory.symbols import Delta, L, T, b, eps, eta, n, r, t
-from theory.verdicts.statement import Statement, statement
+from theory.verdicts.statement import statement
 
 # The table holds grad f_i(phi), where phi is the point at which i was last drawn.
 phi, drawn = Sequence(r"\phi", per_component=True)(r, t), Hit(b, r, t)
 d = Sequence("d", per_component=True)(r, t)
 _TABLE = eq(phi.subs(t, 0), X(r)), each((t, T), eq(later(phi), drawn * x_t + (1 - drawn) * phi))
 SAGA = method(
-    "SAGA",
-    Batch(d, b, r, t) + Mean(grad_i(phi)),
-    *_TABLE,
-    each((t, T), eq(d, grad_i(x_t) - grad_i(phi))),
+    "SAGA", Batch(d, b, r, t) + Mean(grad_i(phi)), *_TABLE, each((t, T), eq(d, grad_i(x_t) - grad_i(phi)))
 )
 direction = Batch(d, b, r, t) - Mean(d) + grad(x_t)
 GENERAL_SAGA = method("SAGA with any correction $d_i$", direction, *_TABLE)
@@ -48,17 +43,8 @@ def refreshed(p: Proof) -> Known:
     return p.show(chance <= 1 - MISSED, (product + MISSED * p.axiom("bernoulli", a=1 / n, p=b)) * n / (n + b))
 
 
-def correcting(value: Expr, instead_of: Claim | None = None) -> Callable[[Statement], Statement]:
-    """The edit that fixes d_i, at the cost of one hypothesis if that is named."""
-    line = each((t, T), eq(d, value))
-    return lambda general: replace(general, given=[*(c for c in general.given if c != instead_of), line])
-
-
 _RATE = {"where": REFRESH, "claims": [STATIONARITY <= Delta / (GAIN * T)]}
 _STEPS = [T >= 1, eta > 0, h <= 1, SHORT_STEP]
-_SLOW = replace(quadratic({eta: Rational(1, 8), T: 3}, copies=2), points={"d": 0})
-_OVERSHOOTING = replace(quadratic({eta: 2, b: 200, T: 1}, copies=2), points={"d": 0})
-_MUTANTS = [scaled(Rational(1, 10), _SLOW), dropped(h <= 1, _OVERSHOOTING)]
 
 
 @statement(
@@ -66,15 +52,6 @@ _MUTANTS = [scaled(Rational(1, 10), _SLOW), dropped(h <= 1, _OVERSHOOTING)]
     "Rate of SAGA with any short correction, as when its table leaves out a regulariser",
     given=[*PROBLEM, n >= 2, GENERAL_SAGA, SHORT_CORRECTION, *_STEPS],
     **_RATE,
-    mutants=[
-        *_MUTANTS,
-        # This is SGD, which leaves a minimiser.
-        Mutant(
-            "with whole gradients for corrections",
-            correcting(grad_i(x_t), instead_of=SHORT_CORRECTION),
-            replace(quadratic({eta: Rational(1, 8), T: 2, Delta: 0}, copies=2), slopes=(1, -1), start=0),
-        ),
-    ],
 )
 def saga_general_rate(p: Proof) -> Known:
     """As for loopless SVRG, but which entries are refreshed depends on the noise: Young bounds that too."""
@@ -92,7 +69,7 @@ def saga_general_rate(p: Proof) -> Known:
     return averaged(q, step, VALUE + c * drift, GAIN, [phi])
 
 
-@statement("saga-rate", "Rate of SAGA", given=[*PROBLEM, n >= 2, SAGA, *_STEPS], **_RATE, mutants=_MUTANTS)
+@statement("saga-rate", "Rate of SAGA", given=[*PROBLEM, n >= 2, SAGA, *_STEPS], **_RATE)
 def saga_rate(p: Proof) -> Known:
     """Its correction is short by smoothness, and its direction is the general one."""
     q = p.within(t, T)
@@ -115,7 +92,6 @@ def saga_rate(p: Proof) -> Known:
     },
     constant=2 + 13 * L * Delta,
     rate=n + n**TWO_THIRDS / eps,
-    witness=nearly_solved({}, copies=2),
 )
 def saga(p: Proof) -> list[Known]:
     size = (n + b) ** TWO_THIRDS

@@ -3,7 +3,7 @@
 from sympy import Symbol
 
 from theory.checker.terms import Coin
-from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH
+from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import L, b, eta, r, t
 
 PROBLEM = [SMOOTH, LOWER_BOUND, GAP, b >= 1]

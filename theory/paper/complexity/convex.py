@@ -3,16 +3,15 @@
 from theory.checker.functions import sqrt
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG
-from theory.paper.complexity.cost import N, complexity, nearly_solved, reached, without_n
+from theory.paper.complexity.cost import N, complexity, reached
 from theory.paper.complexity.nonconvex import tuned
 from theory.paper.convex import corollary_7, corollary_8
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH
+from theory.statements.classes import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH
 from theory.symbols import D, Delta, L, eps, n
 
 RUN = [SMOOTH, CONVEX, OPTIMAL, GAP, Delta > 0, DISTANCE, AVERAGED_SVRG]
 CONSTANT = 3 + 3 * L * (16 * L * D + Delta)
-WITNESS = nearly_solved({})
 
 
 @complexity(
@@ -22,8 +21,6 @@ WITNESS = nearly_solved({})
     where=tuned(formulas.COROLLARY_7, formulas.BOUND_COROLLARY_7),
     constant=CONSTANT,
     rate=n + sqrt(n) / eps,
-    witness=WITNESS,
-    mutants=[without_n(n + sqrt(n) / eps)],
 )
 def corollary_9(p: Proof) -> list[Known]:
     return [p.show(p.goals[0], 3 * n * p.axiom("ceiling-below", a=N / n)), reached(p, p.use(corollary_7))]
@@ -36,7 +33,6 @@ def corollary_9(p: Proof) -> list[Known]:
     where=tuned(formulas.COROLLARY_8, formulas.BOUND_COROLLARY_8),
     constant=CONSTANT,
     rate=n / eps,
-    witness=WITNESS,
 )
 def corollary_10(p: Proof) -> list[Known]:
     return [p.show(p.goals[0], 3 * n * p.axiom("ceiling-below", a=N / n)), reached(p, p.use(corollary_8))]

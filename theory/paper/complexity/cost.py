@@ -4,20 +4,18 @@ The cost is counted from the algorithm's own lines, by `theory.statements.oracle
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from sympy import Expr, Rational, Symbol, latex, symbols, sympify
 
 from theory.checker.functions import as_sympy, ceiling, exp, floor, log
 from theory.checker.terms import Claim, eq, le
-from theory.instances.instance import Instance
-from theory.mutation import Mutant, dropped, prescribed, scaled
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.prover.proof import Known, Proof
+from theory.statements.algorithms import STATIONARITY
+from theory.statements.hypotheses import Named
 from theory.statements.oracle_calls import oracle_calls
-from theory.statements.problem import STATIONARITY, Named
-from theory.symbols import D, Delta, L, S, T, b, eps, f_star, m, n, sigma
+from theory.symbols import D, Delta, L, S, T, b, eps, m, n, sigma
 from theory.verdicts.statement import Argument, Statement, statement
 
 # Oracle calls, the constant and the rate of O(.); steps needed and epoch length before rounding; a start.
@@ -40,23 +38,6 @@ def inline(e: Expr) -> str:
     )
 
 
-def quadratic(values: Mapping[Symbol, Any], copies: int = 1, radius: int | None = None) -> Instance:
-    """Copies of x^2 / 2 from x^0 = 1, with the constants that are exact for it."""
-    exact = {L: 1, f_star: 0, Delta: HALF, D: 1, sigma: 1, b: 1}
-    return Instance({**exact, **values}, curvatures=(1,) * copies, radius=radius)
-
-
-def nearly_solved(values: Mapping[Symbol, Any], copies: int = 1, radius: int | None = None) -> Instance:
-    """The same from x^0 = 1/8, which is just short of accurate, so that prescribed runs are short."""
-    near = {Delta: Rational(1, 128), D: Rational(1, 64), eps: Rational(1, 80)}
-    return replace(quadratic({**near, **values}, copies, radius), start=Rational(1, 8))
-
-
-def without_n(rate: Expr) -> Mutant:
-    """The false claim that the first full gradient is free."""
-    return prescribed(RATE, rate - n, nearly_solved({eps: HALF}, copies=64))
-
-
 def complexity(
     id: str,
     title: str,
@@ -65,16 +46,10 @@ def complexity(
     where: Mapping[Symbol, Any],
     constant: Expr,
     rate: Expr,
-    witness: Instance,
     accuracy: Expr = STATIONARITY,
-    too_short: int = 1,
-    mutants: Sequence[Mutant] = (),
     **parts: Any,
 ) -> Callable[[Argument], Statement]:
-    """Decorate the proof that the algorithm's calls are at most `constant * rate`, and reach eps.
-
-    The witness shows two mutants false: a rate better by a factor of eps, and a run cut short.
-    """
+    """Decorate the proof that the algorithm's calls are at most `constant * rate`, and reach eps."""
     if varying := sympify(constant).free_symbols - FIXED:
         raise ValueError(f"The constant of {id} depends on {varying}: move that into the rate.")
     return statement(
@@ -83,7 +58,6 @@ def complexity(
         given=[*given, *SMALL],
         where={**where, IFO: oracle_calls(*given), C: constant, RATE: rate},
         claims=[le(IFO, C * RATE), le(accuracy, eps)],
-        mutants=[scaled(eps, witness, part=0), prescribed(T, too_short, witness), *mutants],
         **parts,
     )
 
@@ -99,10 +73,6 @@ def reached(p: Proof, rate: Known, steps: Expr = N) -> Known:
     given=[n >= 1, b >= 1, N > 0, M >= 1],
     where={m: floor(M), S: ceiling(N / m)},
     claims=[SVRG_CALLS <= n + 2 * b * M + 2 * N * (n / M + b)],
-    mutants=[
-        scaled(HALF, quadratic({N: HALF, M: 1})),
-        dropped(M >= 1, quadratic({N: 1, M: -HALF})),
-    ],
 )
 def epoch_cost(p: Proof) -> Known:
     """There are at most N / m + 1 epochs, and the floor keeps at least half of M."""
@@ -116,7 +86,6 @@ def epoch_cost(p: Proof) -> Known:
     "The logarithm that takes G below eps",
     given=[G > 0, *SMALL],
     claims=[log(1 / eps) >= HALF, log(1 + G / eps) <= (1 + 2 * G) * log(1 / eps)],
-    mutants=[scaled(HALF, quadratic({G: 1, eps: HALF})), dropped(SMALL[1], quadratic({G: 1, eps: 1}))],
 )
 def logarithm(p: Proof) -> list[Known]:
     reciprocal = p.axiom("log-tangent", a=eps) + p.axiom("log-product", a=eps, c=1 / eps)

@@ -1,39 +1,18 @@
 """Corollaries 5 and 6: the oracle calls of GD-SVRG."""
 
-from dataclasses import replace
-
 from theory.checker.axioms import u
 from theory.checker.functions import ceiling, log
 from theory.checker.terms import E, f, grad, sq
-from theory.mutation import reversed_, scaled
 from theory.paper.algorithms import GD_SVRG
-from theory.paper.complexity.cost import (
-    HALF,
-    RATE,
-    SVRG_CALLS,
-    C,
-    G,
-    below_eps,
-    complexity,
-    logarithm,
-    nearly_solved,
-    quadratic,
-)
+from theory.paper.complexity.cost import HALF, RATE, SVRG_CALLS, C, G, below_eps, complexity, logarithm
 from theory.paper.complexity.nonconvex import epochs
 from theory.paper.dominated import PARAMETERS, gd_svrg_gradient
 from theory.paper.formulas import TWO_THIRDS
 from theory.paper.lemmas import gradient_below_gap
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import (
-    DOMINATED,
-    LOWER_BOUND,
-    OPTIMAL,
-    SMOOTH,
-    STRONGLY_CONVEX,
-    X,
-    named,
-    x_star,
-)
+from theory.statements.algorithms import X
+from theory.statements.classes import DOMINATED, LOWER_BOUND, OPTIMAL, SMOOTH, STRONGLY_CONVEX, x_star
+from theory.statements.hypotheses import named
 from theory.symbols import Delta, K, L, T, eps, f_star, lam, n, tau
 from theory.verdicts.statement import Erratum, statement
 
@@ -42,11 +21,7 @@ HALVINGS = log(1 + G / eps) / log(2)
 RESTARTED = {**PARAMETERS, G: 2 * L * Delta, K: ceiling(HALVINGS)}
 # There are at most this many restarts for each unit of log(1 / eps).
 RESTARTS = 4 + 8 * L * Delta
-SHARED = {
-    "accuracy": E(sq(grad(X(K)))),
-}
-_VALUES = {tau: HALF, lam: 1}
-_AT_ONE = replace(quadratic(_VALUES), points={u: 1})
+SHARED = {"accuracy": E(sq(grad(X(K))))}
 
 
 def _cost(p: Proof) -> Known:
@@ -65,7 +40,6 @@ def _cost(p: Proof) -> Known:
     where=RESTARTED,
     constant=RESTARTS * (8 + 280 * L),
     rate=(n + tau * n**TWO_THIRDS) * log(1 / eps),
-    witness=nearly_solved(_VALUES),
     errata=[
         Erratum(
             "typo",
@@ -88,7 +62,6 @@ def corollary_5(p: Proof) -> list[Known]:
     given=[STRONGLY_CONVEX, OPTIMAL],
     where={tau: 1 / (2 * lam)},
     claims=[DOMINATED.claims[-1]],
-    mutants=[scaled(HALF, _AT_ONE), reversed_(replace(_AT_ONE, values={**_AT_ONE.values, lam: HALF}))],
 )
 def strongly_convex_dominated(p: Proof) -> Known:
     below = p.fact(STRONGLY_CONVEX).at(u=u, w=x_star) + p.fact(OPTIMAL.claims[0])
@@ -103,7 +76,6 @@ def strongly_convex_dominated(p: Proof) -> Known:
     where={**RESTARTED, tau: 1 / (2 * lam)},
     constant=RESTARTS * 140,
     rate=(n + n**TWO_THIRDS * L / lam) * log(1 / eps),
-    witness=nearly_solved(_VALUES),
     **SHARED,
 )
 def corollary_6(p: Proof) -> list[Known]:

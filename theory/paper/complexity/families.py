@@ -8,14 +8,19 @@ from sympy import Expr, Symbol
 from theory.checker.syntax import HIDDEN, depends
 from theory.checker.terms import E, Term, grad, le, lt, sq
 from theory.instances.instance import Instance
-from theory.paper.complexity.cost import FIXED, IFO, RATE, SMALL, C, inline
+from theory.paper.complexity.cost import FIXED, HALF, IFO, RATE, SMALL, C, inline
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import STATIONARITY, Named, X, flatten, x_star
-from theory.symbols import T, alpha, eps, f_star, n, r
+from theory.statements.algorithms import STATIONARITY, X
+from theory.statements.classes import x_star
+from theory.statements.hypotheses import Named, flatten
+from theory.symbols import D, Delta, L, T, alpha, b, eps, f_star, n, r, sigma
 from theory.verdicts.statement import Erratum, Statement
 
 # What all members of a family have in common.
 _SHARED = FIXED | {f_star, alpha}
+# x^2 / 2 from x^0 = 1, with the constants that are exact for it, and the same with bounded gradients.
+PARABOLA = Instance({L: 1, f_star: 0, Delta: HALF, D: 1, sigma: 1, b: 1})
+HUBER = replace(PARABOLA, radius=1)
 
 
 @dataclass(frozen=True)
@@ -85,5 +90,4 @@ def for_some_constant(id: str, repair: Statement, rate: Expr, family: Family, *e
         counterexample=family,
         repair=repair,
         errata=errata,
-        mutants=(),
     )

@@ -1,22 +1,19 @@
 """Gradient descent. Table 1 quotes its rates; here they are proved from the update rule."""
 
-from sympy import Rational
-
 from theory.checker.functions import ceiling, exp, floor, log
 from theory.checker.terms import E, eq, f, grad, le
-from theory.mutation import dropped, scaled
-from theory.paper.complexity.cost import HALF, G, N, below_eps, complexity, logarithm, quadratic, reached
+from theory.paper.complexity.cost import G, N, below_eps, complexity, logarithm, reached
 from theory.paper.lemmas import gradient_below_gap
 from theory.paper.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import DOMINATED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, X, algorithm, x
+from theory.statements.algorithms import STATIONARITY, X, algorithm, x
+from theory.statements.classes import DOMINATED, GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import Delta, L, T, eps, eta, f_star, n, r, t, tau
 from theory.verdicts.statement import statement
 
 GD = method("gradient descent", grad(x_t))
 LAST_ITERATE = algorithm("gradient descent, last iterate", *GD.claims[:-1], eq(X(r + 1), x(r, T)))
 PROBLEM, SHORT_STEP = [SMOOTH, LOWER_BOUND, GAP], L * eta <= 1
-_OVERSHOOT = quadratic({eta: 2, T: 1, tau: HALF})
 
 
 def decrease(q: Proof) -> Known:
@@ -30,7 +27,6 @@ def decrease(q: Proof) -> Known:
     "Rate of gradient descent",
     given=[*PROBLEM, GD, eta > 0, SHORT_STEP, T >= 1],
     claims=[STATIONARITY <= 2 * Delta / (eta * T)],
-    mutants=[scaled(Rational(99, 100), quadratic({eta: 1, T: 2})), dropped(SHORT_STEP, _OVERSHOOT)],
 )
 def gd_rate(p: Proof) -> Known:
     q = p.within(t, T)
@@ -42,10 +38,6 @@ def gd_rate(p: Proof) -> Known:
     "Rate of gradient descent on a gradient-dominated function",
     given=[*PROBLEM, DOMINATED, LAST_ITERATE, eta > 0, SHORT_STEP, T >= 0],
     claims=[STATIONARITY <= 2 * L * Delta * exp(-eta * T / (2 * tau))],
-    mutants=[
-        scaled(Rational(9, 10), quadratic({eta: HALF / 8, T: 1, tau: HALF})),
-        dropped(SHORT_STEP, _OVERSHOOT),
-    ],
 )
 def gd_dominated_rate(p: Proof) -> Known:
     q, pace, gap = p.within(t, T), eta / (2 * tau), VALUE - f_star
@@ -65,7 +57,6 @@ def gd_dominated_rate(p: Proof) -> Known:
     where={eta: 1 / L, N: 2 * L * Delta / eps, T: ceiling(N)},
     constant=1 + 2 * L * Delta,
     rate=n / eps,
-    witness=quadratic({eps: Rational(1, 4)}),
 )
 def gd_nonconvex(p: Proof) -> list[Known]:
     return [p.show(p.goals[0]), reached(p, p.use(gd_rate))]
@@ -78,8 +69,6 @@ def gd_nonconvex(p: Proof) -> list[Known]:
     where={eta: 1 / L, G: 2 * L * Delta, N: 2 * L * tau * (1 + log(1 + G / eps)), T: floor(N)},
     constant=2 * L * (3 + 4 * L * Delta),
     rate=n * tau * log(1 / eps),
-    witness=quadratic({eps: Rational(1, 16), tau: HALF}),
-    too_short=0,
 )
 def gd_dominated(p: Proof) -> list[Known]:
     """T is rounded down, so that the rate needs no further n. That is safe unless f is constant."""

@@ -3,28 +3,19 @@
 from sympy import Rational
 
 from theory.checker.functions import Max, Min, sqrt
-from theory.mutation import dropped, reversed_, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG, EPOCHS, SVRG
 from theory.paper.complexity import convex, nonconvex
-from theory.paper.complexity.cost import (
-    HALF,
-    IFO,
-    RATE,
-    WHOLE_EPOCHS,
-    C,
-    N,
-    complexity,
-    nearly_solved,
-    quadratic,
-)
-from theory.paper.complexity.families import Family, for_some_constant
+from theory.paper.complexity.cost import HALF, IFO, RATE, WHOLE_EPOCHS, C, N, complexity
+from theory.paper.complexity.families import HUBER, Family, for_some_constant
 from theory.paper.complexity.sgd import SGD_STEPS, root_below_eps
 from theory.paper.convex import theorem_6_repaired
 from theory.paper.formulas import CONSTANTS, TWO_THIRDS
 from theory.paper.msvrg import theorem_8
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import BOUNDED, STATIONARITY, Named
+from theory.statements.algorithms import STATIONARITY
+from theory.statements.classes import BOUNDED
+from theory.statements.hypotheses import Named
 from theory.symbols import D, Delta, L, S, T, b, eps, eta, m, n, sigma
 from theory.verdicts.statement import Erratum, statement
 
@@ -57,7 +48,7 @@ def _first_gradient(method: Named) -> Family:
         p.have(C * RATE <= n, C * p.fact(RATE <= 1 / eps**2))
         return p.show(p.goal, (n + 2 * m) * p.fact(S >= 1))
 
-    return Family(quadratic({}, radius=1), method, n, C / eps**2, argument)
+    return Family(HUBER, method, n, C / eps**2, argument)
 
 
 def _few_steps(p: Proof) -> Known:
@@ -78,7 +69,6 @@ def _few_steps(p: Proof) -> Known:
     where=_NONCONVEX,
     constant=4 + 28 * L * Delta * (5 + sigma**2),
     rate=n + NONCONVEX_RATE,
-    witness=nearly_solved({}, radius=1),
 )
 def corollary_12_repaired(p: Proof) -> list[Known]:
     p.have(N > 0)
@@ -102,8 +92,6 @@ def corollary_12_repaired(p: Proof) -> list[Known]:
     where=_NONCONVEX,
     constant=58 * L * Delta * (5 + sigma**2),
     rate=NONCONVEX_RATE,
-    witness=nearly_solved({}, radius=1),
-    mutants=[dropped(LONG_RUN, nearly_solved({eps: HALF}, copies=64, radius=1))],
     errata=[_reading("corollary-12")],
 )
 def corollary_12(p: Proof) -> list[Known]:
@@ -124,10 +112,6 @@ corollary_12_any_accuracy = for_some_constant(
     r"For $\epsilon \le n^{-1/2}$ the printed rates of MSVRG absorb the first $n$ calls",
     given=[n >= 1, eps > 0, eps * sqrt(n) <= 1],
     claims=[n <= CONVEX_RATE, n <= NONCONVEX_RATE],
-    mutants=[
-        scaled(HALF, quadratic({eps: 1})),
-        dropped(eps * sqrt(n) <= 1, quadratic({eps: HALF}, copies=9)),
-    ],
 )
 def msvrg_small_eps(p: Proof) -> list[Known]:
     return [p.show(goal) for goal in p.goals]
@@ -138,7 +122,6 @@ def msvrg_small_eps(p: Proof) -> list[Known]:
     "With its first gradient counted, the convex rate of MSVRG is that of Corollary 9",
     given=[n >= 1, eps > 0],
     claims=[n + sqrt(n) / eps <= Rational(3, 2) * (n + CONVEX_RATE)],
-    mutants=[scaled(HALF, quadratic({eps: 2})), reversed_(quadratic({eps: 2}))],
 )
 def msvrg_convex_no_gain(p: Proof) -> Known:
     p.have(p.square(sqrt(n) - 1 / eps))
@@ -154,10 +137,6 @@ SHORTEST, LONGEST = 1 / (8 * L * sqrt(n)), 1 / (L * sqrt(n))
     given=[*convex.RUN, T >= 1, eta >= SHORTEST, eta <= LONGEST, 8 * L * eta <= 1],
     where={m: n, **EPOCHS, b: 1},
     claims=[STATIONARITY <= 8 * L * sqrt(n) * (2 * L * D + Delta) / T],
-    mutants=[
-        scaled(Rational(1, 5), quadratic({eta: Rational(1, 8), T: 16})),
-        dropped(eta >= SHORTEST, quadratic({eta: 0, T: 21})),
-    ],
 )
 def convex_step_range(p: Proof) -> Known:
     margin = 1 - 4 * L * eta
@@ -185,7 +164,6 @@ _FACTOR = 32 + 8 * L * (2 * L * D + Delta)
     where=_CONVEX,
     constant=300 + 36 * L * (2 * L * D + Delta),
     rate=n + CONVEX_RATE,
-    witness=nearly_solved({eps: Rational(1, 160)}, radius=1),
 )
 def corollary_13_repaired(p: Proof) -> list[Known]:
     """From 64 steps and one epoch on, the step lies within a factor of 8 of Corollary 7's."""
@@ -204,8 +182,6 @@ def corollary_13_repaired(p: Proof) -> list[Known]:
     where=_CONVEX,
     constant=6 * _FACTOR**2,
     rate=CONVEX_RATE,
-    witness=nearly_solved({eps: Rational(1, 10_000)}, radius=1),
-    mutants=[dropped(LONG_RUN, nearly_solved({eps: HALF}, copies=10_000, radius=1))],
     errata=[
         _reading("corollary-13"),
         Erratum(

@@ -1,10 +1,11 @@
 """Corollaries 2, 4 and 11: the oracle calls of SVRG, and the best exponent for its step."""
 
+from dataclasses import replace
+
 from sympy import Expr, Rational
 
 from theory.checker.functions import Max
 from theory.checker.terms import le
-from theory.mutation import scaled, swapped
 from theory.paper import formulas
 from theory.paper.algorithms import SVRG
 from theory.paper.complexity.cost import (
@@ -18,16 +19,13 @@ from theory.paper.complexity.cost import (
     N,
     complexity,
     epoch_cost,
-    nearly_solved,
-    quadratic,
     reached,
-    without_n,
 )
-from theory.paper.complexity.families import Family, for_some_constant
+from theory.paper.complexity.families import PARABOLA, Family, for_some_constant
 from theory.paper.formulas import CONSTANTS, TWO_THIRDS
 from theory.paper.tuned import corollary_3, theorem_3, theorem_7
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import GAP, LOWER_BOUND, SMOOTH
+from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import Delta, L, S, T, alpha, b, eps, m, n
 from theory.verdicts.statement import Erratum, statement
 
@@ -36,7 +34,6 @@ EXPONENT = [alpha > 0, alpha <= 1]
 # Corollary 2's two cases in one: the first power is the larger just when alpha < 2/3.
 LEADING = Max(n ** (1 - alpha / 2), n**alpha) / eps
 CONSTANT, BEST_RATE = 4 + 140 * L * Delta, n + n**TWO_THIRDS / eps
-WITNESS = nearly_solved({alpha: HALF})
 
 
 def tuned(parameters: dict[Expr, Expr], bound: Expr) -> dict[Expr, Expr]:
@@ -59,7 +56,6 @@ GENERAL = tuned(formulas.THEOREM_3, formulas.BOUND_3)
     where=GENERAL,
     constant=CONSTANT,
     rate=n + n ** (3 * alpha / 2) + LEADING,
-    witness=WITNESS,
 )
 def corollary_2_repaired(p: Proof) -> list[Known]:
     full, sampled = n ** (1 - alpha / 2), n**alpha
@@ -78,7 +74,9 @@ corollary_2 = for_some_constant(
     "corollary-2",
     corollary_2_repaired,
     n + LEADING,
-    Family(quadratic({alpha: 1}), SVRG, n, 4 * C**2 / eps**2, _one_long_epoch),
+    Family(
+        replace(PARABOLA, values={**PARABOLA.values, alpha: 1}), SVRG, n, 4 * C**2 / eps**2, _one_long_epoch
+    ),
     Erratum(
         "change to the result",
         r"For $\alpha > 2/3$ one epoch alone takes $n^{3\alpha/2}$ calls, so that term must be added. It "
@@ -95,7 +93,6 @@ corollary_2 = for_some_constant(
     where=GENERAL,
     constant=CONSTANT,
     rate=n + n ** (1 - alpha / 2) / eps,
-    witness=WITNESS,
 )
 def corollary_2_small_alpha(p: Proof) -> list[Known]:
     return [p.show(p.goals[0], epochs(p)), reached(p, p.use(theorem_3))]
@@ -109,10 +106,6 @@ def corollary_2_small_alpha(p: Proof) -> list[Known]:
     claims=[
         n ** (TWO_THIRDS + Max(alpha - TWO_THIRDS, TWO_THIRDS - alpha) / 2) / eps <= LEADING,
         le(30 * L * Delta * LEADING, IFO),
-    ],
-    mutants=[
-        scaled(HALF / 4, quadratic({eps: HALF, alpha: HALF})),
-        swapped(TWO_THIRDS, Rational(3, 4), quadratic({eps: HALF, alpha: TWO_THIRDS}, copies=8), part=0),
     ],
 )
 def best_alpha(p: Proof) -> list[Known]:
@@ -134,8 +127,6 @@ def best_alpha(p: Proof) -> list[Known]:
     where=tuned(formulas.COROLLARY_3, formulas.BOUND_COROLLARY_3),
     constant=CONSTANT,
     rate=BEST_RATE,
-    witness=WITNESS,
-    mutants=[without_n(BEST_RATE)],
 )
 def corollary_4(p: Proof) -> list[Known]:
     return [p.show(p.goals[0], epochs(p)), reached(p, p.use(corollary_3))]
@@ -148,8 +139,6 @@ def corollary_4(p: Proof) -> list[Known]:
     where={key: value for key, value in tuned(formulas.THEOREM_7, formulas.BOUND_7).items() if key != b},
     constant=CONSTANT,
     rate=BEST_RATE,
-    witness=nearly_solved({}, copies=2),
-    mutants=[without_n(BEST_RATE)],
 )
 def corollary_11(p: Proof) -> list[Known]:
     return [p.show(p.goals[0], epochs(p)), reached(p, p.use(theorem_7))]

@@ -1,18 +1,16 @@
 """SGD: Corollary 1, and the remark on mini-batches that follows Corollary 11."""
 
-from sympy import Rational
-
 from theory.checker.functions import ceiling, sqrt
 from theory.checker.terms import grad, le
-from theory.mutation import dropped, scaled
 from theory.paper import formulas
 from theory.paper.algorithms import SGD
-from theory.paper.complexity.cost import HALF, IFO, SMALL, C, N, complexity, quadratic
-from theory.paper.complexity.families import Family, for_some_constant
+from theory.paper.complexity.cost import HALF, IFO, SMALL, C, N, complexity
+from theory.paper.complexity.families import HUBER, Family, for_some_constant
 from theory.paper.sgd import sgd_rate
 from theory.paper.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY
+from theory.statements.algorithms import STATIONARITY
+from theory.statements.classes import BOUNDED, GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import Delta, L, T, b, eps, eta, sigma, t
 from theory.verdicts.statement import Erratum, statement
 
@@ -32,7 +30,6 @@ def root_below_eps(p: Proof, enough: Known) -> Known:
     where={**formulas.THEOREM_1, T: ceiling(SGD_STEPS), b: 1},
     constant=1 + 2 * Delta * L * sigma**2,
     rate=1 / eps**2,
-    witness=quadratic({eps: Rational(1, 4)}, radius=1),
 )
 def corollary_1(p: Proof) -> list[Known]:
     accurate = p.use(sgd_rate) + root_below_eps(p, p.axiom("ceiling-above", a=SGD_STEPS))
@@ -44,10 +41,6 @@ def corollary_1(p: Proof) -> list[Known]:
     "A batch divides the noise of SGD",
     given=[*RUN, eta > 0, L * eta <= 1, b >= 1, T >= 1],
     claims=[STATIONARITY <= 2 * Delta / (eta * T) + L * eta * sigma**2 / b],
-    mutants=[
-        scaled(Rational(2, 5), quadratic({eta: 1, T: 1}, radius=1)),
-        dropped(L * eta <= 1, quadratic({eta: 2, T: 2, b: 5}, radius=1)),
-    ],
 )
 def minibatch_sgd_rate(p: Proof) -> Known:
     q = p.within(t, T)
@@ -64,7 +57,6 @@ def minibatch_sgd_rate(p: Proof) -> Known:
     where={eta: 1 / (L * (1 + 2 * sigma**2 / (b * eps))), N: 4 * Delta / (eta * eps), T: ceiling(N)},
     constant=1 + 4 * L * Delta * (1 + 2 * sigma**2),
     rate=b / eps + 1 / eps**2,
-    witness=quadratic({eps: Rational(1, 4)}, radius=1),
 )
 def minibatch_sgd_repaired(p: Proof) -> list[Known]:
     noise = p.show(L * eta * sigma**2 / b <= eps / 2)
@@ -81,7 +73,7 @@ minibatch_sgd = for_some_constant(
     "minibatch-sgd",
     minibatch_sgd_repaired,
     sqrt(b) / eps**2,
-    Family(quadratic({}, radius=1), SGD, b, 4 * C**2 / eps**4, _one_batch),
+    Family(HUBER, SGD, b, 4 * C**2 / eps**4, _one_batch),
     Erratum(
         "change to the result",
         r"The remark after Corollary 11, that SGD “requires $O(b^{1/2}/\epsilon^2)$” calls and so degrades "
@@ -101,10 +93,6 @@ _REPAIR = minibatch_sgd_repaired.where
     given=[*RUN, *SMALL, b >= 1, b * eps <= 1],
     where=_REPAIR,
     claims=[le(IFO, 2 * C / eps**2), STATIONARITY <= eps],
-    mutants=[
-        scaled(eps, quadratic({eps: Rational(1, 4)}, radius=1), part=0),
-        dropped(b * eps <= 1, quadratic({eps: HALF, b: 20}, radius=1)),
-    ],
 )
 def minibatch_sgd_gain(p: Proof) -> list[Known]:
     cost = p.use(minibatch_sgd_repaired, part=0) + C / eps**2 * p.fact(b * eps <= 1)

@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-from theory.mutation import scaled
 from theory.paper.complexity import convex, dominated, gradient_descent, msvrg, nonconvex, sgd
-from theory.paper.complexity.cost import HALF, quadratic
 from theory.prover.proof import Known, Proof
-from theory.statements.problem import CONVEX, DOMINATED, Named
-from theory.symbols import eps, tau
+from theory.statements.classes import CONVEX, DOMINATED
+from theory.statements.hypotheses import Named
 from theory.verdicts.statement import Erratum, Statement
 
 
@@ -33,16 +31,11 @@ _VACUOUS = Erratum(
     "is also gradient dominated (by Ekeland's principle, which is not checked here), so this cell is true "
     "but says nothing. The caption claims no result for it.",
 )
-_CONSTANT = replace(quadratic({eps: HALF, tau: 1}), curvatures=(0,))
 
 CELLS = [
     _cell("sgd-nonconvex", sgd.corollary_1),
     _cell("sgd-convex", sgd.corollary_1, CONVEX),
-    replace(
-        _cell("sgd-dominated", sgd.corollary_1, DOMINATED),
-        errata=[_VACUOUS],
-        mutants=[scaled(eps**2, _CONSTANT, part=0), scaled(-1, _CONSTANT)],
-    ),
+    replace(_cell("sgd-dominated", sgd.corollary_1, DOMINATED), errata=[_VACUOUS]),
     gradient_descent.gd_nonconvex,
     _cell("gd-convex", gradient_descent.gd_nonconvex, CONVEX),
     gradient_descent.gd_dominated,

@@ -1,7 +1,5 @@
 """False variants of statements. Each is shown false by an instance, and the checker must not prove it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,7 +8,7 @@ from sympy import Expr, Symbol, sympify
 
 from theory.checker.functions import inert
 from theory.checker.terms import Claim, Forall, claim
-from theory.statements.problem import Named, flatten
+from theory.statements.hypotheses import Named, flatten
 from theory.verdicts.statement import Counterexample, Statement
 
 

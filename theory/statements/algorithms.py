@@ -1,0 +1,60 @@
+"""How an algorithm is written: sequences of iterates, the lines that define them, and its output."""
+
+from dataclasses import dataclass
+
+from sympy import Expr, Integer
+from sympy.core.symbol import Str
+
+from theory.checker.syntax import sort
+from theory.checker.terms import (
+    Claim,
+    E,
+    Entry,
+    Iterate,
+    Sum,
+    Uniform,
+    claim,
+    grad,
+    sq,
+)
+from theory.notation.printing import text
+from theory.statements.definitions import LARGE, Range, define, readings
+from theory.statements.hypotheses import Named, named
+from theory.symbols import r
+
+
+@dataclass(frozen=True)
+class Sequence:
+    """Random vectors indexed by time; the first index numbers the run. The name is LaTeX."""
+
+    name: str
+    per_component: bool = False
+
+    def __call__(self, *time: Expr | int) -> Expr:
+        return (Entry if self.per_component else Iterate)(Str(self.name), *time)
+
+
+def uniform(output: Expr, iterate: Expr, *ranges: Range) -> Uniform:
+    """The output is the iterate at indices drawn uniformly from these ranges."""
+    for span in reversed(ranges):
+        iterate = Sum(iterate, *span)
+    return Uniform(output, iterate, Integer(len(ranges)))
+
+
+def algorithm(name: str, *lines: Claim) -> Named:
+    """An algorithm, as equations that define each iterate once, from earlier iterates and earlier draws."""
+    for line in map(claim, lines):
+        sort(line)
+        if not readings(line):
+            raise ValueError(
+                f"{text(line)} defines no iterate: write each line as eq(x(...), ...) or uniform(...)."
+            )
+    define(lines, least=LARGE)
+    return named(name, *lines)
+
+
+# Run r starts at X(r) and returns X(r + 1); the paper calls them x^0 and x_a.
+X, x = Sequence("X"), Sequence("x")
+
+# What the guarantees bound: the expected squared gradient at the output.
+STATIONARITY = E(sq(grad(X(r + 1))))
