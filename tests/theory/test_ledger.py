@@ -10,7 +10,7 @@ from latex2mathml.converter import convert
 
 import theory
 from theory.checker.axioms import axioms
-from theory.inequalities.scope import is_zero
+from theory.inequalities.facts import is_zero
 from theory.ledger import everything, ledger, lookup, rows
 from theory.paper.formulas import Gamma, c_closed, c_previous
 from theory.paper.lyapunov import derive

@@ -18,7 +18,7 @@ FEW_COLUMNS, MOST_TERMS = 30, 900
 Debt = tuple[Monomial, int]
 
 
-class Order(Protocol):
+class Monomials(Protocol):
     """What is known of single monomials."""
 
     def sign(self, monomial: Monomial) -> int:
@@ -53,7 +53,7 @@ def rank(monomial: Monomial) -> tuple[tuple[object, ...], ...]:
 
 
 def search(
-    goal: Polynomial, strict: bool, known: Sequence[tuple[Polynomial, bool]], order: Order, deepest: int
+    goal: Polynomial, strict: bool, known: Sequence[tuple[Polynomial, bool]], order: Monomials, deepest: int
 ) -> list[tuple[Fraction, Column]] | None:
     """Weighted columns that add up to the goal, a strict one first if the goal is strict.
 
@@ -111,7 +111,7 @@ def _folded(multiplier: Monomial, polynomial: Polynomial) -> Polynomial:
     return add((u, factor * q) for (u, factor), q in terms)
 
 
-def _debts(polynomial: Polynomial, side: int, order: Order) -> Iterator[Debt]:
+def _debts(polynomial: Polynomial, side: int, order: Monomials) -> Iterator[Debt]:
     for monomial in sorted(polynomial, key=rank):
         if polynomial[monomial] * side < 0:
             yield monomial, -1
@@ -120,7 +120,7 @@ def _debts(polynomial: Polynomial, side: int, order: Order) -> Iterator[Debt]:
 
 
 def _comparisons(
-    goal: Polynomial, columns: Sequence[Column], debts: Iterable[Debt], order: Order
+    goal: Polynomial, columns: Sequence[Column], debts: Iterable[Debt], order: Monomials
 ) -> Iterator[Column]:
     """small <= large, for each debt and each monomial on offer that is evidently larger."""
     offers = {monomial for monomial, q in goal.items() if q > 0}
@@ -133,7 +133,7 @@ def _comparisons(
                 yield Column(small, merge(large, inverse(small)), {large: 1, small: -1})
 
 
-def _prune(goal: Polynomial, columns: list[Column], order: Order) -> list[Column] | None:
+def _prune(goal: Polynomial, columns: list[Column], order: Monomials) -> list[Column] | None:
     """Drop columns with a term that nothing can balance; None if that leaves the goal unpaid."""
     while True:
         present = Counter((u, q > 0) for column in columns for u, q in column.polynomial.items())
@@ -149,7 +149,7 @@ def _prune(goal: Polynomial, columns: list[Column], order: Order) -> list[Column
 
 
 def _weigh(
-    goal: Polynomial, strict: bool, columns: list[Column], order: Order
+    goal: Polynomial, strict: bool, columns: list[Column], order: Monomials
 ) -> list[tuple[Fraction, Column]] | None:
     rows = sorted({*goal, *(u for column in columns for u in column.polynomial)}, key=rank)
     columns = [Column(u, None, {u: 1}, order.sign(u) == 2) for u in rows if order.sign(u)] + columns

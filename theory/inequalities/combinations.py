@@ -1,40 +1,22 @@
 """Scalar inequalities: gather the facts that bear on one, and turn a certificate into a checked step."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from functools import cache
-from typing import TYPE_CHECKING
 
 from sympy import Expr, Rational, S, default_sort_key
 
 from theory.checker import rules
-from theory.checker.algebra import UNIT, Polynomial, clear, collected, expand, term
+from theory.checker.algebra import Polynomial, clear, collected, expand, term
 from theory.checker.functions import EULER, Max, Min, ceiling, floor, is_integer
 from theory.checker.rules import Fact
 from theory.checker.syntax import HIDDEN, depends
 from theory.checker.terms import Relation, eq, le, lt
 from theory.inequalities.certificate import rank, search
-
-if TYPE_CHECKING:
-    from theory.inequalities.scope import Scope
+from theory.inequalities.order import Order, atoms
 
 DEPTH, TAYLOR_ORDER = 3, 16
 
 
-@cache
-def atoms(e: Expr) -> frozenset[Expr]:
-    """The bases of the powers in the expansion of e, and the atoms of those that are sums."""
-    bases = frozenset(base for monomial in expand(e) for (base, _), _ in monomial)
-    return bases.union(*(atoms(base) for base in bases if base.is_Add))
-
-
-def limits(claim: Relation, atom: Expr) -> bool:
-    """Whether the claim might compare the atom with a number."""
-    return UNIT in expand(claim.slack) and atom in atoms(claim.slack)
-
-
-def bounds(scope: Scope, atom: Expr) -> Iterator[Fact | None]:
+def bounds(scope: Order, atom: Expr) -> Iterator[Fact | None]:
     """What the axioms say of a floor, a ceiling, a maximum or a minimum."""
     names = {floor: ("floor-below", "floor-above"), ceiling: ("ceiling-above", "ceiling-below")}
     for name in names.get(type(atom), ()):
@@ -45,7 +27,7 @@ def bounds(scope: Scope, atom: Expr) -> Iterator[Fact | None]:
             yield scope.law("max-above" if isinstance(atom, Max) else "min-below", a=arg, c=others)
 
 
-def certify(scope: Scope, claim: Relation, using: Sequence[Fact] = ()) -> Fact | None:
+def certify(scope: Order, claim: Relation, using: Sequence[Fact] = ()) -> Fact | None:
     """The claim from monomial multiples of known inequalities: as written, then without denominators."""
     facts = _relevant(scope, claim, using)
     written = [(expand(e.slack), S.One) for e in (claim, *(fact.claim for fact in facts))]
@@ -56,7 +38,7 @@ def certify(scope: Scope, claim: Relation, using: Sequence[Fact] = ()) -> Fact |
 
 
 def _certify(
-    scope: Scope, claim: Relation, facts: list[Fact], forms: list[tuple[Polynomial, Expr]]
+    scope: Order, claim: Relation, facts: list[Fact], forms: list[tuple[Polynomial, Expr]]
 ) -> Fact | None:
     (goal, factor), known, sources = forms[0], [], []
     for fact, (polynomial, scale) in zip(facts, forms[1:], strict=True):
@@ -65,8 +47,8 @@ def _certify(
                 ({u: side * polynomial[u] for u in sorted(polynomial, key=rank)}, isinstance(fact.claim, lt))
             )
             sources.append((side * scale, fact))
-    depth = 1 if scope.order.comparing else DEPTH
-    if (found := search(goal, isinstance(claim, lt), known, scope.order, depth)) is None:
+    depth = 1 if scope.comparing else DEPTH
+    if (found := search(goal, isinstance(claim, lt), known, scope, depth)) is None:
         return None
     terms: list[tuple[Expr, Fact | None]] = []
     for weight, column in found:
@@ -76,11 +58,11 @@ def _certify(
             terms.append((multiplier * scale, fact))
         else:
             ratio = column.inequality
-            terms.append((multiplier, scope.one if ratio is None else scope.order.comparison(ratio)))
+            terms.append((multiplier, scope.one if ratio is None else scope.comparison(ratio)))
     return scope.combine(claim, terms)
 
 
-def _relevant(scope: Scope, claim: Relation, using: Sequence[Fact]) -> list[Fact]:
+def _relevant(scope: Order, claim: Relation, using: Sequence[Fact]) -> list[Fact]:
     """The facts given, those in scope that share an atom with them, and the atoms' own bounds."""
     facts = list(using)
     seen = atoms(claim.slack).union(*(atoms(fact.claim.slack) for fact in using))
@@ -116,7 +98,7 @@ def _extremes(claim: Relation) -> Iterator[tuple[le, list[tuple[Relation, str, E
             yield le(low, high), [(le(low, high), name, first, rest), (lt(high, low), name, rest, first)]
 
 
-def _attained(scope: Scope, claim: Relation, name: str, a: Expr, c: Expr) -> Fact | None:
+def _attained(scope: Order, claim: Relation, name: str, a: Expr, c: Expr) -> Fact | None:
     equation, slack = scope.law(name, a=a, c=c), collected(claim.slack)
     same = equation and scope.settle(rules.rewrite(slack, equation))
     if same is None or same.claim.args[1] == slack:
@@ -124,7 +106,7 @@ def _attained(scope: Scope, claim: Relation, name: str, a: Expr, c: Expr) -> Fac
     return scope.combine(claim, [(1, scope.prove(claim.func(0, same.claim.args[1]))), (-1, same)])
 
 
-def resolve(scope: Scope, claim: Relation) -> Fact | None:
+def resolve(scope: Order, claim: Relation) -> Fact | None:
     """Replace a maximum or a minimum whose arguments the scope already compares."""
     for _, cases in _extremes(claim):
         for case, *attained in cases:
@@ -134,9 +116,9 @@ def resolve(scope: Scope, claim: Relation) -> Fact | None:
     return None
 
 
-def split(scope: Scope, claim: Relation) -> Fact | None:
+def split(scope: Order, claim: Relation) -> Fact | None:
     """Prove the claim for each value that a maximum or a minimum in it can take."""
-    for condition, cases in () if scope.order.comparing else _extremes(claim):
+    for condition, cases in () if scope.comparing else _extremes(claim):
         branches = []
         for case, *attained in cases:
             if (branch := _attained(scope.assuming(case), claim, *attained)) is None:

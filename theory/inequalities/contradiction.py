@@ -11,7 +11,8 @@ from theory.checker.algebra import UNIT, expand, term
 from theory.checker.functions import is_integer
 from theory.checker.terms import Relation, eq, le, lt
 from theory.inequalities.certificate import expression
-from theory.inequalities.scope import Scope, instance
+from theory.inequalities.facts import instance
+from theory.inequalities.scope import Scope
 
 
 def impossible(claims: Iterable[Relation]) -> bool:

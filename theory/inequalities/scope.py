@@ -1,108 +1,21 @@
-"""Hypotheses in scope, and side conditions proved from them. A search that fails returns None."""
+"""Hypotheses in scope, and the searches that prove side conditions from them."""
 
-from __future__ import annotations
+from collections.abc import Iterator
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
-
-from sympy import Expr, Rational
+from sympy import Rational
 
 from theory.checker import rules
-from theory.checker.algebra import UNIT, clear, expand
-from theory.checker.functions import inert
+from theory.checker.algebra import UNIT, expand
 from theory.checker.rules import Fact
 from theory.checker.syntax import depends, sort
 from theory.checker.terms import Claim, Forall, Relation, eq, le, lt
 from theory.inequalities import combinations, signs
-
-ONE = rules.specialise(rules.axiom("one"), {})
-# Side conditions nest no deeper than this, so that every search ends.
-DEEPEST = 24
+from theory.inequalities.facts import ONE, is_zero
+from theory.inequalities.order import Order
 
 
-@cache
-def instance(name: str, order: int = 3, **values: Expr) -> Fact:
-    """An axiom at these values of its variables, with its side conditions still open."""
-    general = rules.axiom(name, order)
-    variables = {variable.name: variable for variable in general.claim.args[0]}
-    return rules.specialise(general, {variables[key]: inert(value) for key, value in values.items()})
-
-
-def is_zero(e: Expr) -> bool:
-    return not clear(expand(e))[0]
-
-
-class Scope:
-    """Assumptions, and all that has been proved from them so far."""
-
-    one = ONE
-
-    def __init__(self, assumed: Iterable[Claim], outer: Scope | None = None) -> None:
-        self.assumed: frozenset[Claim] = outer.assumed if outer else frozenset()
-        self.proved: dict[Claim, Fact] = dict(outer.proved) if outer else {}
-        self.known: list[Fact] = list(outer.known) if outer else []
-        self.scalars: list[Fact] = list(outer.scalars) if outer else []
-        self.depth: int = outer.depth if outer else 0
-        self.order: signs.Order = signs.Order(self, outer.order.comparing if outer else False)
-        self._failed: set[Claim] = set()
-        # Claims under way, and whether a nested search gave up because it needed one of them.
-        self._open: dict[Claim, bool] = {}
-        for hypothesis in assumed:
-            self.assumed |= {hypothesis}
-            self.learn(rules.assume(hypothesis))
-
-    def assuming(self, *claims: Claim) -> Scope:
-        return Scope(claims, self)
-
-    def learn(self, fact: Fact) -> None:
-        """Offer the fact to every later search."""
-        self.proved[fact.claim] = fact
-        self.known.append(fact)
-        if isinstance(fact.claim, Relation) and sort(fact.claim.slack) == "s":
-            self.scalars.append(fact)
-        self._reconsider()
-
-    def _reconsider(self) -> None:
-        self._failed.clear()
-        self.order.forget()
-
-    def settle(self, fact: Fact | None) -> Fact | None:
-        """The fact with every side condition discharged."""
-        if fact is None or fact.hypotheses <= self.assumed:
-            return fact
-        proofs = []
-        for condition in sorted(fact.hypotheses - self.assumed, key=lambda c: c.sort_key()):
-            if (proof := self.prove(condition)) is None:
-                return None
-            proofs.append(proof)
-        return rules.discharge(fact, proofs)
-
-    def law(self, name: str, order: int = 3, **values: Expr) -> Fact | None:
-        return self.settle(instance(name, order, **values))
-
-    def combine(self, claim: Claim, terms: Sequence[tuple[Expr | int, Fact | None]]) -> Fact | None:
-        facts = [(inert(multiplier), fact) for multiplier, fact in terms if fact is not None]
-        return self.settle(rules.combine(claim, facts)) if len(facts) == len(terms) else None
-
-    def prove(self, claim: Claim) -> Fact | None:
-        if claim in self._open:
-            self._open[claim] = True
-        if claim in self.proved or claim in self._failed or claim in self._open or self.depth > DEEPEST:
-            return self.proved.get(claim)
-        self._open[claim] = False
-        self.depth += 1
-        try:
-            fact = next(filter(None, self._attempts(claim)), None)
-        finally:
-            self.depth -= 1
-            was_needed = self._open.pop(claim)
-        if fact is None:
-            self._failed.add(claim)
-        else:
-            self.proved[claim] = fact
-            if was_needed:
-                self._reconsider()
-        return fact
+class Scope(Order):
+    """Assumptions, from which `prove` searches for a claim."""
 
     def _attempts(self, claim: Claim) -> Iterator[Fact | None]:
         if isinstance(claim, Forall):

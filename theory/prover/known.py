@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, Symbol, default_sort_key
 
 from theory.checker import rules
+from theory.checker.functions import inert
 from theory.checker.rules import Fact
-from theory.checker.terms import Forall, Refused, Relation, eq, le, lt
+from theory.checker.syntax import sort, substitute
+from theory.checker.terms import Claim, Forall, Refused, Relation, claim, eq, le, lt
+from theory.inequalities.scope import Scope
 from theory.notation.printing import latex, text
-
-if TYPE_CHECKING:
-    from theory.prover.proof import Proof
 
 
 class Unproved(ValueError):
@@ -32,12 +32,37 @@ class Unproved(ValueError):
         return f"{self.args[0].format(subject)}{' Left over:' if terms else ''}{terms}"
 
 
+class Context:
+    """Where facts are made: the hypotheses in scope, and the statement's prescribed parameters."""
+
+    def __init__(self, scope: Scope, where: Mapping[Symbol, Expr] | None = None) -> None:
+        self.scope, self.where = scope, dict(where or {})
+
+    def read(self, e: Any) -> Any:
+        """A term or a claim, with the statement's prescribed parameters written out."""
+        e = inert(e)
+        e = e if isinstance(e, Expr) else claim(e)
+        sort(e)
+        return substitute(e, self.where)
+
+    def accept(self, fact: Fact) -> Known:
+        """A fact from one of the checker's rules, once its side conditions are proved."""
+        if settled := self.scope.settle(fact):
+            return Known(settled, self)
+        unmet = (c for c in fact.hypotheses - self.scope.assumed if not self.scope.prove(c))
+        raise Unproved("The side condition {} is not shown.", min(unmet, key=default_sort_key, default=""))
+
+    def combine(self, goal: Claim, terms: Iterable[tuple[Expr | int, Known]]) -> Known:
+        """goal = sum(multiplier * known), exactly as given."""
+        return self.accept(rules.combine(self.read(goal), [(self.read(q), known.fact) for q, known in terms]))
+
+
 @dataclass(frozen=True)
 class Known:
     """A fact within a proof. Facts add, and scale by multipliers whose sign is proved at once."""
 
     fact: Fact
-    proof: Proof
+    proof: Context
 
     @property
     def lhs(self) -> Expr:

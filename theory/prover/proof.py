@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Protocol
 
-from sympy import Expr, Symbol, default_sort_key, sympify
+from sympy import Expr, Symbol, sympify
 
 from theory.checker import functions, rules
 from theory.checker.algebra import expand
 from theory.checker.axioms import u as any_vector
-from theory.checker.functions import exp, inert
+from theory.checker.functions import exp
 from theory.checker.rules import Fact
 from theory.checker.syntax import depends, sort, substitute
 from theory.checker.terms import (
@@ -32,22 +32,28 @@ from theory.checker.terms import (
     sq,
 )
 from theory.inequalities.certificate import expression
-from theory.inequalities.scope import Scope, instance, is_zero
-from theory.prover.known import Known, Unproved
+from theory.inequalities.facts import instance, is_zero
+from theory.inequalities.scope import Scope
+from theory.prover.known import Context, Known, Unproved
 from theory.prover.remainder import closings, reduced, simplified
 from theory.prover.squares import coefficients, match
 from theory.statements.definitions import Line, readings, sequence
 from theory.statements.hypotheses import Named
 from theory.symbols import L
 
-if TYPE_CHECKING:
-    from theory.verdicts.statement import Statement
-
-
 __all__ = ["Known", "Proof", "Unproved"]
 
 
-class Proof:
+class Theorem(Protocol):
+    """What a proof needs of a `Statement` that it cites."""
+
+    @property
+    def id(self) -> str: ...
+    @property
+    def theorems(self) -> Sequence[Fact]: ...
+
+
+class Proof(Context):
     """Hypotheses in scope, the statement's goals, and the steps that lead from one to the other."""
 
     def __init__(
@@ -57,7 +63,8 @@ class Proof:
         where: Mapping[Symbol, Expr] | None = None,
         lines: Sequence[Line] = (),
     ) -> None:
-        self.scope, self.goals, self.where, self.lines = scope, tuple(goals), dict(where or {}), lines
+        super().__init__(scope, where)
+        self.goals, self.lines = tuple(goals), lines
         self.premises: tuple[Claim, ...] = ()
         self.range: tuple[Symbol, Expr] | None = None
         self.outer = self
@@ -67,20 +74,6 @@ class Proof:
     @property
     def goal(self) -> Claim:
         return self.goals[-1]
-
-    def read(self, e: Any) -> Any:
-        """A term or a claim, with the statement's prescribed parameters written out."""
-        e = inert(e)
-        e = e if isinstance(e, Expr) else claim(e)
-        sort(e)
-        return substitute(e, self.where)
-
-    def accept(self, fact: Fact) -> Known:
-        """A fact from one of the checker's rules, once its side conditions are proved."""
-        if settled := self.scope.settle(fact):
-            return Known(settled, self)
-        unmet = (c for c in fact.hypotheses - self.scope.assumed if not self.scope.prove(c))
-        raise Unproved("The side condition {} is not shown.", min(unmet, key=default_sort_key, default=""))
 
     def fact(self, hypothesis: Claim | Named) -> Known:
         """A hypothesis, or whatever follows from the hypotheses without help."""
@@ -95,7 +88,7 @@ class Proof:
 
     def use(
         self,
-        statement: Statement,
+        statement: Theorem,
         values: Mapping[Symbol, Any] | None = None,
         /,
         part: int = -1,
@@ -103,10 +96,6 @@ class Proof:
     ) -> Known:
         """A conclusion of a proved statement at these values, with all its hypotheses discharged."""
         return Known(rules.cite(statement.theorems[part], statement.id), self).at(values, **by_name)
-
-    def combine(self, goal: Claim, terms: Iterable[tuple[Expr | int, Known]]) -> Known:
-        """goal = sum(multiplier * known), exactly as given."""
-        return self.accept(rules.combine(self.read(goal), [(self.read(q), known.fact) for q, known in terms]))
 
     def have(
         self,

@@ -1,9 +1,6 @@
 """What is left of a goal once the given facts are subtracted, and ways to account for it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from sympy import Expr, S, default_sort_key
 
@@ -14,14 +11,13 @@ from theory.checker.rules import Fact
 from theory.checker.terms import Batch, Coin, E, Hit, Relation, eq, le
 from theory.inequalities.certificate import expression
 from theory.inequalities.combinations import certify
-from theory.inequalities.scope import Scope, is_zero
+from theory.inequalities.facts import is_zero
+from theory.inequalities.scope import Scope
+from theory.prover.known import Context
 from theory.prover.squares import coefficients, match, squares_in
 
-if TYPE_CHECKING:
-    from theory.prover.proof import Proof
 
-
-def simplified(p: Proof, e: Expr, equations: Sequence[Fact]) -> tuple[Expr, list[Fact]]:
+def simplified(p: Context, e: Expr, equations: Sequence[Fact]) -> tuple[Expr, list[Fact]]:
     """e with updates unfolded and draws averaged out, and the equations that lead there."""
     steps = []
 
@@ -41,7 +37,7 @@ def simplified(p: Proof, e: Expr, equations: Sequence[Fact]) -> tuple[Expr, list
     return e, steps
 
 
-def reduced(p: Proof, fact: Fact, equations: Sequence[Fact]) -> Fact:
+def reduced(p: Context, fact: Fact, equations: Sequence[Fact]) -> Fact:
     """The same fact in simplified terms."""
     slack, steps = simplified(p, fact.claim.slack, equations)
     terms = [(S.One, step) for step in (fact, *steps)]
@@ -49,7 +45,7 @@ def reduced(p: Proof, fact: Fact, equations: Sequence[Fact]) -> Fact:
 
 
 def closings(
-    p: Proof, relation: type[Relation], rest: Expr, written: Expr, facts: list[Fact], equations: list[Fact]
+    p: Context, relation: type[Relation], rest: Expr, written: Expr, facts: list[Fact], equations: list[Fact]
 ) -> Iterator[list[tuple[Expr, Fact | None]]]:
     """Terms that add up to the rest: by matching coefficients, then by a scalar search alone."""
     if any(coefficients(rest)):

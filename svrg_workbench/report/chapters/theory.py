@@ -23,7 +23,7 @@ from svrg_workbench.report.cells import (
 from svrg_workbench.report.cells.outputs import Status
 from svrg_workbench.report.chapters.statements import flowing
 from theory.arithmetic.evaluation import evaluate, sign
-from theory.inequalities.scope import is_zero
+from theory.inequalities.facts import is_zero
 from theory.ledger.rows import verify
 from theory.ledger.typesetting import label
 from theory.notation.printing import latex
