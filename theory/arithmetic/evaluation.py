@@ -24,7 +24,7 @@ Interval: TypeAlias = Any  # Of mpmath.
 
 _PRECISIONS = (128, 512, 2048, 8192)
 _GUARD_BITS = 32  # mpmath's exp and log are trusted to within 2^32 units in the last place.
-_LONGEST_POWER = 100
+_LONGEST_POWER, _LARGEST_EXPONENT = 100, 2**400
 _LONGEST_BITS = 2**20  # Of an end of an interval that is returned as a fraction.
 
 
@@ -228,13 +228,19 @@ class _Evaluation:
                     base, exponent = Fraction(top[0], bottom[0]), Fraction(exponent.numerator)
             if exponent.denominator == 1 and size * abs(exponent) <= 16 * self.bits + size:
                 return base**exponent.numerator
-        if isinstance(exponent, Fraction) and exponent.denominator == 1:
+        if (
+            isinstance(exponent, Fraction)
+            and exponent.denominator == 1
+            and abs(exponent) <= _LARGEST_EXPONENT
+        ):
             if exponent < 0 and 0 in self.interval(base):
                 raise Unsettled
             return self.interval(base) ** exponent.numerator if exponent else Fraction(1)
         return self.exp(self.interval(exponent) * self.log(base))
 
     def exp(self, value: Fraction | Interval) -> Fraction | Interval:
+        if abs(value) > _LARGEST_EXPONENT:
+            raise OverflowError("the exponent is too large")
         return Fraction(1) if isinstance(value, Fraction) and not value else self.widen(self.iv.exp, value)
 
     def log(self, value: Fraction | Interval) -> Fraction | Interval:

@@ -33,7 +33,7 @@ def sign(value: Value) -> int:
 
 
 def arithmetic(e: Basic, args: list[Value]) -> Value:
-    """The operation of e on these values. Every sign and every rounding comes from `exact`."""
+    """The operation of e on these values. Every sign and every rounding comes from `evaluation`."""
     if isinstance(e, Add):
         return total(args)
     if isinstance(e, Mul):

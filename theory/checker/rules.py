@@ -13,6 +13,7 @@ from sympy import Expr, S, Symbol, Tuple
 from theory.checker import syntax
 from theory.checker.algebra import add, clear, conditions, expand, term, times
 from theory.checker.axioms import axioms
+from theory.checker.cancellation import cancelled
 from theory.checker.draws import Time, average
 from theory.checker.functions import is_integer
 from theory.checker.syntax import HIDDEN, OUTCOME, depends, fits, sort, substitute
@@ -107,8 +108,10 @@ def specialise(fact: Fact, values: Mapping[Symbol, Expr]) -> Fact:
     for variable, value in values.items():
         typed = fits(value, sort(variable)) and (is_integer(value) or not is_integer(variable))
         _require(variable in variables and typed, "{} cannot be given the value {}.", variable, value)
-    _, premises, body = substitute(Forall(Tuple(), premises, body), values).args
-    return _fact(body, fact.hypotheses | set(premises) | _defined(*values.values()), [fact])
+    opened = Forall(Tuple(), premises, body)
+    _, premises, body = substitute(opened, values).args
+    needs = cancelled(opened, values, to_prove=False) | _defined(*values.values())
+    return _fact(body, fact.hypotheses | set(premises) | needs, [fact])
 
 
 def combine(claim: Relation, terms: Iterable[tuple[Expr, Fact]]) -> Fact:
@@ -179,7 +182,10 @@ def induction(claim: Claim, t: Symbol, m: Expr) -> Fact:
     """A claim that holds at 0, and passes from t to t + 1 below m, holds for t = 0, ..., m."""
     _require(is_integer(t) and fits(m, "z") and t not in depends(m), "Induct on an integer, up to another.")
     step = forall([t], [*below(t, m), claim], substitute(claim, {t: t + 1}))
-    needs = {substitute(claim, {t: S.Zero}), step} | _defined(m)
+    needs = (
+        {substitute(claim, {t: S.Zero}), step} | _defined(m) | cancelled(claim, {t: S.Zero}, to_prove=True)
+    )
+    needs |= {forall([t], below(t, m), need) for need in cancelled(claim, {t: t + 1}, to_prove=True)}
     return _fact(forall([t], below(t, m + 1), claim), needs, axiom="induction")
 
 

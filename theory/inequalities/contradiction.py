@@ -5,11 +5,11 @@ from fractions import Fraction
 from functools import cache
 from math import ceil, floor, gcd, lcm
 
-from sympy import Rational
+from sympy import Expr, Rational
 
-from theory.checker.algebra import UNIT, expand, term
+from theory.checker.algebra import UNIT, collected, expand, term
 from theory.checker.functions import is_integer
-from theory.checker.terms import Relation, eq, le, lt
+from theory.checker.terms import Relation, Sum, eq, le, lt
 from theory.inequalities.certificate import expression
 from theory.inequalities.facts import instance
 from theory.inequalities.scope import Scope
@@ -35,6 +35,11 @@ def _impossible(claims: tuple[Relation, ...]) -> bool:
     return False
 
 
+def expands_freely(e: Expr) -> bool:
+    """Whether e equals its expansion wherever it is defined. sqrt(a^2) does not, nor does an empty sum."""
+    return bool(collected(e) == e and not e.has(Sum))
+
+
 def _rounded(claim: Relation) -> Iterator[Relation]:
     """The claim as inequalities. One on whole multiples of integers moves its constant to the next whole."""
     if isinstance(claim, eq):
@@ -43,7 +48,11 @@ def _rounded(claim: Relation) -> Iterator[Relation]:
         return
     rest = dict(expand(claim.slack))
     constant = rest.pop(UNIT, 0)
-    if not rest or not all(is_integer(term(monomial)) for monomial in rest):
+    if (
+        not rest
+        or not expands_freely(claim.slack)
+        or not all(is_integer(term(monomial)) for monomial in rest)
+    ):
         yield claim
         return
     unit = Fraction(gcd(*(q.numerator for q in rest.values())), lcm(*(q.denominator for q in rest.values())))

@@ -1,7 +1,7 @@
 """The exact value of any term on a concrete sum, with the algorithm that the hypotheses describe.
 
 An expectation is a weighted sum over every sequence of draws. A prescribed parameter is looked up, not
-substituted. Of the checker's algebra this uses only what `exact` needs to see that roots cancel.
+substituted. Of the checker's algebra this uses only what `arithmetic` needs to see that roots cancel.
 """
 
 import math
@@ -40,11 +40,11 @@ from theory.symbols import n, r
 
 Env = Mapping[Symbol, Value]
 
-_MOST_ENTRIES = 10_000
+_MOST_ENTRIES, _DEEPEST = 10_000, 12
 
 
 class FiniteSum(Protocol):
-    """What a evaluator needs of an `Instance`."""
+    """What an evaluator needs of an `Instance`."""
 
     @property
     def values(self) -> Mapping[Any, Any]: ...
@@ -70,6 +70,10 @@ class _Undrawn(Exception):
     """The value depends on a draw that has not been made; the arguments are its key and its law."""
 
 
+class _FarBack(Exception):
+    """An iterate is needed through too long a chain of others; the arguments say which."""
+
+
 class Evaluator:
     """An instance on which the iterates that the hypotheses define are computed on demand."""
 
@@ -86,7 +90,7 @@ class Evaluator:
         self._draws: dict[Any, Any] = {}
         self._iterates: dict[Any, Value] = {}
         self._certain: dict[Any, Value] = {}
-        self._random_reads = 0
+        self._random_reads = self._depth = 0
         self._lines: dict[object, dict[Expr, tuple[Line, Env]]] = {}
         self.size = self.value(n, self.env)
         if self.size < 1 or self.size % len(instance.components):
@@ -180,7 +184,7 @@ class Evaluator:
         if isinstance(e, Rational):
             return Fraction(e.p, e.q)
         if isinstance(e, Symbol) and e in self.statement.where and e not in env:
-            return self.value(inert(self.statement.where[e]), env)
+            return self.value(inert(self.statement.where[e]), {**self.env, COMPONENT: env.get(COMPONENT)})
         if isinstance(e, Vector):
             return vector(self.instance.points.get(e, (0,) * len(self.start)))
         if isinstance(e, Symbol | terms.Weight):
@@ -227,10 +231,10 @@ class Evaluator:
 
     def _outcomes(self, parts: Sequence[Expr], env: Env) -> Iterator[tuple[Fraction, list[Value]]]:
         """The values of the terms at every outcome of the draws that they need, with its probability."""
-        outer = self._draws, self._iterates
+        outer = self._draws, self._iterates, self._depth
         pending: list[tuple[Fraction, dict[Any, Any], dict[Any, Value]]] = [(Fraction(1), {}, {})]
         while pending:
-            weight, self._draws, self._iterates = pending.pop()
+            (weight, self._draws, self._iterates), self._depth = pending.pop(), 0
             try:
                 values = [self.value(part, env) for part in parts]
             except _Undrawn as undrawn:
@@ -238,7 +242,7 @@ class Evaluator:
                 pending += [(weight * p, {**self._draws, key: v}, dict(self._iterates)) for v, p in law[::-1]]
                 continue
             finally:
-                self._draws, self._iterates = outer
+                self._draws, self._iterates, self._depth = outer
             yield weight, values
 
     def _draw(self, key: Any, law: Iterable[tuple[Any, Fraction]]) -> Any:
@@ -280,19 +284,38 @@ class Evaluator:
             points = self.instance.points
             return vector(points.get(name, points.get(e.args[0].name, self.start)))
         if key not in self._certain and key not in self._iterates:
-            (line, scope), reads = definition, self._random_reads
-            scope = {**scope, COMPONENT: key[1]}
-            for index, size in line.picks:
-                self._spend(count := int(self.value(size, scope)))
-                scope[index] = self._draw(
-                    (name, index), ((number(j), Fraction(1, count)) for j in range(count))
-                )
-            value = self.value(line.value, scope)
-            (self._certain if reads == self._random_reads else self._iterates)[key] = value
+            self._compute(key, *definition)
         if key in self._certain:
             return self._certain[key]
         self._random_reads += 1
         return self._iterates[key]
+
+    def _compute(self, *wanted: Any) -> None:
+        """Run the line of an iterate. Those far back wait in a list, since Python's stack is too short."""
+        if self._depth == _DEEPEST:
+            raise _FarBack(*wanted)
+        waiting = [wanted]
+        while waiting:
+            self._depth += 1
+            try:
+                self._run(*waiting[-1])
+                waiting.pop()
+            except _FarBack as earlier:
+                if self._depth > 1:
+                    raise
+                waiting.append(earlier.args)
+            finally:
+                self._depth -= 1
+
+    def _run(self, key: tuple[Expr, int | None], line: Line, scope: Env) -> None:
+        scope, reads = {**scope, COMPONENT: key[1]}, self._random_reads
+        for index, size in line.picks:
+            self._spend(count := int(self.value(size, scope)))
+            scope[index] = self._draw(
+                (key[0], index), ((number(j), Fraction(1, count)) for j in range(count))
+            )
+        value = self.value(line.value, scope)
+        (self._certain if reads == self._random_reads else self._iterates)[key] = value
 
 
 @cache

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 from sympy import Expr, Symbol, sympify
 
 from theory.checker import functions, rules
-from theory.checker.algebra import expand
 from theory.checker.axioms import u as any_vector
 from theory.checker.functions import exp
 from theory.checker.rules import Fact
-from theory.checker.syntax import depends, sort, substitute
+from theory.checker.syntax import sort, substitute
 from theory.checker.terms import (
     Claim,
     Forall,
-    Iterate,
     Refused,
     Relation,
     Sum,
@@ -37,7 +35,7 @@ from theory.inequalities.scope import Scope
 from theory.prover.known import Context, Known, Unproved
 from theory.prover.remainder import closings, reduced, simplified
 from theory.prover.squares import coefficients, match
-from theory.statements.definitions import Line, readings, sequence
+from theory.statements.definitions import Line, readings
 from theory.statements.hypotheses import Named
 from theory.symbols import L
 
@@ -159,30 +157,24 @@ class Proof(Context):
     def update(self, iterate: Expr) -> Known:
         """The line of the algorithm that defines this iterate."""
         iterate = self.read(iterate)
-        for fact, line in self._lines():
-            if line.picks or not isinstance(iterate, Iterate) or sequence(line.head) != sequence(iterate):
-                continue
-            pairs = zip(line.head.args[1:], iterate.args[1:], strict=True)
-            values = {v: c - (a - v) for a, c in pairs for v, _ in line.ranges if v in depends(a)}
-            if substitute(line.head, values) != iterate:
-                continue
-            if found := self.scope.settle(rules.specialise(fact, values) if line.ranges else fact):
-                return self._solved(Known(found, self), iterate, substitute(line.value, values))
+        options = [(fact, line) for fact in self.scope.known for line in readings(fact.claim)]
+        # The statement's own readings come first, then each equation's plainest.
+        options.sort(key=lambda pair: (pair[1] not in self.lines, pair[1] != readings(pair[0].claim)[0]))
+        for fact, line in options:
+            if (values := line.defining(iterate)) is not None and (found := self._pass(fact, values)):
+                known, solved = Known(found, self), eq(iterate, substitute(line.value, values))
+                return (
+                    known
+                    if found.claim == solved
+                    else self.combine(solved, [(substitute(line.scale, values), known)])
+                )
         raise Unproved("No line of the algorithm is shown to define {} here.", iterate)
 
-    def _lines(self) -> Iterator[tuple[Fact, Line]]:
-        """The equations in scope, the statement's own as it reads them. Nested loops are left to `.at()`."""
-        for fact in self.scope.known:
-            if isinstance(fact.claim.args[2] if isinstance(fact.claim, Forall) else fact.claim, eq):
-                own = [line for line in self.lines if line.claim == fact.claim]
-                yield from ((fact, line) for line in own or readings(fact.claim)[:1])
-
-    def _solved(self, equation: Known, iterate: Expr, value: Expr) -> Known:
-        """The equation, rearranged to give the iterate."""
-        if equation.fact.claim == eq(iterate, value):
-            return equation
-        share = expression(expand(equation.fact.claim.slack)).coeff(iterate)
-        return self.combine(eq(iterate, value), [(-1 / share, equation)])
+    def _pass(self, loop: Fact, values: Mapping[Symbol, Expr]) -> Fact | None:
+        """The body of nested loops at these values of the indices, if they are shown to be in range."""
+        while isinstance(loop.claim, Forall):
+            loop = rules.specialise(loop, {index: values[index] for index in loop.claim.args[0]})
+        return self.scope.settle(loop)
 
     def rewrite(self, e: Expr, equation: Known) -> Known:
         """The equation between e and e with the given equation applied inside it."""

@@ -18,7 +18,7 @@ from theory.checker.terms import (
     sq,
 )
 from theory.notation.printing import text
-from theory.statements.definitions import LARGE, Range, define, readings
+from theory.statements.definitions import Range, define, readings
 from theory.statements.hypotheses import Named, named
 from theory.symbols import r
 
@@ -49,7 +49,7 @@ def algorithm(name: str, *lines: Claim) -> Named:
             raise ValueError(
                 f"{text(line)} defines no iterate: write each line as eq(x(...), ...) or uniform(...)."
             )
-    define(lines, least=LARGE)
+    define(lines)
     return named(name, *lines)
 
 

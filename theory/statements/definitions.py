@@ -5,15 +5,16 @@ reads only earlier draws and iterates that are no later, and lines of one time d
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, islice, product
 
-from sympy import Basic, Expr, S, Symbol, Tuple
+from sympy import Add, Basic, Expr, Mul, Pow, S, Symbol, Tuple
 
 from theory.checker.algebra import UNIT, expand, term
 from theory.checker.draws import Time, time_of
+from theory.checker.functions import is_integer
 from theory.checker.syntax import COMPONENT, HIDDEN, depends, sort, substitute
 from theory.checker.terms import (
     Batch,
@@ -30,8 +31,7 @@ from theory.checker.terms import (
     le,
     lt,
 )
-from theory.inequalities.certificate import expression
-from theory.inequalities.contradiction import impossible
+from theory.inequalities.contradiction import expands_freely, impossible
 from theory.notation.printing import text
 
 Range = tuple[Symbol, Expr]
@@ -39,7 +39,7 @@ Ranges = tuple[Range, ...]
 Context = tuple[Relation, ...]
 
 # Where no statement gives the symbols' ranges, only what is wrong even for large values is refused.
-LARGE = 1000
+_LARGE = 1000
 _MOST_READINGS = 256
 
 
@@ -62,17 +62,33 @@ class Use:
 
 @dataclass(frozen=True)
 class Line:
-    """In these loops, `head` is `value`; for a uniform output, at indices drawn from `picks`."""
+    """In these loops, `head` is `value`; for a uniform output, at indices drawn from `picks`.
+
+    The equation as it was written has to be multiplied by `scale` to say so.
+    """
 
     claim: Claim
     ranges: Ranges
     head: Expr
     value: Expr
     picks: Ranges = ()
+    scale: Expr = S.One
 
     @property
     def defined(self) -> Use:
         return Use(self.head, self.ranges)
+
+    def defining(self, iterate: Expr) -> dict[Symbol, Expr] | None:
+        """The values of the indices at which this equation gives the iterate, if they can be read off."""
+        if self.picks or not isinstance(iterate, Iterate) or sequence(iterate) != sequence(self.head):
+            return None
+        values: dict[Symbol, Expr] = {index: index for index, _ in self.ranges}
+        for a, c in zip(time_of(self.head), time_of(iterate), strict=True):
+            for index in [index for index, _ in self.ranges if index in depends(a)][-1:]:
+                if (slope := (substitute(a, {index: index + 1}) - a).expand()).is_Integer and slope:
+                    values[index] = ((c - substitute(a, values | {index: S.Zero})) / slope).expand()
+        found = all(map(is_integer, values.values())) and substitute(self.head, values) == iterate
+        return values if found else None
 
     @cached_property
     def reads(self) -> tuple[Use, ...]:
@@ -118,23 +134,36 @@ def readings(claim: Claim) -> tuple[Line, ...]:
     if not isinstance(body, eq):
         return ()
     left, right = body.args
-    if not isinstance(left, Iterate):
-        return tuple(Line(claim, ranges, head, value) for head, value in _solutions(body))
+    plain = Line(claim, ranges, left, right)
     # An iterate that equals its own successor is more likely a slip than a definition of the successor.
-    either = isinstance(right, Iterate) and left.args[:-1] != right.args[:-1]
-    return (Line(claim, ranges, left, right), *[Line(claim, ranges, right, left)] * either)
+    if isinstance(left, Iterate) and isinstance(right, Iterate) and left.args[:-1] == right.args[:-1]:
+        return (plain,)
+    return (*[plain] * isinstance(left, Iterate), *_solutions(plain))
 
 
-def _solutions(equation: eq) -> Iterator[tuple[Expr, Expr]]:
-    left, right = equation.args
+def _solutions(equation: Line) -> Iterator[Line]:
+    """The equation head = value, solved for each other iterate that is a term of it."""
+    left, right = equation.head, equation.value
     if isinstance(right, Iterate):
-        yield right, left
-    slack = expand(equation.slack) if sort(equation.slack) == "v" else {}
-    for head in sorted(equation.atoms(Iterate) - {right}, key=Basic.sort_key, reverse=True):
-        own = {u: q for u, q in slack.items() if ((head, 1), 1) in u}
-        share = expression(own).xreplace({head: S.One})
-        if own and not depends(share) & HIDDEN:
-            yield head, -expression({u: q for u, q in slack.items() if u not in own}) / share
+        yield replace(equation, head=right, value=left, scale=-S.One)
+    for head in sorted(Tuple(left, right).atoms(Iterate) - {left, right}, key=Basic.sort_key, reverse=True):
+        (a, p), (c, q) = _linear(left, head), _linear(right, head)
+        # The sign stays as it was written, because the checker divides only by what is positive.
+        scale = -1 / c if a == 0 and c != 0 else 1 / (a - c) if a != c else None
+        if scale is not None and not depends(a - c) & HIDDEN:
+            yield replace(equation, head=head, value=scale * (q - p), scale=scale)
+
+
+def _linear(e: Expr, head: Expr) -> tuple[Expr, Expr]:
+    """a and p with e = a * head + p. Nothing is expanded: sqrt(a^2) must not turn into a."""
+    if isinstance(e, Add):
+        shares, rests = zip(*(_linear(arg, head) for arg in e.args), strict=True)
+        return Add(*shares), Add(*rests)
+    if isinstance(e, Mul) and sort(e) == "v":
+        factor = Mul(*(arg for arg in e.args if sort(arg) == "s"))
+        share, rest = _linear(next(arg for arg in e.args if sort(arg) == "v"), head)
+        return factor * share, factor * rest
+    return (S.One, S.Zero) if e == head else (S.Zero, e)
 
 
 def _uses(e: Basic, ranges: Ranges) -> Iterator[Use]:
@@ -144,20 +173,42 @@ def _uses(e: Basic, ranges: Ranges) -> Iterator[Use]:
         yield from _uses(arg, (*ranges, e.args[1:]) if isinstance(e, Sum) and position == 0 else ranges)
 
 
-def define(claims: Iterable[Claim], context: Iterable[Relation] = (), least: int = 0) -> Run:
+def define(claims: Iterable[Claim], context: Iterable[Relation] | None = None) -> Run:
     """The run that the lines among these claims define where the context holds, or a ValueError.
 
-    A free index that the context does not mention is presumed to be at least `least`, if that is needed.
+    A free index that the context does not mention is presumed not to be negative, if that is needed.
+    Without a context, only what is wrong whatever the statement is refused.
     """
     options = [found for claim in dict.fromkeys(claims) if (found := readings(claim))]
-    context = tuple(context)
+    given = tuple(context or ())
     free = {symbol for found in options for symbol in depends(found[0].claim) if symbol.is_integer}
-    unbounded = sorted(free.difference(*map(depends, context)), key=str)
-    presumed = tuple(le(least, symbol) for symbol in unbounded)
+    unbounded = sorted(free.difference(*map(depends, given)), key=str)
+
+    def presuming(*presumed: Relation) -> Run:
+        lines = _chosen(options, given + presumed)
+        for line in () if context is None else lines:
+            _require_solvable(line, given + presumed)
+        return Run(lines, presumed)
+
     try:
-        return Run(_chosen(options, context), ())
+        return presuming()
     except ValueError:
-        return Run(_chosen(options, context + presumed), presumed)
+        return presuming(*(le(_LARGE if context is None else 0, symbol) for symbol in unbounded))
+
+
+def _require_solvable(line: Line, context: Context) -> None:
+    """Where an iterate's coefficient is 0, its line is a condition on the others and no definition."""
+    ranges = [bound for span in line.ranges for bound in below(*span)]
+    for factor in Mul.make_args(line.scale):
+        if (
+            isinstance(factor, Pow)
+            and factor.exp < 0
+            and not impossible([*context, *ranges, eq(factor.base, 0)])
+        ):
+            raise ValueError(
+                f"{text(line.head)} is multiplied by {text(factor.base)}, which may be 0, so its line does "
+                "not define it. Add a hypothesis that gives the sign."
+            )
 
 
 def _chosen(options: Sequence[Sequence[Line]], context: Context) -> tuple[Line, ...]:
@@ -282,5 +333,7 @@ def _shown(claim: Relation, given: Context) -> bool:
 def _evident(claim: Relation, given: Context) -> bool:
     """Whether the slack is made of a constant and of indices that are known not to be negative."""
     slack = expand(claim.slack)
-    signed = all(q > 0 and (u == UNIT or le(0, term(u)) in given) for u, q in slack.items())
+    signed = expands_freely(claim.slack) and all(
+        q > 0 and (u == UNIT or le(0, term(u)) in given) for u, q in slack.items()
+    )
     return signed and (UNIT in slack or isinstance(claim, le))

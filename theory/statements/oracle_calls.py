@@ -23,7 +23,7 @@ from theory.checker.syntax import COMPONENT, depends, substitute
 from theory.checker.terms import Batch, Claim, Coin, E, Entry, Hit, Iterate, Mean, Sum, f, f_i, grad, grad_i
 from theory.notation.printing import text
 from theory.statements.algorithms import X
-from theory.statements.definitions import LARGE, Line, Ranges, Use, define, may_meet, sequence
+from theory.statements.definitions import Line, Ranges, Use, define, may_meet, sequence
 from theory.statements.hypotheses import Named, flatten
 from theory.symbols import n, r
 
@@ -39,6 +39,7 @@ class Query:
     point: Expr
     ranges: Ranges
     tosses: Tosses = frozenset()
+    each: Expr = S.One  # n for a full gradient at each component's own point.
 
 
 def oracle_calls(*given: Claim | Named) -> Expr:
@@ -50,12 +51,15 @@ def oracle_calls(*given: Claim | Named) -> Expr:
     >>> oracle_calls(algorithm("one epoch", each((t, T), eq(x(r, t + 1), x(r, t) - eta * direction))))
     2*T*b + n
     """
-    lines = _inlined(define(flatten(given), least=LARGE).lines)
+    lines = _inlined(define(flatten(given)).lines)
     if not lines:
         raise ValueError("There is no algorithm to count: give its lines, or algorithm(...).")
     found = (query for line in lines for query in _of_line(_live(line, lines)))
     queries = list(dict.fromkeys(_hoisted(kept) for query in found for kept in _remembered(query, lines)))
-    return _total([query for query in queries if not any(_covers(other, query) for other in queries)])
+    for query in queries[::-1]:
+        if any(_covers(other, query) for other in queries):
+            queries.remove(query)
+    return _total(queries)
 
 
 def _inlined(lines: Sequence[Line]) -> list[Line]:
@@ -63,10 +67,11 @@ def _inlined(lines: Sequence[Line]) -> list[Line]:
     for line in lines:
         reads = [use for other in lines for use in other.reads if sequence(use.atom) == sequence(line.head)]
         if isinstance(line.head, Entry) and reads and set(reads) == {line.defined}:
-            others = (other for other in lines if other != line)
-            return _inlined(
-                [replace(a, value=syntax.replace(a.value, line.head, line.value)) for a in others]
-            )
+            others = [
+                replace(a, value=syntax.replace(a.value, line.head, line.value)) for a in lines if a != line
+            ]
+            if not any(other.value.has(line.head) for other in others):
+                return _inlined(others)
     return list(lines)
 
 
@@ -128,7 +133,7 @@ def _of_term(e: Expr, who: tuple[Expr, ...], ranges: Ranges) -> Iterator[Query]:
     ):
         yield Query(who if isinstance(e, f_i | grad_i) else EVERY, e.args[0], ranges)
     elif isinstance(e, f | grad):
-        yield Query((n * who[0], *who[1:]), e.args[0], ranges)  # A full gradient at each component's point.
+        yield Query(who, e.args[0], ranges, each=n)
     inner = e.args[1:] if isinstance(e, Batch) else EVERY if isinstance(e, Mean) else who
     for arg in e.args:
         yield from _of_term(arg, inner, (*ranges, e.args[1:]) if isinstance(e, Sum) else ranges)
@@ -143,10 +148,11 @@ def _remembered(query: Query, lines: Sequence[Line]) -> Iterator[Query]:
         cases = list(_cases(line.value))
         follows = line.ranges == query.ranges and line.head == substitute(point, {index: index + 1})
         if follows and time_of(point)[-1] == index and any(value == point for *_, value in cases):
-            yield Query(EVERY, substitute(point, {index: S.Zero}), tuple(outer))
+            yield Query(EVERY, substitute(point, {index: S.Zero}), tuple(outer), each=query.each)
             moves = (*outer, (index, count - 1))
             yield from _by_case(
-                (tosses, [Query(who, value, moves)] * (value != point)) for tosses, who, value in cases
+                (tosses, [Query(who, value, moves, each=query.each)] * (value != point))
+                for tosses, who, value in cases
             )
             return
     yield query
@@ -164,20 +170,21 @@ def _hoisted(query: Query) -> Query:
 
 def _covers(first: Query, second: Query) -> bool:
     """Whether the first query makes every call that another one makes."""
-    alike = (first.who, first.point, dict(first.ranges).keys()) == (
-        second.who,
-        second.point,
-        dict(second.ranges).keys(),
-    )
-    spare = [a - c for (_, a), (_, c) in zip(first.ranges, second.ranges, strict=False)]
-    longer = all(extra.is_Integer and extra >= 0 for extra in spare)
-    return first != second and alike and longer and first.tosses <= second.tosses
+    ours, theirs = dict(first.ranges), dict(second.ranges)
+    if first == second or ours.keys() != theirs.keys() or not first.tosses <= second.tosses:
+        return False
+    longer = all((spare := ours[index] - theirs[index]).is_Integer and spare >= 0 for index in ours)
+    return longer and (first.who, first.point, first.each) == (second.who, second.point, second.each)
 
 
 def _total(queries: Sequence[Query], depth: int = 0) -> Expr:
     """The expected calls, grouped by the loops that the queries share."""
     parts = [
-        Mul(query.who[0], *(coin.args[0] if side else 1 - coin.args[0] for coin, side in query.tosses))
+        Mul(
+            query.who[0],
+            query.each,
+            *(coin.args[0] if side else 1 - coin.args[0] for coin, side in query.tosses),
+        )
         for query in queries
         if len(query.ranges) == depth
     ]

@@ -7,6 +7,7 @@ from typing import Any
 
 from sympy import Basic, Expr, Pow, Symbol, Tuple
 
+from theory.checker.cancellation import cancelled
 from theory.checker.functions import as_sympy, inert, is_integer, log, power
 from theory.checker.syntax import HIDDEN, binds, depends, fits, sort, substitute
 from theory.checker.terms import (
@@ -67,7 +68,8 @@ class Proposition:
                 raise ValueError(
                     f"{symbol} cannot be prescribed {text(value)}: one is a vector, and one is not."
                 )
-            if symbol not in self.mentioned and symbol in _bound(everything):
+            ambiguous = symbol not in self.mentioned or symbol in depends(Tuple(*values.values()))
+            if ambiguous and symbol in _bound(everything):
                 raise ValueError(f"{symbol} is the index of a loop or a sum, so `where` cannot prescribe it.")
         for _ in values:
             values = {symbol: substitute(value, values) for symbol, value in values.items()}
@@ -109,6 +111,16 @@ class Proposition:
         if not self.claims:
             raise Refused(f"{self.id} claims nothing.")
         return self._written_out(self.written[1])
+
+    @cached_property
+    def obligations(self) -> list[Claim]:
+        """What a proof must show as well, since a prescribed value would cancel a division or the like."""
+        found: set[Claim] = set()
+        for to_prove, claims in zip((False, True), self.written, strict=True):
+            for part in claims:
+                values = [inert(self.where[symbol]) for symbol in self.symbols_of(part) & self.where.keys()]
+                found |= cancelled(part, self.parameters, to_prove=to_prove, through=values)
+        return sorted(found, key=Basic.sort_key)
 
     def _written_out(self, claims: Sequence[Claim]) -> tuple[Claim, ...]:
         parameters = self.parameters

@@ -23,6 +23,8 @@ Verdict = Literal["proved", "refuted", "undecided"]
 Grade = Literal["typo", "unstated hypothesis", "change to the result"]
 Argument = Callable[[Proof], Known | Sequence[Known]]
 
+_LOG = logging.getLogger("theory")
+
 
 @dataclass(frozen=True)
 class Erratum:
@@ -79,6 +81,8 @@ class Statement(Proposition):
             rules.establish(p.show(goal, known).fact, closed(goal, *self.hypotheses))
             for goal, known in zip(self.conclusions, results, strict=True)
         )
+        for need in self.obligations:
+            p.accept(rules.assume(need))
         return facts, p.steps
 
     @cached_property
@@ -89,10 +93,18 @@ class Statement(Proposition):
             return reason
         return None
 
+    def _settled(self, question: Callable[[Statement], bool]) -> bool:
+        """An instance's answer. One that exact arithmetic cannot reach counts as no."""
+        try:
+            return question(self)
+        except (ArithmeticError, RecursionError) as reason:
+            _LOG.warning("Warning: the instance of %s cannot be checked: %s", self.id, reason)
+            return False
+
     @cached_property
     def witness(self) -> Instance | None:
         """A sum and values of the symbols that meet every hypothesis, checked exactly, if any are found."""
-        if self.example is not None and self.example.meets(self):
+        if self.example is not None and self._settled(self.example.meets):
             return self.example.restricted(self)
         return find_witness(self)
 
@@ -115,7 +127,7 @@ class Statement(Proposition):
 
     @cached_property
     def verdict(self) -> Verdict:
-        if self.counterexample is not None and self.counterexample.refutes(self):
+        if self.counterexample is not None and self._settled(self.counterexample.refutes):
             if self._shortfall is None:
                 raise RuntimeError(f"{self.id} is both proved and refuted: the checker has a fault.")
             # What holds for every value holds for the prescribed one. What fails may have been meant for it.
@@ -123,7 +135,7 @@ class Statement(Proposition):
                 raise ValueError(f"`where` prescribes {idle[0]}, which {self.id} does not mention.")
             return "refuted"
         if self.warning:
-            logging.getLogger("theory").warning("Warning: %s", self.warning)
+            _LOG.warning("Warning: %s", self.warning)
         return "undecided" if self.failure else "proved"
 
 

@@ -20,8 +20,10 @@ from theory.language import (
     exp,
     grad,
     le,
+    log,
     lt,
     sq,
+    sqrt,
     x_star,
 )
 from theory.ledger import everything, lookup, rows
@@ -129,3 +131,18 @@ def test_every_proved_statement_of_the_ledger_has_a_witness():
 def test_constant_functions_are_not_claimed_to_be_the_only_ones_without_a_reason():
     flat = trivial(SMOOTH, LOWER_BOUND, DOMINATED, 4 * L * tau <= 1)
     assert "The search found only constant functions" in rows.witness(flat)
+
+
+def test_a_root_is_not_simplified_into_a_clash():
+    unmet = trivial(sqrt(m**2) - m > 1, exp(a) > 10**40, exp(a) < 10**40 + 1)
+    assert (unmet.verdict, unmet.failure) == ("proved", None)
+
+
+def test_the_search_gives_up_on_a_tower_of_exponentials():
+    assert trivial(exp(exp(exp(a))) < 1).witness is None
+
+
+def test_an_instance_that_cannot_be_checked_refutes_nothing(caplog):
+    tie = Statement("tie", "", [], [lt(log(4), 2 * log(2))], counterexample=Instance())
+    assert tie.verdict == "undecided"
+    assert "cannot be checked" in caplog.text

@@ -119,3 +119,23 @@ def test_no_cost_in_the_ledger_is_assumed():
 def test_what_cannot_be_counted_is_refused(given, message):
     with pytest.raises(ValueError, match=message):
         oracle_calls(given)
+
+
+def test_a_table_that_is_read_under_a_sum_is_still_computed():
+    filled = each((t, T), eq(table(r, t), grad_i(now)))
+    assert oracle_calls(filled, eq(x(r, T), Sum(Mean(table(r, t)), t, T))) == n * T
+
+
+def test_a_call_that_two_lines_share_is_counted_once_whatever_the_order_of_their_loops():
+    first = each((j, m), (t, T), eq(Sequence("u")(r, j, t), grad(x(r, j, t))))
+    second = each((t, T), (j, m), eq(Sequence("v")(r, j, t), 2 * grad(x(r, j, t))))
+    assert oracle_calls(first, second) == n * m * T
+
+
+def test_a_kept_table_of_full_gradients_costs_n_for_each_entry():
+    hit = Hit(1, r, t)
+    moved = each((t, T), eq(table(r, t + 1), hit * now + (1 - hit) * table(r, t)))
+    counts = [
+        oracle_calls(moved, each((t, T), eq(x(r, t + 1), Mean(g(table(r, t)))))) for g in (grad_i, grad)
+    ]
+    assert (counts[0], (counts[1] - n * counts[0]).expand()) == (n + T - 1, 0)

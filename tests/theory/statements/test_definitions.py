@@ -1,7 +1,7 @@
 """An algorithm defines each iterate once, from the past, whichever way round its equations are written."""
 
 import pytest
-from sympy import Rational
+from sympy import Rational, Symbol
 
 from theory.language import (
     SMOOTH,
@@ -24,6 +24,7 @@ from theory.language import (
     le,
     oracle_calls,
     sq,
+    sqrt,
     uniform,
     x,
     x_star,
@@ -130,6 +131,7 @@ def test_ordinary_definitions_are_accepted(lines):
         eq(now - eta * grad(now), after),
         eq(after - now, -eta * grad(now)),
         eq((now - after) / eta, grad(now)),
+        eq(now, after + eta * grad(now)),
     ],
     ids=str,
 )
@@ -173,3 +175,60 @@ def test_a_line_that_divides_by_zero_is_not_met():
     assert Instance(start=2).meets(normalised)
     with pytest.raises(ValueError, match="not defined"):
         Instance(start=1).meets(normalised)
+
+
+@pytest.mark.parametrize(
+    ("line", "sign"),
+    [
+        (eq(eta * x1, grad(x0)), eta < 0),
+        (eq(x0, (1 - eta) * x1), eta < 1),
+        (each((t, T), eq((t + eta) * after, t * now + grad(now))), eta > 0),
+    ],
+    ids=str,
+)
+def test_a_line_defines_its_iterate_only_if_the_coefficient_is_not_zero(line, sign):
+    lines = algorithm("a method", line)
+    assert (stated([lines, sign]).verdict, stated([lines, sign]).warning) == ("proved", None)
+    with pytest.raises(ValueError, match="may be 0"):
+        _ = stated([lines, eta >= 0]).verdict
+
+
+def test_a_line_is_solved_without_simplifying_a_root():
+    a = Symbol("a")
+    given, instance = [eq(x1 - sqrt(a**2) * x0, 0)], Instance({a: -1})
+    assert stated(given, le(0, dot(x1, x0)), None, counterexample=instance).verdict == "undecided"
+    assert stated(given, le(dot(x1, x0), 0), None, counterexample=instance).verdict == "refuted"
+
+
+def test_iterates_are_not_told_apart_by_simplifying_a_root():
+    lines = [eq(x(r, ceiling(sqrt(j**2)), 0), X(r)), eq(x(r, j + 2, 0), 2 * X(r)), j >= -5]
+    with pytest.raises(ValueError, match="defined twice"):
+        _ = stated(lines).verdict
+
+
+@pytest.mark.parametrize(
+    ("line", "iterate", "value"),
+    [
+        (each((t, T), eq((t + 1) * after, t * now + x0)), x(r, 2), (x1 + x0) / 2),
+        (eq(x0 - y(r, 1), x1), x1, x0 - y(r, 1)),
+        (each((s, T), each((t, T), eq(x(r, s, t + 1), 2 * x(r, s, t)))), x(r, 1, 2), 2 * x(r, 1, 1)),
+        (each((t, T), eq(x(r, 2 * t + 1), 3 * x(r, 2 * t))), x1, 3 * x0),
+        (each((s, T), eq(y(r, s), x(r, s, 0))), y(r, 1), x(r, 1, 0)),
+    ],
+    ids=str,
+)
+def test_an_iterate_unfolds_to_its_value_and_to_no_other(line, iterate, value):
+    for factor, verdict in ((1, "proved"), (2, "undecided")):
+        unfolded = stated(
+            [line, T >= 3],
+            eq(dot(iterate, x_star), dot(factor * value, x_star)),
+            lambda p: p.show(p.goal, unfold=[iterate]),
+        )
+        assert unfolded.verdict == verdict
+
+
+def test_a_long_run_is_evaluated():
+    halving = each((t, T), eq(after, now - grad(now) / 2))
+    claim = le(sq(x(r, T)), Rational(1, 4**1000 + 1))
+    assert stated([halving], claim, None, counterexample=Instance({T: 1000})).verdict == "refuted"
+    assert stated([halving], claim, None, counterexample=Instance({T: 1001})).verdict == "undecided"

@@ -126,3 +126,13 @@ def test_an_index_cannot_be_prescribed():
 def test_an_instance_names_a_key_that_is_no_symbol():
     with pytest.raises(ValueError, match="'eta' is not a symbol"):
         Instance({"eta": 1})
+
+
+def test_a_value_cannot_mention_a_prescribed_symbol_that_is_also_an_index():
+    with pytest.raises(ValueError, match="j is the index"):
+        _ = shown([], le(Sum(eta, j, 2), 1), {eta: 1 / (j + 1), j: 3}).verdict
+
+
+def test_an_instance_takes_no_vector_among_its_values():
+    with pytest.raises(ValueError, match="points"):
+        Instance({x_star: 1})
