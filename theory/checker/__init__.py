@@ -1,1 +1,3 @@
-"""The trusted core. Read it in this order: terms, syntax, algebra, draws, axioms, rules."""
+"""The trusted core. Read it in this order: functions, terms, syntax, algebra, cancellation, draws,
+axioms, rules.
+"""
