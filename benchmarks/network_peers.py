@@ -6,7 +6,7 @@ import numpy as np
 import torch
 
 from benchmarks.harness import Work
-from benchmarks.network import Task
+from benchmarks.network_task import Task
 
 
 def _parameters(task: Task) -> list[np.ndarray]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks import reading
 from benchmarks.harness import Row, best_times
-from benchmarks.network import BATCH, CLASSES, Task
+from benchmarks.network_task import BATCH, CLASSES, Task
 from solvers import SVRG, Network, WarmStart, minimize
 from solvers.checks import Array
 
