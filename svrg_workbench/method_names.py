@@ -1,5 +1,6 @@
 """The methods' names in reports. Their ids are those of plans, and of `svrg run --method`."""
 
+# These have a proved cost under the same id, and the comparison report runs them by default.
 LATER_METHODS = ("loopless-svrg", "saga", "sarah", "page")
 
 

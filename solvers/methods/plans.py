@@ -4,21 +4,7 @@ from dataclasses import fields
 from typing import Any, Protocol, runtime_checkable
 
 from solvers.methods.base import Method
-from solvers.methods.gradient import GD, SGD
-from solvers.methods.later import PAGE, SAGA, SARAH, LooplessSVRG
-from solvers.methods.svrg import GDSVRG, MSVRG, SVRG
-
-METHODS: dict[str, type[Method]] = {
-    "gd": GD,
-    "sgd": SGD,
-    "svrg": SVRG,
-    "gd-svrg": GDSVRG,
-    "msvrg": MSVRG,
-    "loopless-svrg": LooplessSVRG,
-    "saga": SAGA,
-    "sarah": SARAH,
-    "page": PAGE,
-}
+from solvers.methods.catalogue import METHODS
 
 
 @runtime_checkable
@@ -38,7 +24,7 @@ class Plan(Protocol):
 def planned_method(plan: Plan) -> Method:
     if plan.method not in METHODS:
         raise ValueError(f"A plan's method must be one of {', '.join(METHODS)}, not {plan.method!r}.")
-    kind: Any = METHODS[plan.method]
+    kind: Any = METHODS[plan.method][1]
     given = {field.name: getattr(plan, field.name, None) for field in fields(kind)}
     if "weights" in given:
         given["weights"] = getattr(plan, "snapshot", None)

@@ -47,9 +47,7 @@ def run(
             "network, logistic, sigmoid, least-squares, robust, pseudo-huber. [default: by the labels]",
         ),
     ] = None,
-    method: Annotated[
-        str, _text("NAME", "svrg, sgd, sgd-t-inverse, gd, gd-svrg, msvrg, loopless-svrg, saga, sarah, page.")
-    ] = "svrg",
+    method: Annotated[str, _text("NAME", "Such as svrg, sgd, gd or saga; a wrong name lists all.")] = "svrg",
     step: Annotated[
         str | None, _text("NUMBER|tune", "Step size. [default: certified; 0.1 for the network]")
     ] = None,

@@ -1,32 +1,25 @@
 """A method by its name, with whatever the user has said of its parameters."""
 
 from dataclasses import dataclass
+from functools import cache
+from inspect import signature
 
-from solvers import SGD, Method, WarmStart
+from solvers import Method, WarmStart
 from solvers.checks import nonnegative, positive
-from solvers.methods import plans
+from solvers.methods import catalogue
 
-METHODS = {
-    "svrg": "SVRG",
-    "sgd": "SGD",
-    "sgd-t-inverse": "SGD, t-inverse",
-    "gd": "Gradient descent",
-    "gd-svrg": "GD-SVRG",
-    "msvrg": "MSVRG",
-    "loopless-svrg": "Loopless SVRG",
-    "saga": "SAGA",
-    "sarah": "SARAH",
-    "page": "PAGE",
-}
-_SOLVERS: dict[str, type[Method]] = {**plans.METHODS, "sgd-t-inverse": SGD}
-_TAKERS = {
-    "epoch_length": ("svrg", "gd-svrg", "msvrg", "sarah"),
-    "restart_length": ("gd-svrg",),
-    "probability": ("loopless-svrg", "page"),
-    "decay": ("sgd-t-inverse",),
-    "c": ("msvrg",),
-}
+METHODS = {id: title for id, (title, _) in catalogue.METHODS.items()}
+_SOLVERS = {id: kind for id, (_, kind) in catalogue.METHODS.items()}
+_FURTHER = "epoch_length", "restart_length", "probability", "decay", "c"
 EPOCHS_A_RESTART = 2
+
+
+@cache
+def _takers(name: str) -> list[str]:
+    """The methods that have this parameter. SGD with a decay goes by an id of its own."""
+    return [
+        id for id in METHODS if name in signature(_SOLVERS[id]).parameters and (id, name) != ("sgd", "decay")
+    ]
 
 
 @dataclass(frozen=True)
@@ -48,8 +41,8 @@ class Recipe:
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise ValueError(f"There is no method {self.method!r}; choose from {', '.join(METHODS)}.")
-        for name, takers in _TAKERS.items():
-            if getattr(self, name) is not None and self.method not in takers:
+        for name in _FURTHER:
+            if getattr(self, name) is not None and self.method not in (takers := _takers(name)):
                 flag = "--" + name.replace("_", "-")
                 raise ValueError(f"{flag} is for {', '.join(takers)}; leave it out for {self.method}.")
         if self.probability is not None and not 0 < self.probability <= 1:
@@ -62,11 +55,11 @@ class Recipe:
             raise ValueError("--warm-step is the warm start's step; give --warm-start PASSES too.")
 
     def lacks(self, name: str) -> bool:
-        return self.method in _TAKERS[name] and getattr(self, name) is None
+        return self.method in _takers(name) and getattr(self, name) is None
 
     def parameters(self) -> dict[str, float | int]:
         """The step and the batch, and the further parameters of this method."""
-        names = ("step", *["batch"] * (self.method != "gd"), *_TAKERS)
+        names = (name for name in ("step", "batch", *_FURTHER) if self.method in _takers(name))
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
     def solver(self) -> Method:

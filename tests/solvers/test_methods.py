@@ -25,7 +25,7 @@ from solvers import (
     WarmStart,
     minimize,
 )
-from solvers.methods.plans import METHODS
+from solvers.methods.catalogue import METHODS
 from solvers.problems import SYNTHETIC
 from solvers.problems.losses import LOSSES
 
@@ -143,7 +143,7 @@ def path(problem, method, iterations=T, **options):
 
 
 def test_every_method_is_under_contract():
-    assert set(METHODS.values()) <= set(map(type, CASES.values()))
+    assert {kind for _, kind in METHODS.values()} <= set(map(type, CASES.values()))
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name != "a user's"])
