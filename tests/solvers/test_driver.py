@@ -206,7 +206,7 @@ def answering(answer):
         (lambda: WarmStart(-1, 0.1), ValueError, "passes"),
         (lambda: run(problem=oracle), TypeError, "problem must be a FiniteSum"),
         (lambda: run(SVRG), TypeError, "method must be"),
-        (lambda: run(SimpleNamespace(method="adam", n=4, iterations=3)), ValueError, "one of gd, sgd"),
+        (lambda: run(SimpleNamespace(method="adam", n=4, iterations=3)), ValueError, "one of svrg, sgd"),
         (lambda: run(SimpleNamespace(method="gd", n=5, iterations=3)), ValueError, "plan is for n = 5"),
         (
             lambda: run(SimpleNamespace(method="gd", n=4, iterations=3), warm_start=WarmStart(1, 0.1)),
