@@ -12,7 +12,11 @@ from packaging.requirements import Requirement
 ROOT = Path(__file__).parents[1]
 EXTRAS = ("dask", "excel", "parquet")
 """Not torch: PyPI's builds of it are several gigabytes."""
-TESTS = ("tests/solvers/test_tables.py", "tests/solvers/test_jit.py", "tests/workbench/test_dask.py")
+TESTS = (
+    "tests/solvers/data/test_tables.py",
+    "tests/solvers/compiled/test_jit.py",
+    "tests/workbench/experiment/test_dask.py",
+)
 """What a report does not touch."""
 TEST_TOOLS = ("hypothesis", "pandas", "pytest")
 

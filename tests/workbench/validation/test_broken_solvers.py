@@ -61,7 +61,7 @@ def checks_of(statement):
 
 
 def documented():
-    page = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "validation.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| (.+?) \| (`.+`) \|", page.partition("## Broken solvers")[2], re.MULTILINE)
     return {fault: re.findall(r"`(.+?)`", ids) for fault, ids in rows}
 

@@ -16,7 +16,7 @@ RECORD = {"result": {"loss": [2.3, 0.35]}, "cpu_seconds": 1.5}
 
 
 def test_a_store_written_in_format_1_opens():
-    assert Store(Path(__file__).with_name("store-format-1")).load(RUN) == RECORD
+    assert Store(Path(__file__).parents[1] / "store-format-1").load(RUN) == RECORD
 
 
 def test_the_environment_names_the_folder():

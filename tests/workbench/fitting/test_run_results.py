@@ -24,7 +24,7 @@ PORTS = RNG.choice(["south", "west", "West", "北"], 120)
 SHIPS = pd.DataFrame(
     {"no": range(120), "age": np.where(X[:, 0] > 1, np.nan, X[:, 0]), "port": PORTS, "fare": 9 * X[:, 1]}
 )
-MANUAL = (Path(__file__).parents[2] / "docs" / "data.md").read_text("utf-8")
+MANUAL = (Path(__file__).parents[3] / "docs" / "data.md").read_text("utf-8")
 
 
 @pytest.fixture(autouse=True)

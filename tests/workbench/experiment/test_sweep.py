@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
-from pathlib import Path
 
 import joblib
 import psutil
@@ -37,9 +36,7 @@ def start(tmp_path):
     def start_command(jobs):
         command = [sys.executable, "-c", "import toy_runs; toy_runs.command()", str(jobs)]
         environment = {**os.environ, "GATE": str(tmp_path), "JOBLIB_TEMP_FOLDER": str(tmp_path)}
-        started.append(
-            subprocess.Popen(command, cwd=Path(__file__).parent, env=environment, start_new_session=True)
-        )
+        started.append(subprocess.Popen(command, env=environment, start_new_session=True))
         return started[-1]
 
     yield start_command
