@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+# Collected for doctests, this file would clash with the others of its name.
+collect_ignore = ["conftest.py"]
+
 
 @pytest.fixture(autouse=True)
 def toy_runs_in_subprocesses(monkeypatch):

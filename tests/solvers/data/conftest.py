@@ -1,5 +1,8 @@
 import pytest
 
+# Collected for doctests, this file would clash with the others of its name.
+collect_ignore = ["conftest.py"]
+
 
 @pytest.fixture(scope="module")
 def save(tmp_path_factory):
