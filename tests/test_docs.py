@@ -14,17 +14,29 @@ import pytest
 
 from svrg_workbench.cli import COMMANDS
 from svrg_workbench.report import catalogue
+from theory import language
 from theory.ledger import everything
+from theory.prover.known import Known
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+FOLDERS = (
+    "theory",
+    "solvers",
+    "svrg_workbench",
+    "notebooks",
+    "tests",
+    "benchmarks",
+    "docs",
+    "reports/reference",
+)
 
 
 def run_examples(text, svrg):
     namespace = {"__name__": "__main__"}
-    for language, source in BLOCK.findall(text):
-        if language == "console":
+    for kind, source in BLOCK.findall(text):
+        if kind == "console":
             for example in re.split(r"^\$ ", source, flags=re.MULTILINE)[1:]:
                 run_command(*example.replace("\\\n", "").split("\n", 1), svrg)
         elif source.startswith(">>>"):
@@ -52,13 +64,58 @@ def run_command(command, shown, svrg):
         ), line
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run_and_the_links_lead_somewhere(page, svrg, tmp_path, monkeypatch):
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def missing_paths(text):
+    """A path from the root must exist. A shorter one to a Python file must be the end of one that does."""
+    rooted = re.findall(rf"(?<![\w/.-])(?:{'|'.join(FOLDERS)})/[\w/-]*(?:\.\w+)?", text)
+    short = re.findall(r"`([a-z_/]+\.py)`", text)
+    files = [*ROOT.glob("*.py"), *(path for name in FOLDERS for path in (ROOT / name).rglob("*.py"))]
+    return {path for path in rooted if not (ROOT / path).exists()} | {
+        path for path in short if not any(file.match(path) for file in files)
+    }
+
+
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+@every_page
+def test_the_examples_run(page, svrg, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = page.read_text(encoding="utf-8")
-    run_examples(text, svrg)
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", re.sub(r"`[^`]*`", "", BLOCK.sub("", text)))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    run_examples(page.read_text(encoding="utf-8"), svrg)
+
+
+@every_page
+def test_the_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", re.sub(r"`[^`]*`", "", prose(page))):
+        target = page.parent / (file or page.name)
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+@every_page
+def test_the_source_paths_exist(page):
+    assert missing_paths(page.read_text(encoding="utf-8")) == set()
+
+
+def test_a_stale_path_is_found():
+    text = "See `theory/checker/`, `rules.py` and solvers/run.py. Not `theory/gone/` or `checker/gone.py`."
+    assert missing_paths(text) == {"theory/gone/", "checker/gone.py"}
+
+
+def test_the_reference_names_the_whole_proof_language():
+    reference = prose(ROOT / "docs" / "proofs.md").partition("## Reference")[2]
+    wanted = [rf"`{name}[`(]" for name in language.__all__]
+    for kind, variable in (language.Proof, "[pq]"), (Known, "known"):
+        wanted += [rf"`{variable}\.{name}[`(]" for name in vars(kind) if not name.startswith("_")]
+    assert [pattern for pattern in wanted if not re.search(pattern, reference)] == []
 
 
 @pytest.mark.parametrize(
