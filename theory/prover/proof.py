@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
-from sympy import Expr, Symbol, default_sort_key, sympify
+from sympy import Expr, Symbol, sympify
 
 from theory.checker import functions, rules
-from theory.checker.algebra import expand
 from theory.checker.axioms import u as any_vector
-from theory.checker.functions import exp, inert
+from theory.checker.functions import exp
 from theory.checker.rules import Fact
-from theory.checker.syntax import depends, sort, substitute
+from theory.checker.syntax import sort, substitute
 from theory.checker.terms import (
     Claim,
     Forall,
-    Iterate,
     Refused,
     Relation,
     Sum,
@@ -32,22 +30,28 @@ from theory.checker.terms import (
     sq,
 )
 from theory.inequalities.certificate import expression
-from theory.inequalities.scope import Scope, instance, is_zero
-from theory.prover.known import Known, Unproved
+from theory.inequalities.facts import instance, is_zero
+from theory.inequalities.scope import Scope
+from theory.prover.known import Context, Known, Unproved
 from theory.prover.remainder import closings, reduced, simplified
 from theory.prover.squares import coefficients, match
-from theory.statements.definitions import Line, readings, sequence
+from theory.statements.definitions import Line, readings
 from theory.statements.hypotheses import Named
 from theory.symbols import L
-
-if TYPE_CHECKING:
-    from theory.verdicts.statement import Statement
-
 
 __all__ = ["Known", "Proof", "Unproved"]
 
 
-class Proof:
+class Theorem(Protocol):
+    """What a proof needs of a `Statement` that it cites."""
+
+    @property
+    def id(self) -> str: ...
+    @property
+    def theorems(self) -> Sequence[Fact]: ...
+
+
+class Proof(Context):
     """Hypotheses in scope, the statement's goals, and the steps that lead from one to the other."""
 
     def __init__(
@@ -57,7 +61,8 @@ class Proof:
         where: Mapping[Symbol, Expr] | None = None,
         lines: Sequence[Line] = (),
     ) -> None:
-        self.scope, self.goals, self.where, self.lines = scope, tuple(goals), dict(where or {}), lines
+        super().__init__(scope, where)
+        self.goals, self.lines = tuple(goals), lines
         self.premises: tuple[Claim, ...] = ()
         self.range: tuple[Symbol, Expr] | None = None
         self.outer = self
@@ -67,20 +72,6 @@ class Proof:
     @property
     def goal(self) -> Claim:
         return self.goals[-1]
-
-    def read(self, e: Any) -> Any:
-        """A term or a claim, with the statement's prescribed parameters written out."""
-        e = inert(e)
-        e = e if isinstance(e, Expr) else claim(e)
-        sort(e)
-        return substitute(e, self.where)
-
-    def accept(self, fact: Fact) -> Known:
-        """A fact from one of the checker's rules, once its side conditions are proved."""
-        if settled := self.scope.settle(fact):
-            return Known(settled, self)
-        unmet = (c for c in fact.hypotheses - self.scope.assumed if not self.scope.prove(c))
-        raise Unproved("The side condition {} is not shown.", min(unmet, key=default_sort_key, default=""))
 
     def fact(self, hypothesis: Claim | Named) -> Known:
         """A hypothesis, or whatever follows from the hypotheses without help."""
@@ -95,7 +86,7 @@ class Proof:
 
     def use(
         self,
-        statement: Statement,
+        statement: Theorem,
         values: Mapping[Symbol, Any] | None = None,
         /,
         part: int = -1,
@@ -103,10 +94,6 @@ class Proof:
     ) -> Known:
         """A conclusion of a proved statement at these values, with all its hypotheses discharged."""
         return Known(rules.cite(statement.theorems[part], statement.id), self).at(values, **by_name)
-
-    def combine(self, goal: Claim, terms: Iterable[tuple[Expr | int, Known]]) -> Known:
-        """goal = sum(multiplier * known), exactly as given."""
-        return self.accept(rules.combine(self.read(goal), [(self.read(q), known.fact) for q, known in terms]))
 
     def have(
         self,
@@ -170,30 +157,24 @@ class Proof:
     def update(self, iterate: Expr) -> Known:
         """The line of the algorithm that defines this iterate."""
         iterate = self.read(iterate)
-        for fact, line in self._lines():
-            if line.picks or not isinstance(iterate, Iterate) or sequence(line.head) != sequence(iterate):
-                continue
-            pairs = zip(line.head.args[1:], iterate.args[1:], strict=True)
-            values = {v: c - (a - v) for a, c in pairs for v, _ in line.ranges if v in depends(a)}
-            if substitute(line.head, values) != iterate:
-                continue
-            if found := self.scope.settle(rules.specialise(fact, values) if line.ranges else fact):
-                return self._solved(Known(found, self), iterate, substitute(line.value, values))
+        options = [(fact, line) for fact in self.scope.known for line in readings(fact.claim)]
+        # The statement's own readings come first, then each equation's plainest.
+        options.sort(key=lambda pair: (pair[1] not in self.lines, pair[1] != readings(pair[0].claim)[0]))
+        for fact, line in options:
+            if (values := line.defining(iterate)) is not None and (found := self._pass(fact, values)):
+                known, solved = Known(found, self), eq(iterate, substitute(line.value, values))
+                return (
+                    known
+                    if found.claim == solved
+                    else self.combine(solved, [(substitute(line.scale, values), known)])
+                )
         raise Unproved("No line of the algorithm is shown to define {} here.", iterate)
 
-    def _lines(self) -> Iterator[tuple[Fact, Line]]:
-        """The equations in scope, the statement's own as it reads them. Nested loops are left to `.at()`."""
-        for fact in self.scope.known:
-            if isinstance(fact.claim.args[2] if isinstance(fact.claim, Forall) else fact.claim, eq):
-                own = [line for line in self.lines if line.claim == fact.claim]
-                yield from ((fact, line) for line in own or readings(fact.claim)[:1])
-
-    def _solved(self, equation: Known, iterate: Expr, value: Expr) -> Known:
-        """The equation, rearranged to give the iterate."""
-        if equation.fact.claim == eq(iterate, value):
-            return equation
-        share = expression(expand(equation.fact.claim.slack)).coeff(iterate)
-        return self.combine(eq(iterate, value), [(-1 / share, equation)])
+    def _pass(self, loop: Fact, values: Mapping[Symbol, Expr]) -> Fact | None:
+        """The body of nested loops at these values of the indices, if they are shown to be in range."""
+        while isinstance(loop.claim, Forall):
+            loop = rules.specialise(loop, {index: values[index] for index in loop.claim.args[0]})
+        return self.scope.settle(loop)
 
     def rewrite(self, e: Expr, equation: Known) -> Known:
         """The equation between e and e with the given equation applied inside it."""
