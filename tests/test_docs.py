@@ -114,7 +114,7 @@ def test_the_reference_names_the_whole_proof_language():
     reference = prose(ROOT / "docs" / "proofs.md").partition("## Reference")[2]
     wanted = [rf"`{name}[`(]" for name in language.__all__]
     for kind, variable in (language.Proof, "[pq]"), (Known, "known"):
-        wanted += [rf"`{variable}\.{name}[`(]" for name in vars(kind) if not name.startswith("_")]
+        wanted += [rf"`{variable}\.{name}[`(]" for name in dir(kind) if not name.startswith("_")]
     assert [pattern for pattern in wanted if not re.search(pattern, reference)] == []
 
 
