@@ -54,7 +54,8 @@ def write_picture(path: Path, trace: Trace, title: str, colour: str) -> None:
     shown = [name for name in MEASURES if name in trace]
     canvas, axes = subplots(1, len(shown), height=2.9)
     for axis, name in zip(axes.flat, shown, strict=True):
-        axis.plot(trace["passes"], trace[name], color=COLOURS[colour], marker="." * (len(trace[name]) < 20))
+        marker = "." * (len(trace[name]) < 20)
+        axis.plot(trace["passes"], trace[name], color=COLOURS.get(colour), marker=marker)
         label(axis, name, trace[name])
     canvas.suptitle(title)
     canvas.savefig(path, dpi=180)
