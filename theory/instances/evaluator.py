@@ -4,7 +4,6 @@ An expectation is a weighted sum over every sequence of draws. A prescribed para
 substituted. Of the checker's algebra this uses only what `arithmetic` needs to see that roots cancel.
 """
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -17,7 +16,7 @@ from sympy import Basic, Expr, Rational, Symbol
 from theory.arithmetic.values import Value, arithmetic, number, scaled, sign, total, vector
 from theory.checker import terms
 from theory.checker.functions import inert, is_integer
-from theory.checker.syntax import COMPONENT, HIDDEN, depends
+from theory.checker.syntax import COMPONENT, depends
 from theory.checker.terms import (
     Batch,
     Claim,
@@ -40,7 +39,7 @@ from theory.symbols import n, r
 
 Env = Mapping[Symbol, Value]
 
-_MOST_ENTRIES, _DEEPEST = 10_000, 12
+_MOST_ENTRIES, _DEEPEST, _PATIENCE = 10_000, 12, 4_000_000
 
 
 class FiniteSum(Protocol):
@@ -77,7 +76,7 @@ class _FarBack(Exception):
 class Evaluator:
     """An instance on which the iterates that the hypotheses define are computed on demand."""
 
-    def __init__(self, instance: FiniteSum, statement: Proposition, patience: float = math.inf) -> None:
+    def __init__(self, instance: FiniteSum, statement: Proposition, patience: float = _PATIENCE) -> None:
         self.instance, self.statement, self.patience = instance, statement, patience
         self.start = vector(instance.start)
         self._written = dict(zip(statement.hypotheses, statement.written[0], strict=True))
@@ -90,6 +89,7 @@ class Evaluator:
         self._draws: dict[Any, Any] = {}
         self._iterates: dict[Any, Value] = {}
         self._certain: dict[Any, Value] = {}
+        self._chances: dict[tuple[Value, ...], set[Value]] = {}
         self._random_reads = self._depth = 0
         self._lines: dict[object, dict[Expr, tuple[Line, Env]]] = {}
         self.size = self.value(n, self.env)
@@ -97,6 +97,17 @@ class Evaluator:
             raise ValueError(
                 f"n = {self.size} must be at least 1, and a multiple of the instance's number of components."
             )
+        names = {symbol.name: symbol for symbol in statement.mentioned}
+        if namesakes := [key for key in instance.values if key.is_Symbol and names.get(key.name, key) != key]:
+            raise ValueError(
+                f"The instance's {namesakes[0]} is not the statement's: their assumptions differ."
+            )
+        self._points = {self._input(key): vector(point) for key, point in instance.points.items()}
+
+    def _input(self, key: Any) -> Any:
+        if isinstance(key, Iterate) and self._definition(key := self._named(key, self.env)):
+            raise ValueError(f"A line defines {text(key)}, so the instance cannot give it.")
+        return key
 
     @cached_property
     def _law(self) -> list[tuple[int, Fraction]]:
@@ -123,13 +134,11 @@ class Evaluator:
         """Whether the claim is true at every outcome and for every component. It must be defined."""
         if env is None:
             env = self.env
-            if line := next(
-                (one for one in self.statement.run.lines if self._written[one.claim] == claim), None
-            ):
-                return self._runs(line)
+            if any(self._written[line.claim] == claim for line in self.statement.run.lines):
+                return self._runs(claim)
         ranges, body = loops(claim)
         if ranges:
-            return all(self.holds(body, inner) for inner in self._passes(ranges, env))
+            return all(self.holds(body, inner) for inner in self._passes(ranges, env, depends(body)))
         if isinstance(claim, Forall | Uniform):
             return self._everywhere(claim, env)
         signs = {le: (0, 1), terms.lt: (1,), terms.eq: (0,)}[type(claim)]
@@ -141,7 +150,7 @@ class Evaluator:
 
     def _everywhere(self, claim: Claim, env: Env) -> bool:
         """A claim about all vectors: a problem class is decided in closed form, any other only refuted."""
-        if (member := self.instance.belongs(claim, lambda e: self.value(e, env))) is not None:
+        if (member := self.instance.belongs(claim, lambda e: self._constant(e, env))) is not None:
             return member
         variables, premises, body = claim.args
         unconditional = isinstance(claim, Forall) and not premises
@@ -149,30 +158,27 @@ class Evaluator:
             return False
         raise ValueError(f"An instance cannot decide {text(claim)}.")
 
-    def _runs(self, line: Line) -> bool:
-        """A line is true by construction, wherever it is defined. Most show that without being run."""
-        ranges, body = loops(self._written[line.claim])
-        passes = self._passes(ranges, self.env)
-        if next(passes, None) is None:
-            return True
-        needs = [*guards(body), *(terms.eq(key, key) for key in depends(body) & self.statement.where.keys())]
-        varying = body.atoms(Symbol) - depends(self._written[line.claim]) | HIDDEN | self._volatile
-        if not all(self.holds(need, self.env) for need in needs if not depends(need) & varying):
-            return False
-        if any(depends(need) & varying for need in needs):
-            sides = [line.head] if isinstance(body, Uniform) else body.args
-            for env in self._passes(ranges, self.env):
-                _ = list(self._everywhen(sides, env))
-        return True
+    def _constant(self, e: Expr, env: Env) -> Value:
+        first, *others = (value for (value,) in self._everywhen([e], env))
+        if any(other != first for other in others):
+            raise ValueError(f"An instance needs {text(e)} to be one number, whatever is drawn.")
+        return first
 
-    def _passes(self, ranges: Ranges, env: Env) -> Iterator[Env]:
+    def _runs(self, line: Claim) -> bool:
+        """A line is true by construction, wherever it is defined. Most show that without being run."""
+        prescribed = (terms.eq(key, key) for key in depends(line) & self.statement.where.keys())
+        return all(self.holds(need, self.env) for need in (*guards(line), *prescribed))
+
+    def _passes(self, ranges: Ranges, env: Env, used: frozenset[Symbol] | None = None) -> Iterator[Env]:
+        """Each pass of the loops; of a loop whose index is not used, only the first."""
         if not ranges:
             yield env
             return
         (index, count), *inner = ranges
-        for value in range(int(self.value(count, env))):
+        idle = used is not None and index not in used.union(*(depends(other) for _, other in inner))
+        for value in range(int(self.value(count, env)))[: 1 if idle else None]:
             self._spend()
-            yield from self._passes(tuple(inner), {**env, index: Fraction(value)})
+            yield from self._passes(tuple(inner), {**env, index: Fraction(value)}, used)
 
     def _spend(self, steps: int = 1) -> None:
         self.patience -= steps
@@ -186,7 +192,7 @@ class Evaluator:
         if isinstance(e, Symbol) and e in self.statement.where and e not in env:
             return self.value(inert(self.statement.where[e]), {**self.env, COMPONENT: env.get(COMPONENT)})
         if isinstance(e, Vector):
-            return vector(self.instance.points.get(e, (0,) * len(self.start)))
+            return self._points.get(e) or self._points.get(e.name) or (Fraction(0),) * len(self.start)
         if isinstance(e, Symbol | terms.Weight):
             if (key := e if e.is_Symbol else self._named(e, env)) not in env:
                 raise Missing(f"The instance gives no value to {key}.")
@@ -210,10 +216,13 @@ class Evaluator:
 
     def _apply(self, e: Basic, env: Env) -> Value:
         args = [self.value(arg, env) for arg in e.args]
-        if not all(isinstance(part, Fraction) for arg in args for part in vector(arg)[:1]):
-            self._spend(40)  # An irrational costs that much more.
+        for part in (part for arg in args for part in vector(arg)[:1]):
+            self._spend(_effort(part))
         if isinstance(e, Coin):
-            return self._draw((Coin, *args), [(Fraction(1), args[0]), (Fraction(0), 1 - args[0])])
+            # At one time, equal probabilities are one coin, however they are written.
+            tossed = self._chances.setdefault(tuple(args[1:]), set())
+            tossed.add(p := next((q for q in tossed if not sign(number(q - args[0]))), args[0]))
+            return self._draw((Coin, p, *args[1:]), [(Fraction(1), p), (Fraction(0), 1 - p)])
         if isinstance(e, terms.f | terms.grad | terms.f_i | terms.grad_i):
             law = self._law if isinstance(e, terms.f | terms.grad) else [(env[COMPONENT], Fraction(1))]
             point = args[0] or (Fraction(0),) * len(self.start)
@@ -281,8 +290,7 @@ class Evaluator:
     def _iterate(self, e: Expr, env: Env) -> Value:
         key = (name := self._named(e, env), env[COMPONENT] if isinstance(e, Entry) else None)
         if (definition := self._definition(name)) is None:
-            points = self.instance.points
-            return vector(points.get(name, points.get(e.args[0].name, self.start)))
+            return self._points.get(name) or self._points.get(e.args[0].name, self.start)
         if key not in self._certain and key not in self._iterates:
             self._compute(key, *definition)
         if key in self._certain:
@@ -322,3 +330,10 @@ class Evaluator:
 def _symbols(e: Basic) -> tuple[Symbol, ...] | None:
     """The symbols of a formula in numbers alone; None for any other term."""
     return None if e.has(terms.Term, Vector) else tuple(depends(e))
+
+
+def _effort(value: Value) -> int:
+    """The steps that arithmetic on this number is worth, beyond those on a short fraction."""
+    if not isinstance(value, Fraction):
+        return 30
+    return ((value.numerator.bit_length() + value.denominator.bit_length()) // 2000) ** 2

@@ -10,7 +10,7 @@ from typing import Any, Self
 from sympy import Expr, Symbol, Tuple, sympify
 
 from theory.arithmetic.values import Value, number, sign, vector
-from theory.checker.terms import Claim, Vector, Weight
+from theory.checker.terms import Claim, Iterate, Vector, Weight
 from theory.instances.evaluator import Evaluator
 from theory.notation.printing import latex
 from theory.statements import classes
@@ -43,6 +43,8 @@ class Instance:
             raise ValueError(f"An instance gives values to symbols, and {strangers[0]!r} is not a symbol.")
         if named := [key for key in self.values if isinstance(key, Vector)]:
             raise ValueError(f"{named[0]} is a vector: give it in `points`.")
+        if strangers := [key for key in self.points if not isinstance(key, str | Vector | Iterate)]:
+            raise ValueError(f"`points` gives vectors and iterates, and {strangers[0]!r} is neither.")
         vectors = [vector(point) for point in (self.start, *self.points.values())]
         if len(set(map(len, vectors))) > 1:
             raise ValueError("An instance's start and points must all be of one dimension.")

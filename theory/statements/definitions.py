@@ -198,13 +198,10 @@ def define(claims: Iterable[Claim], context: Iterable[Relation] | None = None) -
 
 def _require_solvable(line: Line, context: Context) -> None:
     """Where an iterate's coefficient is 0, its line is a condition on the others and no definition."""
-    ranges = [bound for span in line.ranges for bound in below(*span)]
+    outside = [claim for claim in context if not depends(claim) & dict(line.ranges).keys()]
+    given = [*outside, *(bound for span in line.ranges for bound in below(*span))]
     for factor in Mul.make_args(line.scale):
-        if (
-            isinstance(factor, Pow)
-            and factor.exp < 0
-            and not impossible([*context, *ranges, eq(factor.base, 0)])
-        ):
+        if isinstance(factor, Pow) and factor.exp < 0 and not impossible([*given, eq(factor.base, 0)]):
             raise ValueError(
                 f"{text(line.head)} is multiplied by {text(factor.base)}, which may be 0, so its line does "
                 "not define it. Add a hypothesis that gives the sign."

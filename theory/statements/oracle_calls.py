@@ -11,19 +11,34 @@ point that they visit, and a batch of b costs b for each. Then:
 Every loop is taken to run at least once.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
 from sympy import Add, Expr, Mul, S, Tuple
 
 from theory.checker import syntax
-from theory.checker.draws import time_of
-from theory.checker.syntax import COMPONENT, depends, substitute
-from theory.checker.terms import Batch, Claim, Coin, E, Entry, Hit, Iterate, Mean, Sum, f, f_i, grad, grad_i
+from theory.checker.draws import Time, time_of
+from theory.checker.syntax import COMPONENT, depends, sort, substitute
+from theory.checker.terms import (
+    Batch,
+    Claim,
+    Coin,
+    E,
+    Entry,
+    Hit,
+    Iterate,
+    Mean,
+    Sum,
+    eq,
+    f,
+    f_i,
+    grad,
+    grad_i,
+)
 from theory.notation.printing import text
 from theory.statements.algorithms import X
-from theory.statements.definitions import Line, Ranges, Use, define, may_meet, sequence
+from theory.statements.definitions import Line, Ranges, Use, define, loops, may_meet, readings, sequence
 from theory.statements.hypotheses import Named, flatten
 from theory.symbols import n, r
 
@@ -51,6 +66,10 @@ def oracle_calls(*given: Claim | Named) -> Expr:
     >>> oracle_calls(algorithm("one epoch", each((t, T), eq(x(r, t + 1), x(r, t) - eta * direction))))
     2*T*b + n
     """
+    for claim in flatten(given):
+        body = loops(claim)[1]
+        if isinstance(body, eq) and body.has(Iterate) and "v" in map(sort, body.args) and not readings(claim):
+            raise ValueError(f"{text(claim)} defines no iterate, so its calls cannot be counted.")
     lines = _inlined(define(flatten(given)).lines)
     if not lines:
         raise ValueError("There is no algorithm to count: give its lines, or algorithm(...).")
@@ -79,7 +98,8 @@ def _live(line: Line, lines: Sequence[Line]) -> Line:
     """The line without the last pass of its innermost loop, if it is a helper's and nothing reads that."""
     outputs = [other for other in lines if sequence(other.head) == sequence(X(r))]
     steps = {sequence(use.atom) for output in outputs for use in (output.defined, *output.reads)}
-    if not (line.ranges and outputs) or sequence(line.head) in steps:
+    helpers = {sequence(use.atom) for other in lines if sequence(other.head) in steps for use in other.reads}
+    if not line.ranges or sequence(line.head) not in helpers - steps:
         return line
     *outer, (index, count) = line.ranges
     last = Use(substitute(line.head, {index: count - 1}), tuple(outer))
@@ -92,12 +112,12 @@ def _cases(value: Expr) -> Iterator[tuple[Tosses, tuple[Expr, ...], Expr]]:
     coins, hits = (sorted(_outside_sums(value, kind), key=str) for kind in (Coin, Hit))
     for sides in product((True, False), repeat=len(coins)):
         tosses = frozenset(zip(coins, sides, strict=True))
-        tossed = value.xreplace({coin: S(int(side)) for coin, side in tosses})
+        tossed = _fallen(value, {coin: S(int(side)) for coin, side in tosses})
         if len(hits) != 1:
             yield tosses, EVERY, tossed
         else:
-            yield tosses, EVERY, tossed.xreplace({hits[0]: S.Zero})
-            yield tosses, hits[0].args, tossed.xreplace({hits[0]: S.One})
+            yield tosses, EVERY, _fallen(tossed, {hits[0]: S.Zero})
+            yield tosses, hits[0].args, _fallen(tossed, {hits[0]: S.One})
 
 
 def _outside_sums(e: Expr, kind: type) -> set[Expr]:
@@ -105,6 +125,11 @@ def _outside_sums(e: Expr, kind: type) -> set[Expr]:
     if isinstance(e, kind):
         return {e}
     return set().union(*(_outside_sums(arg, kind) for arg in e.args)) if isinstance(e, Add | Mul) else set()
+
+
+def _fallen(e: Expr, sides: Mapping[Expr, Expr]) -> Expr:
+    """e with values for those draws. Under a sum or a mean, a draw of the same form is another one."""
+    return e.func(*(_fallen(arg, sides) for arg in e.args)) if isinstance(e, Add | Mul) else sides.get(e, e)
 
 
 def _of_line(line: Line) -> Iterator[Query]:
@@ -177,16 +202,22 @@ def _covers(first: Query, second: Query) -> bool:
     return longer and (first.who, first.point, first.each) == (second.who, second.point, second.each)
 
 
+def _chance(tosses: Tosses) -> Expr:
+    """The probability of these falls, or more: a coin that may be an earlier one over again is left out."""
+    kept: dict[Time, Expr] = {}
+    for coin, side in sorted(tosses, key=str):
+        if all(
+            any((a - c).is_Integer and a != c for a, c in zip(time_of(coin), time, strict=False))
+            for time in kept
+        ):
+            kept[time_of(coin)] = coin.args[0] if side else 1 - coin.args[0]
+    return Mul(*kept.values())
+
+
 def _total(queries: Sequence[Query], depth: int = 0) -> Expr:
     """The expected calls, grouped by the loops that the queries share."""
     parts = [
-        Mul(
-            query.who[0],
-            query.each,
-            *(coin.args[0] if side else 1 - coin.args[0] for coin, side in query.tosses),
-        )
-        for query in queries
-        if len(query.ranges) == depth
+        query.who[0] * query.each * _chance(query.tosses) for query in queries if len(query.ranges) == depth
     ]
     for span in dict.fromkeys(query.ranges[depth] for query in queries if len(query.ranges) > depth):
         each_pass = _total(

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from typing import Any
 
 from sympy import Basic, Expr, Pow, Symbol, Tuple
 
+from theory.checker.algebra import conditions
 from theory.checker.cancellation import cancelled
 from theory.checker.functions import as_sympy, inert, is_integer, log, power
 from theory.checker.syntax import HIDDEN, binds, depends, fits, sort, substitute
@@ -18,6 +19,7 @@ from theory.checker.terms import (
     Hit,
     Refused,
     Relation,
+    Sum,
     Term,
     Uniform,
     Vector,
@@ -25,8 +27,8 @@ from theory.checker.terms import (
     le,
 )
 from theory.notation.printing import latex, text
-from theory.statements.definitions import Run, define, loops
-from theory.statements.hypotheses import Named, flatten
+from theory.statements.definitions import Range, Run, define, loops
+from theory.statements.hypotheses import Named, each, flatten
 from theory.symbols import n
 
 
@@ -76,6 +78,8 @@ class Proposition:
         if any(depends(value) & values.keys() for value in values.values()):
             raise Refused(f"The parameters of {self.id} are defined in a circle.")
         for symbol, value in values.items():
+            if symbol == n and value.has(Term, Vector):
+                raise ValueError(f"n cannot be prescribed {text(value)}, which depends on the problem.")
             if is_integer(symbol) and not is_integer(value):
                 raise ValueError(
                     f"{symbol} is an integer, and {text(value)} may not be: round it with floor or ceiling."
@@ -114,10 +118,17 @@ class Proposition:
 
     @cached_property
     def obligations(self) -> list[Claim]:
-        """What a proof must show as well, since a prescribed value would cancel a division or the like."""
-        found: set[Claim] = set()
-        for to_prove, claims in zip((False, True), self.written, strict=True):
-            for part in claims:
+        """What a proof must show as well: loops' counts are defined, and so is what `where` would cancel."""
+        found = {
+            _inside(outer, need)
+            for conclusion in self.conclusions
+            for outer, count in _counts(loops(conclusion)[0])
+            for need in conditions(count)
+        }
+        given, claims = self.written
+        counts = [_inside(outer, le(0, count)) for part in claims for outer, count in _counts(loops(part)[0])]
+        for to_prove, parts in ((False, given), (True, (*claims, *counts))):
+            for part in parts:
                 values = [inert(self.where[symbol]) for symbol in self.symbols_of(part) & self.where.keys()]
                 found |= cancelled(part, self.parameters, to_prove=to_prove, through=values)
         return sorted(found, key=Basic.sort_key)
@@ -143,8 +154,13 @@ def is_scalar(claim: Claim) -> bool:
     return isinstance(claim, Relation) and not claim.has(Term, Vector)
 
 
-def guards(e: Basic) -> Iterator[le]:
+def guards(e: Basic) -> Iterator[Claim]:
     """Claims that hold, and can be evaluated, just when every part of e is defined."""
+    ranges, body = ((e.args[1:],), e.args[0]) if isinstance(e, Sum) else loops(e)
+    if ranges:
+        for outer, part in (*_counts(ranges), (ranges, body)):
+            yield from (_inside(outer, guard) for guard in guards(part))
+        return
     for arg in e.args:
         yield from guards(arg)
     if isinstance(e, Batch | Hit):
@@ -152,9 +168,18 @@ def guards(e: Basic) -> Iterator[le]:
     elif isinstance(e, Coin):
         yield from (le(0, e.args[0]), le(e.args[0], 1))
     elif isinstance(e, Uniform):
-        yield from (le(1, count) for _, count in e.picks()[1])
+        yield from (_inside(outer, le(1, count)) for outer, count in _counts(e.picks()[1]))
     elif isinstance(e, power | log) or (isinstance(e, Pow) and e.exp < 0):
         yield le(e, e)
+
+
+def _counts(ranges: Sequence[Range]) -> Iterator[tuple[Sequence[Range], Expr]]:
+    """Each loop's count, with the loops around it."""
+    return ((ranges[:depth], count) for depth, (_, count) in enumerate(ranges))
+
+
+def _inside(ranges: Sequence[Range], claim: Claim) -> Claim:
+    return reduce(lambda body, span: each(span, body), reversed(ranges), claim)
 
 
 @cache

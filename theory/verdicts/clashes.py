@@ -1,11 +1,11 @@
 """Hypotheses that cannot hold together. They imply anything, so a proof from them says nothing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from sympy import S
 
-from theory.checker.syntax import depends, fits, substitute
-from theory.checker.terms import Claim, Forall, Relation, eq, le
+from theory.checker.syntax import fits, substitute
+from theory.checker.terms import Claim, Forall, Refused, Relation, Sum, eq, le, lt
 from theory.inequalities.contradiction import impossible
 from theory.notation.printing import plain, text
 from theory.statements.classes import BOUNDED, DOMINATED, LOWER_BOUND, SMOOTH, STRONGLY_CONVEX
@@ -60,27 +60,45 @@ def _compares(claim: Claim) -> bool:
     return isinstance(claim, Relation) and all(fits(side, "s") for side in claim.args)
 
 
-def _needs(claim: Claim) -> list[Relation]:
-    """What the parameters must meet for the claim to be defined."""
-    return [need for need in guards(claim) if is_scalar(need) and depends(need) <= depends(claim)]
-
-
 def _clashing(statement: Proposition, sources: Sequence[Source]) -> bool:
-    return impossible(substitute(claim, statement.parameters) for _, claim in sources)
+    try:
+        claims = [substitute(claim, statement.parameters) for _, claim in sources]
+    except Refused:  # A division by zero.
+        return True
+    return impossible(claims)
+
+
+def _first_pass(claim: Claim, is_shown: Callable[[Relation], bool]) -> Claim | None:
+    """The body of the loops with their indices at 0, if they are shown to run. 1 <= 0 if that is undefined."""
+    while loops(claim)[0]:
+        first = dict.fromkeys(claim.args[0], S.Zero)
+        try:
+            runs = all(is_shown(substitute(premise, first)) for premise in claim.args[1])
+        except Refused:
+            runs = False
+        if not runs:
+            return None
+        try:
+            claim = substitute(claim.args[2], first)
+        except Refused:
+            # Further in, the division may lie in a loop that is empty.
+            return None if claim.args[2].has(Forall, Sum) else le(1, 0)
+    return claim
 
 
 def _comparisons(statement: Proposition) -> Iterator[Source]:
     """Comparisons of numbers that follow from the hypotheses. A loop gives its first pass, if it has one."""
-    outside = [claim for claim in statement.hypotheses if not isinstance(claim, Forall)]
-    scalars = [*filter(is_scalar, outside), *(need for claim in outside for need in _needs(claim))]
+    scalars = [part for claim in statement.hypotheses for part in (claim, *guards(claim)) if is_scalar(part)]
+
+    def is_shown(premise: Relation) -> bool:
+        return impossible([*scalars, substitute(lt(*premise.args[::-1]), statement.parameters)])
+
     yield ("n >= 1",), le(1, n)
     for claim in statement.written[0]:
-        ranges, body = loops(claim)
-        first = dict.fromkeys(dict(ranges), S.Zero)
-        counts = (substitute(substitute(count, first), statement.parameters) for _, count in ranges)
-        if all(impossible([*scalars, le(count, 0)]) for count in counts):
-            needs = [body] if _compares(body) else _needs(body)
-            yield from (((text(claim),), substitute(need, first)) for need in needs)
+        parts = [claim] if _compares(loops(claim)[1]) else []
+        for part in parts + [guard for guard in guards(claim) if is_scalar(loops(guard)[1])]:
+            if (found := _first_pass(part, is_shown)) is not None:
+                yield (text(claim),), found
     for classes, forced in _FORCED:
         if _among(statement, classes):
             yield tuple(f"“{plain(named.name)}”" for named in classes), forced

@@ -106,6 +106,8 @@ class Statement(Proposition):
         """A sum and values of the symbols that meet every hypothesis, checked exactly, if any are found."""
         if self.example is not None and self._settled(self.example.meets):
             return self.example.restricted(self)
+        if self.example is not None:
+            _LOG.warning("Warning: the example of %s is not shown to meet its hypotheses.", self.id)
         return find_witness(self)
 
     @cached_property
