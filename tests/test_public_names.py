@@ -18,7 +18,7 @@ PUBLIC = {
     "theory.language": """
         BOUNDED CONVEX DISTANCE DOMINATED GAP LOWER_BOUND OPTIMAL SMOOTH STATIONARITY STRONGLY_CONVEX
         Batch Coin E Hit Mean Sequence Sum X dot f f_i grad grad_i sq x x_star
-        algorithm each eq le lt uniform Instance Proof Refused Statement Unproved statement
+        algorithm each eq le lt uniform Instance Known Proof Refused Statement Unproved statement
         Max Min ceiling exp floor log power sqrt oracle_calls
     """,
 }

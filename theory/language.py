@@ -35,7 +35,7 @@ from theory.checker.terms import (
     sq,
 )
 from theory.instances.instance import Instance
-from theory.prover.proof import Proof, Unproved
+from theory.prover.proof import Known, Proof, Unproved
 from theory.statements.algorithms import STATIONARITY, Sequence, X, algorithm, uniform, x
 from theory.statements.classes import (
     BOUNDED,
@@ -69,6 +69,7 @@ __all__ = [
     "E",
     "Hit",
     "Instance",
+    "Known",
     "Max",
     "Mean",
     "Min",

@@ -6,7 +6,7 @@ import pytest
 from sympy import Rational
 
 from theory.beyond.later import loopless, recursive, saga
-from theory.beyond.later.setting import chance, coin
+from theory.beyond.later.setting import chance, coin, method
 from theory.language import (
     SMOOTH,
     Batch,
@@ -30,7 +30,6 @@ from theory.paper.algorithms import SVRG, x_t, y
 from theory.paper.complexity import nonconvex
 from theory.paper.complexity.cost import IFO, RATE, C, complexity
 from theory.paper.complexity.gradient_descent import GD
-from theory.paper.single_loop import method
 from theory.symbols import K, S, T, b, eta, j, m, n, r, t
 
 p, now, w = chance, x(r, t), loopless.w

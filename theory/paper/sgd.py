@@ -5,7 +5,7 @@ from sympy import Symbol
 from theory.checker.terms import grad, grad_i, sq
 from theory.paper import formulas
 from theory.paper.algorithms import SGD
-from theory.paper.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
+from theory.paper.single_loop import GRADIENT, averaged, x_next, x_t
 from theory.prover.proof import Known, Proof
 from theory.statements.algorithms import STATIONARITY, X
 from theory.statements.classes import BOUNDED, GAP, LOWER_BOUND, SMOOTH
@@ -28,7 +28,7 @@ def sgd_rate(p: Proof) -> Known:
     second_moment = q.fact(BOUNDED).at(u=x_t).mean()
     spread = q.square(grad_i(x_t) - grad(x_t)).mean()
     step = q.descent(x_t, x_next) + L * eta**2 / 2 * (second_moment + (1 - 1 / b) * spread)
-    return averaged(q, step.expected(), VALUE, eta, allowance=L * eta**2 * sigma**2 / 2)
+    return averaged(q, step.expected(), eta, allowance=L * eta**2 * sigma**2 / 2)
 
 
 @statement(

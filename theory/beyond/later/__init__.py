@@ -1,1 +1,1 @@
-"""Methods that followed the paper, with nonconvex guarantees derived from their update rules."""
+"""Methods that followed the paper, proved in the public language alone, so that the folder can be copied."""

@@ -1,16 +1,11 @@
 """Loopless SVRG (Kovalev, Horváth and Richtárik, 2020): a coin, not a count, moves the snapshot."""
+# ruff: noqa: I001 (sorted imports would take one line a name)
 
-from theory.beyond.later.setting import PROBLEM, chance, coin, h
-from theory.checker.functions import ceiling
-from theory.checker.terms import Batch, E, eq, grad, grad_i, sq
-from theory.paper.complexity.cost import N, complexity, reached
-from theory.paper.formulas import TWO_THIRDS
-from theory.paper.single_loop import VALUE, averaged, later, method, noise, x_next, x_t
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, Sequence, X
-from theory.statements.hypotheses import each
+from theory.beyond.later.setting import PROBLEM, TWO_THIRDS, VALUE, N, chance, coin, h, x_next, x_t
+from theory.beyond.later.setting import averaged, complexity, later, method, noise, reached
+from theory.language import STATIONARITY, Known, Proof, Sequence, X, each, statement
+from theory.language import Batch, E, ceiling, eq, grad, grad_i, sq
 from theory.symbols import Delta, L, T, b, eps, eta, n, r, t
-from theory.verdicts.statement import statement
 
 w = Sequence("w")(r, t)
 LOOPLESS_SVRG = method(
@@ -32,14 +27,12 @@ GAIN = eta * (3 - 2 * h) / 4
 def loopless_svrg_rate(p: Proof) -> Known:
     """The potential is f(x) + c |x - w|^2. Refreshes shrink the drift by p, and Young takes half of that."""
     q, c, drift = p.within(t, T), chance / (8 * eta), E(sq(x_t - w))
-    variance = noise(q, x_t, w, grad(x_t) - grad(w)) / b
+    descent = q.descent(x_t, x_next).expected()
+    variance = noise(q, x_t, w) / b
     young = q.young(-grad(x_t), x_t - w, chance / (2 * eta)).expected()
-    step = (
-        q.descent(x_t, x_next).expected() + (L / 2 + c) * eta**2 * variance + c * (1 - chance) * eta * young
-    )
-    step += drift / (16 * eta * b) * q.fact(SHORT_STEP)
-    step += c * chance**2 / 2 * q.square(x_t - w).expected()
-    return averaged(q, step, VALUE + c * drift, GAIN, [w])
+    step = descent + (L / 2 + c) * eta**2 * variance + c * (1 - chance) * eta * young
+    step += drift / (16 * eta * b) * q.fact(SHORT_STEP) + c * chance**2 / 2 * q.square(x_t - w).expected()
+    return averaged(q, step, VALUE + c * drift, GAIN, w)
 
 
 @complexity(

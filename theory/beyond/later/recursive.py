@@ -3,21 +3,16 @@
 The error of the direction grows only with the last step, not with the drift from a snapshot. That
 allows steps of order b / (L sqrt(n)), and brings the cost down to O(n + sqrt(n) / eps).
 """
+# ruff: noqa: I001 (sorted imports would take one line a name)
 
-from sympy import Expr
+from sympy import Expr, Rational
 
-from theory.beyond.later.setting import PROBLEM, chance, coin, h
-from theory.checker.functions import ceiling, floor, sqrt
-from theory.checker.terms import Batch, E, Sum, eq, f, grad, grad_i, le, sq
-from theory.paper.algorithms import EPOCHS
-from theory.paper.complexity.cost import HALF, WHOLE_EPOCHS, N, complexity, reached
-from theory.paper.single_loop import VALUE, averaged, later, method, noise
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, Sequence, X, algorithm, uniform, x
-from theory.statements.classes import GAP, LOWER_BOUND
-from theory.statements.hypotheses import each
+from theory.beyond.later.setting import PROBLEM, VALUE, N, chance, coin, h
+from theory.beyond.later.setting import averaged, complexity, later, method, noise, reached
+from theory.language import GAP, LOWER_BOUND, STATIONARITY, Known, Proof, Sequence, X, statement, x
+from theory.language import Batch, E, Sum, ceiling, eq, f, floor, grad, grad_i, le, sq, sqrt
+from theory.language import algorithm, each, uniform
 from theory.symbols import Delta, L, S, T, b, eps, eta, m, n, r, s, t
-from theory.verdicts.statement import statement
 
 v = Sequence("v")
 
@@ -34,7 +29,7 @@ def error(*time: Expr) -> Expr:
 def inexact_step(q: Proof, weight: Expr, *time: Expr) -> Known:
     """The descent inequality, plus `weight` times the variance that a correction adds."""
     here, there = x(*time), later(x(*time))
-    variance: Known = weight / b * noise(q, there, here, grad(there) - grad(here))
+    variance: Known = weight / b * noise(q, there, here)
     return q.descent(here, there).expected() + variance
 
 
@@ -56,7 +51,7 @@ SARAH_STEP = (m - 1) * h**2 <= b * (1 - h)
     "sarah-rate",
     "Rate of SARAH",
     given=[*PROBLEM, SARAH, T >= 1, m >= 1, eta > 0, SARAH_STEP],
-    where=EPOCHS,
+    where={S: ceiling(T / m)},
     claims=[STATIONARITY <= BOUND],
 )
 def sarah_rate(p: Proof) -> Known:
@@ -94,7 +89,7 @@ def page_rate(p: Proof) -> Known:
     """An error lasts 1 / p steps on average, so the potential is f + eta / (2 p) |v - grad f|^2."""
     q, weight = p.within(t, T), eta / (2 * chance)
     step = inexact_step(q, weight * (1 - chance), r, t) + weight / b * E(sq(v(r, t))) * q.fact(PAGE_STEP)
-    return averaged(q, step, VALUE + weight * error(r, t), eta / 2, [v(r, t)])
+    return averaged(q, step, VALUE + weight * error(r, t), eta / 2, v(r, t))
 
 
 def short_enough(p: Proof, spread: Expr) -> Known:
@@ -128,7 +123,7 @@ _SHARED = {"constant": 2 + 14 * L * Delta, "rate": n + sqrt(n) / eps}
 
 def _cost(p: Proof, leading: Known) -> Known:
     """From a cost of at most 2 n + 4 b N."""
-    root = 2 * p.raised(p.show(le(8, 9)), HALF)
+    root = 2 * p.raised(p.show(le(8, 9)), Rational(1, 2))
     return p.show(p.goals[0], leading + L * Delta / eps * (8 * p.fact(b <= sqrt(n)) + sqrt(n) * root))
 
 
@@ -136,7 +131,7 @@ def _cost(p: Proof, leading: Known) -> Known:
     "sarah",
     "Oracle calls of SARAH",
     given=[*PROBLEM, Delta > 0, SARAH, b <= sqrt(n)],
-    where={**_TUNED, m: floor(n / (2 * b)) + 1, **WHOLE_EPOCHS},
+    where={**_TUNED, m: floor(n / (2 * b)) + 1, T: m * ceiling(N / m), S: ceiling(T / m)},
     **_SHARED,
 )
 def sarah(p: Proof) -> list[Known]:

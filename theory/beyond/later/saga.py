@@ -5,22 +5,16 @@ One batch both forms the direction and refreshes the table, so a step costs b ca
 The rate is proved for any correction d_i that is at most L |x - phi_i| long. If f_i = g_i + h and the table
 leaves the shared h out, then d_i = grad g_i(x) - grad g_i(phi_i), which qualifies when g_i is L-smooth too.
 """
+# ruff: noqa: I001 (sorted imports would take one line a name)
 
 from sympy import Rational
 
 from theory.beyond.later.loopless import GAIN
-from theory.beyond.later.setting import PROBLEM, chance, h
-from theory.checker.functions import ceiling
-from theory.checker.terms import Batch, E, Hit, Mean, eq, grad, grad_i, sq
-from theory.paper.complexity.cost import N, complexity, reached
-from theory.paper.formulas import TWO_THIRDS
-from theory.paper.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, Sequence, X
-from theory.statements.classes import SMOOTH
-from theory.statements.hypotheses import each
+from theory.beyond.later.setting import GRADIENT, PROBLEM, TWO_THIRDS, VALUE, N, chance, h, x_next, x_t
+from theory.beyond.later.setting import averaged, complexity, later, method, reached
+from theory.language import SMOOTH, STATIONARITY, Known, Proof, Sequence, X, each, statement
+from theory.language import Batch, E, Hit, Mean, ceiling, eq, grad, grad_i, sq
 from theory.symbols import Delta, L, T, b, eps, eta, n, r, t
-from theory.verdicts.statement import statement
 
 # The table holds grad f_i(phi), where phi is the point at which i was last drawn.
 phi, drawn = Sequence(r"\phi", per_component=True)(r, t), Hit(b, r, t)
@@ -60,13 +54,12 @@ def saga_general_rate(p: Proof) -> Known:
     variance = (q.fact(SHORT_CORRECTION).at().mean() + q.square(Mean(d))).expected() / b
     young = q.young(-grad(x_t), x_t - phi, 2 * chance / (5 * eta))
     coupling = q.young(eta * (direction - grad(x_t)), (drawn - 1 + MISSED) * (x_t - phi), Rational(1, 5))
-    step = q.descent(x_t, x_next).expected() + (L / 2 + 6 * c) * eta**2 * variance
-    step += c * (MISSED * eta * young + coupling).mean().expected() + drift / (50 * eta * b) * q.fact(
-        SHORT_STEP
-    )
+    descent, short = q.descent(x_t, x_next).expected(), q.fact(SHORT_STEP)
+    step = descent + (L / 2 + 6 * c) * eta**2 * variance
+    step += c * (MISSED * eta * young + coupling).mean().expected() + drift / (50 * eta * b) * short
     shrinks = q.show(MISSED * (6 + 2 * chance - MISSED) <= 5 - 2 * chance, (5 + 2 * chance - MISSED) * often)
     step += c / 5 * drift * shrinks + eta * GRADIENT * q.show(chance / 10 <= (1 - MISSED) / 4, often / 4)
-    return averaged(q, step, VALUE + c * drift, GAIN, [phi])
+    return averaged(q, step, VALUE + c * drift, GAIN, phi)
 
 
 @statement("saga-rate", "Rate of SAGA", given=[*PROBLEM, n >= 2, SAGA, *_STEPS], **_RATE)

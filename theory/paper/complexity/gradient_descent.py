@@ -2,24 +2,25 @@
 
 from theory.checker.functions import ceiling, exp, floor, log
 from theory.checker.terms import E, eq, f, grad, le
+from theory.language import STATIONARITY, X, algorithm, each, uniform, x
 from theory.paper.complexity.cost import G, N, below_eps, complexity, logarithm, reached
 from theory.paper.lemmas import gradient_below_gap
-from theory.paper.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
+from theory.paper.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, X, algorithm, x
 from theory.statements.classes import DOMINATED, GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import Delta, L, T, eps, eta, f_star, n, r, t, tau
 from theory.verdicts.statement import statement
 
-GD = method("gradient descent", grad(x_t))
-LAST_ITERATE = algorithm("gradient descent, last iterate", *GD.claims[:-1], eq(X(r + 1), x(r, T)))
+_STEPS = eq(x(r, 0), X(r)), each((t, T), eq(x_next, x_t - eta * grad(x_t)))
+GD = algorithm("gradient descent", *_STEPS, uniform(X(r + 1), x_t, (t, T)))
+LAST_ITERATE = algorithm("gradient descent, last iterate", *_STEPS, eq(X(r + 1), x(r, T)))
 PROBLEM, SHORT_STEP = [SMOOTH, LOWER_BOUND, GAP], L * eta <= 1
 
 
 def decrease(q: Proof) -> Known:
     """A step of at most 1 / L lowers f by eta / 2 times the squared gradient."""
     step = q.descent(x_t, x_next).expected() + eta / 2 * GRADIENT * q.fact(SHORT_STEP)
-    return q.show(eta / 2 * GRADIENT + later(VALUE) <= VALUE, step, unfold=[x_next])
+    return q.show(eta / 2 * GRADIENT + E(f(x_next)) <= VALUE, step, unfold=[x_next])
 
 
 @statement(
@@ -30,7 +31,7 @@ def decrease(q: Proof) -> Known:
 )
 def gd_rate(p: Proof) -> Known:
     q = p.within(t, T)
-    return averaged(q, decrease(q), VALUE, eta / 2)
+    return averaged(q, decrease(q), eta / 2)
 
 
 @statement(

@@ -7,7 +7,7 @@ from theory.paper.algorithms import SGD
 from theory.paper.complexity.cost import HALF, IFO, SMALL, C, N, complexity
 from theory.paper.complexity.families import HUBER, Family, for_some_constant
 from theory.paper.sgd import sgd_rate
-from theory.paper.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
+from theory.paper.single_loop import GRADIENT, averaged, x_next, x_t
 from theory.prover.proof import Known, Proof
 from theory.statements.algorithms import STATIONARITY
 from theory.statements.classes import BOUNDED, GAP, LOWER_BOUND, SMOOTH
@@ -47,7 +47,7 @@ def minibatch_sgd_rate(p: Proof) -> Known:
     variance = (q.fact(BOUNDED).at(u=x_t).mean() + q.square(grad(x_t))).expected() / b
     step = q.descent(x_t, x_next).expected() + L * eta**2 / 2 * variance
     step += eta / 2 * GRADIENT * q.fact(L * eta <= 1)
-    return averaged(q, step, VALUE, eta / 2, allowance=L * eta**2 * sigma**2 / (2 * b))
+    return averaged(q, step, eta / 2, allowance=L * eta**2 * sigma**2 / (2 * b))
 
 
 @complexity(
