@@ -1,41 +1,25 @@
-"""Every statement that the project checks, by group. Listing one proves nothing; its verdict does."""
+"""Each Statement at the top level of a file in `theory/paper` or `theory/beyond`, alone or in a list."""
 
 import re
 from functools import cache
 from importlib import import_module
+from pkgutil import walk_packages
+from types import ModuleType
 from typing import Literal
 
+from theory import beyond, paper
 from theory.verdicts.statement import Statement
 
 Group = Literal["statements", "table1", "beyond", "supporting"]
 
-# Each Statement at the top level of these files, alone or in a list, is in the ledger.
-_FILES = [
-    "paper.sgd",
-    "paper.lemmas",
-    "paper.lyapunov",
-    "paper.recursion",
-    "paper.nonconvex",
-    "paper.tuned",
-    "paper.dominated",
-    "paper.convex",
-    "paper.msvrg",
-    "paper.complexity.table",
-    "paper.complexity.cost",
-    "paper.complexity.sgd",
-    "paper.complexity.gradient_descent",
-    "paper.complexity.nonconvex",
-    "paper.complexity.dominated",
-    "paper.complexity.convex",
-    "paper.complexity.msvrg",
-    "beyond.sharper",
-    "beyond.restarts",
-    "beyond.best_constants",
-    "beyond.divergence",
-    "beyond.later.loopless",
-    "beyond.later.saga",
-    "beyond.later.recursive",
-]
+# The order of the rows. A file that is not named here follows those of its folder that are.
+_ORDER = """
+    paper.sgd paper.lemmas paper.lyapunov paper.recursion paper.nonconvex paper.tuned paper.dominated
+    paper.convex paper.msvrg paper.complexity.table paper.complexity.cost paper.complexity.sgd
+    paper.complexity.gradient_descent paper.complexity.nonconvex paper.complexity.dominated
+    paper.complexity.convex paper.complexity.msvrg beyond.sharper beyond.restarts beyond.best_constants
+    beyond.divergence beyond.later.loopless beyond.later.saga beyond.later.recursive
+"""
 _KINDS = ["theorem", "corollary", "lemma"]
 
 
@@ -43,8 +27,8 @@ _KINDS = ["theorem", "corollary", "lemma"]
 def ledger() -> dict[Group, tuple[Statement, ...]]:
     """The paper's numbered statements, Table 1, results beyond the paper, and the steps between."""
     files: dict[Statement, str] = {}
-    for file in _FILES:
-        for value in vars(import_module(f"theory.{file}")).values():
+    for file in [*_files(paper), *_files(beyond)]:
+        for value in vars(import_module(file)).values():
             for item in value if isinstance(value, list | tuple) else [value]:
                 if isinstance(item, Statement):
                     files.setdefault(item, file)
@@ -57,12 +41,18 @@ def ledger() -> dict[Group, tuple[Statement, ...]]:
     return {group: tuple(members) for group, members in groups.items()}
 
 
+def _files(folder: ModuleType) -> list[str]:
+    rank = {f"theory.{file}": place for place, file in enumerate(_ORDER.split())}
+    found = (file.name for file in walk_packages(folder.__path__, f"{folder.__name__}."))
+    return sorted(found, key=lambda file: rank.get(file, len(rank)))
+
+
 def _group(id: str, file: str) -> Group:
     if re.fullmatch(rf"({'|'.join(_KINDS)})-\d+", id):
         return "statements"
     if id.startswith("table-") and not id.endswith("-repaired"):
         return "table1"
-    return "beyond" if file.startswith("beyond") else "supporting"
+    return "beyond" if file.startswith(beyond.__name__) else "supporting"
 
 
 def everything() -> tuple[Statement, ...]:
