@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from mutants.edits import scaled
 from theory import certified_step
-from theory.beyond.divergence import Member, divergent_step, failing_step
+from theory.beyond.divergence import Member, divergent_step
+from theory.planner.failing import failing_step
 from theory.symbols import L, S, b, eta, m
 
 

@@ -13,8 +13,8 @@ from theory.checker.axioms import axioms
 from theory.inequalities.scope import is_zero
 from theory.ledger import everything, ledger, lookup, rows
 from theory.paper.formulas import Gamma, c_closed, c_previous
-from theory.paper.lyapunov import derive
 from theory.paper.recursion import gamma_estimate
+from theory.planner.derivation import derive
 from theory.statements.classes import SMOOTH
 from theory.symbols import c_next, t
 

@@ -5,20 +5,15 @@ Half of the components are L x^2 / 2 and half are (2 lambda - L) x^2 / 2, so n i
 """
 
 from collections.abc import Callable
-from decimal import ROUND_CEILING
-from fractions import Fraction
-from math import exp, log1p
 
 from sympy import Expr, Rational, Symbol
 
-from theory.arithmetic.decimals import count, rounded
-from theory.arithmetic.evaluation import enclose, sign
+from theory.arithmetic.evaluation import sign
 from theory.arithmetic.values import Value
 from theory.checker.axioms import u, w
 from theory.checker.functions import sqrt
 from theory.checker.terms import Claim, E, dot, eq, forall, grad, grad_i, le, sq
 from theory.instances.instance import Instance
-from theory.instances.point import Point
 from theory.paper.algorithms import SVRG, snapshot, x_next, x_t, y
 from theory.paper.nonconvex import starts_at_snapshot
 from theory.prover.proof import Known, Proof
@@ -41,7 +36,7 @@ _RUN = [FAMILY, SVRG, L > 0, eta > 0, b >= 1, S >= 0]
 
 
 class Member(Instance):
-    """An instance that can tell whether it is of the family."""
+    """The kind of witness that these statements need: one that can tell whether it is of the family."""
 
     def belongs(self, claim: Claim, value: Callable[[Expr], Value]) -> bool | None:
         if claim not in FAMILY.claims or self.slopes or self.radius is not None:
@@ -121,22 +116,3 @@ def divergent_step(p: Proof) -> Known:
     q = p.within(s, S + 1)
     slower = E(sq(X(r))) * q.raised(q.accept(fast.fact), s)
     return q.forall(q.show(p.goal.args[2], q.use(divergence, share).at() + slower))
-
-
-def failing_step(epoch_length: int, batch: int = 1) -> tuple[Fraction, Fraction]:
-    """L eta and delta at which `divergence` applies, with the step as short as it allows to four digits."""
-    length = count("epoch_length", epoch_length)
-    if length < 3:
-        raise ValueError(f"the family diverges only for an epoch_length of at least 3, not {length}")
-    low, high = 1 / length, 2 / length
-    for _ in range(20):
-        middle = (low + high) / 2
-        low, high = (
-            (low, middle) if length * middle + 2 * exp(length * log1p(-middle)) > 2 else (middle, high)
-        )
-    share = Fraction(rounded(high * (1 + 1e-6), 4, ROUND_CEILING))
-    point = {L: 1, b: count("batch", batch), m: length, S: 1, delta: share}
-    step = Fraction(rounded(enclose(THRESHOLD, point)[1], 4, ROUND_CEILING))
-    if not Point({**point, eta: step}).admits(divergence, [FAMILY, SVRG]):
-        raise ArithmeticError(f"the step found for an epoch_length of {length} is not certified")
-    return step, share

@@ -3,20 +3,17 @@
 from sympy import Expr
 
 from theory.checker.terms import E, f, grad, sq
-from theory.inequalities.scope import Scope
 from theory.paper.algorithms import STEP, x_next, x_t, y
 from theory.paper.formulas import Gamma, c_previous
 from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, lemma_3, lemma_4
 from theory.prover.proof import Known, Proof
 from theory.statements.classes import SMOOTH
-from theory.statements.hypotheses import flatten
-from theory.symbols import L, b, beta, c_next, c_now, eta, m, rho, t
+from theory.symbols import L, b, beta, c_next, c_now, eta, rho
 from theory.verdicts.statement import Erratum, Statement, statement
 
 POSITIVE = [eta > 0, beta > 0]
 # The analysis goes through for any factor rho in the variance lemma. The paper's is 2.
 VARIANCE = SECOND_MOMENT <= rho * (GRADIENT + L**2 / b * DRIFT)
-_GIVEN = [SMOOTH, STEP, VARIANCE, *POSITIVE, b >= 1, c_next >= 0]
 
 
 def R(c: Expr, point: Expr) -> Expr:
@@ -32,19 +29,10 @@ def one_step(p: Proof) -> Known:
     return total
 
 
-def derive(factor: int = 2) -> tuple[Expr, Expr, Expr]:
-    """c_t and Gamma_t, read off that sum's coefficients; and c_t solved from c_m = 0, a geometric series."""
-    p = Proof(Scope(flatten(_GIVEN)))
-    basis = [DRIFT, GRADIENT, E(f(x_t)), R(c_next, x_next)]
-    weight, loss, *_ = (q.subs(rho, factor) for q in p.collect(one_step(p), basis, unfold=[x_next]))
-    source, ratio = weight.subs(c_next, 0), weight.diff(c_next)
-    return weight.collect(c_next), -loss, source * (ratio ** (m - t) - 1) / (ratio - 1)
-
-
 @statement(
     "lyapunov-step",
     "One step, for any factor in the variance lemma",
-    given=_GIVEN,
+    given=[SMOOTH, STEP, VARIANCE, *POSITIVE, b >= 1, c_next >= 0],
     claims=[Gamma(c_next, rho) * GRADIENT + R(c_next, x_next) <= R(c_previous(c_next, rho), x_t)],
 )
 def lyapunov_step(p: Proof) -> Known:

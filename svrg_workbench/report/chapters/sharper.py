@@ -24,13 +24,13 @@ from svrg_workbench.report.cells import Rational as Ratio
 from theory import Plan, certified_step, plan
 from theory.arithmetic.evaluation import evaluate, holds
 from theory.beyond.best_constants import BEST_MINIBATCH_NU, BEST_NU
-from theory.beyond.divergence import failing_step
 from theory.beyond.growth import scaled_gamma, u
 from theory.beyond.sharper import TUNED, TUNED_LARGE
 from theory.ledger import lookup
 from theory.paper.formulas import MU, NU, THEOREM_7, prescribed
 from theory.planner.bound import recursion
 from theory.planner.constants import best_nu
+from theory.planner.failing import failing_step
 from theory.symbols import L, b, k, m, n
 
 PROVED, PAPER, FAILS = COLOURS["svrg"], COLOURS["bound"], COLOURS["sgd"]

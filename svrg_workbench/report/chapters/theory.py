@@ -27,9 +27,10 @@ from theory.inequalities.scope import is_zero
 from theory.ledger.rows import verify
 from theory.ledger.typesetting import label
 from theory.notation.printing import latex
-from theory.paper import formulas, lyapunov
+from theory.paper import formulas
 from theory.paper.algorithms import SVRG
 from theory.paper.recursion import THETA
+from theory.planner.derivation import derive
 from theory.statements.classes import BOUNDED, CONVEX, DOMINATED, GAP, SMOOTH
 from theory.symbols import L, alpha, b, beta, c_next, eta, m, mu, n, rho, t
 
@@ -86,7 +87,7 @@ def show_setting() -> None:
 
 
 def show_derivation() -> None:
-    weight, gain, solution = lyapunov.derive()
+    weight, gain, solution = derive()
     say(rf"$$c_t = {latex(weight)}, \qquad \Gamma_t = {latex(gain)}.$$")
     say("The recursion is linear, so from $c_m = 0$ it sums a geometric series:")
     say(f"$$c_t = {latex(solution)}.$$")

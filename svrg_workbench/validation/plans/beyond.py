@@ -23,6 +23,7 @@ from theory.beyond import divergence, sharper
 from theory.beyond.later.setting import chance
 from theory.checker.functions import ceiling
 from theory.ledger import lookup
+from theory.planner.failing import failing_step
 from theory.symbols import K, L, S, T, alpha, b, beta, eps, eta, gamma, m, tau
 
 
@@ -72,7 +73,7 @@ def _divergent() -> Iterator[Job]:
     for length, batch in (1000, 1), (100_000, 10):
         shape = {m: length, b: batch, S: 5}
         yield diverging("divergent-step", 1000, {**simple, **shape}, "moments")
-        step, share = divergence.failing_step(length, batch)
+        step, share = failing_step(length, batch)
         yield diverging("divergence", 1000, {**shape, eta: step, divergence.delta: share}, "moments")
 
 
