@@ -60,7 +60,7 @@ def _member(step: Rational | int) -> Member:
     example=_member(Rational(3, 2)),
 )
 def divergence(p: Proof) -> list[Known]:
-    """The least noise that the step allows offsets the mean's contraction exactly."""
+    """At such a step the noise offsets the mean's contraction, so each epoch raises the second moment."""
     least = delta * (2 - delta)
     root = p.read(sqrt(b * least))
     room = L * p.fact(eta >= THRESHOLD)
@@ -81,8 +81,8 @@ def divergence(p: Proof) -> list[Known]:
         + E(sq(x_t - y)) / b * q.accept(noisy.fact),
         unfold=[x_next],
     )
-    total = q.telescope(step, potential, least * E(sq(y)))
-    total += epoch.rewrite(potential.subs(t, 0), starts_at_snapshot(p, epoch))
+    telescoped = q.telescope(step, potential, least * E(sq(y)))
+    total = telescoped + epoch.rewrite(potential.subs(t, 0), starts_at_snapshot(p, epoch))
     grows = epoch.show(GROWTH * E(sq(y)) <= E(sq(snapshot(r, s + 1))), total, unfold=[snapshot(r, s + 1)])
 
     goal = p.goal.args[2]
@@ -104,11 +104,12 @@ _RATE = Rational(19, 16)
     example=_member(Rational(3, 2)),
 )
 def divergent_step(p: Proof) -> Known:
+    """Where a step removes 2/m of the mean, Bernoulli's inequality gives a growth of 19/16 an epoch."""
     share = {delta: 2 / m}
     growth, kept = GROWTH.subs(share), 1 - 2 / m
     p.have(le(Rational(1, 2), kept))
-    quarter = p.show(Rational(1, 2) <= kept ** (m / 4), p.axiom("bernoulli", a=-2 / m, p=m / 4))
-    remains = p.show(Rational(1, 16) <= kept**m, p.raised(quarter, Rational(4)))
+    bernoulli = p.show(Rational(1, 2) <= kept ** (m / 4), p.axiom("bernoulli", a=-2 / m, p=m / 4))
+    remains = p.show(Rational(1, 16) <= kept**m, p.raised(bernoulli, Rational(4)))
     fast = p.have(growth >= _RATE, 2 * (1 + kept) * remains + p.fact(Rational(1, 2) <= kept) / 8)
     p.have(growth > 1, fast)
     roots = p.raised(p.show(b * 2 / m * (1 + kept) <= 4 * b / m), Rational(1, 2))

@@ -1,10 +1,12 @@
 """The sharper analysis carried over to GD-SVRG."""
 
+from functools import partial
+
 from theory.beyond.sharper import EPOCH_COST, SHARP_GAMMA, TUNED, calls, sharper_svrg, sharper_variance
 from theory.checker.functions import ceiling
 from theory.checker.terms import E, grad, le, sq
-from theory.paper.algorithms import EPOCHS, GD_SVRG
-from theory.paper.dominated import GAP, GRADIENT, RESTARTS, halves, halving
+from theory.paper.algorithms import EPOCHS
+from theory.paper.dominated import GAP, GRADIENT, RESTARTS, halves, halving, restart, run_of
 from theory.paper.formulas import TWO_THIRDS
 from theory.paper.lyapunov import POSITIVE
 from theory.paper.nonconvex import at_every_step, svrg_rate
@@ -33,16 +35,16 @@ _LONG_RUN = 2 * tau <= T * gamma
     claims=[halves(GAP), E(sq(grad(X(K)))) <= 2**-K * Delta / tau],
 )
 def sharper_restarts(p: Proof) -> list[Known]:
+    """The sharper rate and dominance halve the gap at each restart, and the last run bounds the gradient."""
+
     def run(q: Proof) -> Known:
+        """The sharper variance lemma gives the rate of one run."""
         at_every_step(q, q.use(sharper_variance, r=k))
         return q.use(svrg_rate, r=k, Delta=GAP, rho=1)
 
     gaps = halving(p, GAP, run)
     # The last run turns its start's gap into a gradient once more.
-    q = p.within(k, K)
-    for line in GD_SVRG.claims:
-        q.have(q.fact(line).at())
-    q.have(GAP >= 0, q.fact(RESTARTS[1]).at(u=X(k)).expected())
+    q = restart(p)
     small = q.accept(gaps.fact).at() + 2**-k * q.fact(_FIRST_GAP)
     terms = [(1, run(q)), (GAP / (2 * tau * T * gamma), q.fact(_LONG_RUN)), (1 / (2 * tau), small)]
     last = q.forall(q.combine(le(E(sq(grad(X(k + 1)))), 2**-k * Delta / (2 * tau)), terms)).at(k=K - 1)
@@ -61,13 +63,12 @@ def sharper_restarts(p: Proof) -> list[Known]:
     ],
 )
 def sharper_gd_svrg(p: Proof) -> list[Known]:
-    def run(q: Proof) -> Known:
-        return q.use(sharper_svrg, r=k, Delta=GAP)
+    """Each run is long enough for the tuned rate and dominance to halve both gradient and gap."""
 
+    run = partial(run_of, sharper_svrg)
     p.have(le(1, m))
     p.have(le(1, S))
     p.have(le(1, T))
-    p.have(
-        1 / (T * TUNED.gamma) <= 1 / (2 * tau), p.axiom("ceiling-above", a=p.read(S).args[0]) / (2 * tau * S)
-    )
+    long_enough = p.axiom("ceiling-above", a=p.read(S).args[0])
+    p.have(1 / (T * TUNED.gamma) <= 1 / (2 * tau), long_enough / (2 * tau * S))
     return [halving(p, GRADIENT, run), halving(p, GAP, run), calls(p)]

@@ -45,6 +45,7 @@ _SETTING = [SMOOTH, LOWER_BOUND, GAP, SVRG, b >= 1]
     claims=[GRADIENT + L**2 / b * DRIFT >= SECOND_MOMENT],
 )
 def sharper_variance(p: Proof) -> Known:
+    """The direction's mean and noise are orthogonal, so their squares add with no factor of 2."""
     return variance(p)
 
 
@@ -56,6 +57,7 @@ def sharper_variance(p: Proof) -> Known:
     claims=[Delta / (T * SHARP_GAMMA) >= STATIONARITY],
 )
 def sharper_recursion(p: Proof) -> Known:
+    """The paper's telescoping works for any factor in the variance lemma, and here the factor is 1."""
     at_every_step(p, p.use(sharper_variance))
     return p.combine(p.goal, [(1, p.use(svrg_rate, rho=1, gamma=SHARP_GAMMA))])
 
@@ -112,6 +114,7 @@ def _rate(id: str, tuning: Tuning) -> Statement:
         claims=[tuning.gamma <= SHARP_GAMMA, Delta / (T * tuning.gamma) >= STATIONARITY],
     )
     def rate(p: Proof) -> list[Known]:
+        """The exponential bounds the recursion's growth, which leaves a polynomial's sign on a box."""
         at_every_step(p, p.use(sharper_variance))
         return [tuning.least_gamma(p), p.combine(p.goal, [(1, p.use(svrg_rate, rho=1, gamma=tuning.gamma))])]
 
@@ -141,6 +144,7 @@ def _cost(id: str, tuning: Tuning, rate: Statement) -> Statement:
         ],
     )
     def cost(p: Proof) -> list[Known]:
+        """The tuned rate gives the number of epochs, each of which costs at most 6b calls a step."""
         p.have(le(1, m))
         p.have(le(1, S))
         accuracy = [(1, p.use(rate, T=m * S)), (eps / S, p.axiom("ceiling-above", a=p.read(S).args[0]))]

@@ -19,9 +19,6 @@ EXCESS = E(f(x_t)) - f_star
 # The paper's Lyapunov function P^s.
 P = E(sq(x(r, s, 0) - x_star)) + 4 * m * L * eta**2 * (E(f(y)) - f_star)
 
-_VALUES = {L: 1, f_star: 0, Delta: Rational(1, 2), D: 1, m: 1, T: 1, eta: Rational(1, 2)}
-_LONG_STEP = Instance(_VALUES)
-
 
 def jensen(epoch: Proof) -> Known:
     """m f(next snapshot) <= the sum of f over the epoch: add up the tangents at the mean."""
@@ -38,15 +35,13 @@ def jensen(epoch: Proof) -> Known:
     claims=[STATIONARITY <= formulas.BOUND_6],
 )
 def theorem_6_repaired(p: Proof) -> Known:
+    """By convexity, Lemma 6 and Jensen's inequality, the paper's Lyapunov function P telescopes."""
     epoch, margin = p.within(s, S), eta * (1 - 4 * L * eta)
     q = epoch.within(t, m)
-    tangent = q.fact(CONVEX).at(u=x_t, w=x_star).mean() + q.fact(OPTIMAL.claims[0])
+    convexity = (q.fact(CONVEX).at(u=x_t, w=x_star).mean() + q.fact(OPTIMAL.claims[0])).expected()
     gain = 2 * eta * (1 - 2 * L * eta) * EXCESS - 4 * L * eta**2 * (E(f(y)) - f_star)
-    step = q.show(
-        gain + E(sq(x_next - x_star)) <= E(sq(x_t - x_star)),
-        2 * eta * tangent.expected() + eta**2 * q.use(lemma_6),
-        unfold=[x_next],
-    )
+    closer, variance_bound = gain + E(sq(x_next - x_star)) <= E(sq(x_t - x_star)), q.use(lemma_6)
+    step = q.show(closer, 2 * eta * convexity + eta**2 * variance_bound, unfold=[x_next])
     inner = q.telescope(step, E(sq(x_t - x_star)), gain) + 4 * L * eta**2 * jensen(epoch)
     inner += margin / L * q.sum(gradient_below_gap(q, x_t).expected())
     progress = margin / L * Sum(GRADIENT, t, m)
@@ -54,8 +49,8 @@ def theorem_6_repaired(p: Proof) -> Known:
 
     end = p.square(x(r, S, 0) - x_star) + 4 * m * L * eta**2 * p.fact(OPTIMAL).at(u=snapshot(r, S))
     start = p.fact(DISTANCE) + 4 * m * L * eta**2 * p.fact(GAP)
-    total = epoch.telescope(falls, P, progress) + end.expected() + start
-    mean = total * L / (margin * S * m) + p.output(sq(grad(X(r + 1))))
+    telescoped = epoch.telescope(falls, P, progress)
+    mean = (telescoped + end.expected() + start) * L / (margin * S * m) + p.output(sq(grad(X(r + 1))))
     rate = p.show(STATIONARITY <= formulas.BOUND_6 * T / (S * m), mean, unfold=[x(r, 0, 0), snapshot(r, 0)])
     return p.show(p.goal, rate + formulas.BOUND_6 * p.show(T / (S * m) <= 1))
 
@@ -66,7 +61,7 @@ theorem_6 = Statement(
     given=[*RUN, eta > 0, m >= 1],
     where={**EPOCHS, b: 1},
     claims=[STATIONARITY <= formulas.BOUND_6],
-    counterexample=_LONG_STEP,
+    counterexample=Instance({L: 1, f_star: 0, Delta: Rational(1, 2), D: 1, m: 1, T: 1, eta: Rational(1, 2)}),
     repair=theorem_6_repaired,
     errata=[
         Erratum(
@@ -88,6 +83,7 @@ theorem_6 = Statement(
     claims=[STATIONARITY <= formulas.BOUND_COROLLARY_7],
 )
 def corollary_7(p: Proof) -> Known:
+    """This step keeps the factor 1 − 4Lη of Theorem 6 at one half or more."""
     margin = 1 - 4 * L * eta
     half = p.have(margin >= Rational(1, 2))
     return p.show(p.goal, p.use(theorem_6_repaired) + formulas.BOUND_COROLLARY_7 / margin * half)
@@ -101,4 +97,5 @@ def corollary_7(p: Proof) -> Known:
     claims=[STATIONARITY <= formulas.BOUND_COROLLARY_8],
 )
 def corollary_8(p: Proof) -> Known:
+    """This is Theorem 6 at a step that makes its factor 1 − 4Lη one half."""
     return p.use(theorem_6_repaired)

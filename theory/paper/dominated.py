@@ -13,9 +13,9 @@ from theory.paper.tuned import corollary_3
 from theory.prover.proof import Known, Proof
 from theory.statements.algorithms import X
 from theory.statements.classes import DOMINATED, LOWER_BOUND, SMOOTH
-from theory.statements.hypotheses import Named, each
+from theory.statements.hypotheses import each
 from theory.symbols import K, b, f_star, k, n, tau
-from theory.verdicts.statement import Erratum, statement
+from theory.verdicts.statement import Erratum, Statement, statement
 
 GRADIENT, GAP = E(sq(grad(X(k)))), E(f(X(k))) - f_star
 RESTARTS = [SMOOTH, LOWER_BOUND, DOMINATED, GD_SVRG, K >= 0]
@@ -26,27 +26,30 @@ def halves(quantity: Expr) -> Claim:
     return each((k, K + 1), quantity <= formulas.HALVING * substitute(quantity, {k: Rational(0)}))
 
 
-def halving(p: Proof, quantity: Expr, rate: Callable[[Proof], Known], method: Named = GD_SVRG) -> Known:
-    """GRADIENT or GAP halves at each restart, given one run's `rate` at r = k and Delta = GAP."""
+def restart(p: Proof) -> Proof:
+    """The scope of one restart k < K is a run of SVRG from a start whose gap is nonnegative."""
     q = p.within(k, K)
-    for line in method.claims:
+    for line in GD_SVRG.claims:
         q.have(q.fact(line).at())
     q.have(GAP >= 0, q.fact(LOWER_BOUND).at(u=X(k)).expected())
+    return q
+
+
+def halving(p: Proof, quantity: Expr, rate: Callable[[Proof], Known]) -> Known:
+    """GRADIENT or GAP halves at each restart, given one run's `rate` at r = k and Delta = GAP."""
+    q, goal = restart(p), halves(quantity).args[2]
     bound = rate(q)
     long_enough = q.show((bound.rhs / GAP).cancel() <= 1 / (2 * tau))
     run = q.show(E(sq(grad(X(k + 1)))) <= GAP / (2 * tau), bound + GAP * long_enough)
-    if quantity == GRADIENT:
-        step = run + q.fact(DOMINATED).at(u=X(k)).expected() / (2 * tau)
-    else:
-        step = tau * run + q.fact(DOMINATED).at(u=X(k + 1)).expected()
-    goal = halves(quantity).args[2]
-    return q.induction(
-        goal, p.fact(substitute(goal, {k: Rational(0)})), step + q.assuming(goal).fact(goal) / 2
-    )
+    dominance = q.fact(DOMINATED).at(u=X(k if quantity == GRADIENT else k + 1)).expected()
+    step = run + dominance / (2 * tau) if quantity == GRADIENT else tau * run + dominance
+    start = p.fact(substitute(goal, {k: Rational(0)}))
+    return q.induction(goal, start, step + q.assuming(goal).fact(goal) / 2)
 
 
-def _paper_run(q: Proof) -> Known:
-    return q.use(corollary_3, r=k, Delta=GAP)
+def run_of(rate: Statement, q: Proof) -> Known:
+    """A rate of SVRG applies to the run of restart k."""
+    return q.use(rate, r=k, Delta=GAP)
 
 
 _UNUSED = Erratum(
@@ -62,12 +65,14 @@ _as_printed = partial(_restarts, given=[*RESTARTS, tau > n ** Rational(1, 3)])
 
 @_restarts("gd-svrg-gradient", r"Theorem 4 for any $\tau$", claims=[halves(GRADIENT)])
 def gd_svrg_gradient(p: Proof) -> Known:
-    return halving(p, GRADIENT, _paper_run)
+    """Corollary 3 bounds the new gradient by the old gap, and dominance that by the old gradient."""
+    return halving(p, GRADIENT, partial(run_of, corollary_3))
 
 
 @_restarts("gd-svrg-gap", r"Theorem 5 for any $\tau$", claims=[halves(GAP)])
 def gd_svrg_gap(p: Proof) -> Known:
-    return halving(p, GAP, _paper_run)
+    """Dominance bounds the new gap by the new gradient, and Corollary 3 that by the old gap."""
+    return halving(p, GAP, partial(run_of, corollary_3))
 
 
 @_as_printed(
@@ -85,9 +90,11 @@ def gd_svrg_gap(p: Proof) -> Known:
     ],
 )
 def theorem_4(p: Proof) -> Known:
+    """Corollary 3 and gradient dominance halve the squared gradient at each restart, for any τ."""
     return p.use(gd_svrg_gradient)
 
 
 @_as_printed("theorem-5", "GD-SVRG halves the gap", claims=[halves(GAP)])
 def theorem_5(p: Proof) -> Known:
+    """Corollary 3 and gradient dominance halve the gap at each restart, for any τ."""
     return p.use(gd_svrg_gap)

@@ -23,7 +23,7 @@ VARIANCE_BOUND = SECOND_MOMENT <= formulas.VARIANCE.xreplace(SIDES)
 
 
 def variance(p: Proof) -> Known:
-    """E|v|^2 <= E|grad f(x)|^2 + (L^2 / b) E|x - snapshot|^2: mean and noise are orthogonal."""
+    """The direction's mean and noise are orthogonal, and smoothness bounds the noise by the drift."""
     lipschitz = p.fact(SMOOTH).at(u=x_t, w=y).mean().expected()
     centring = p.square(grad(x_t) - grad(y)).expected()
     return p.show(SECOND_MOMENT <= GRADIENT + L**2 / b * DRIFT, (lipschitz + centring) / b)
@@ -31,11 +31,13 @@ def variance(p: Proof) -> Known:
 
 @statement("lemma-4", "Variance of the mini-batch direction", given=[SMOOTH, b >= 1], claims=[VARIANCE_BOUND])
 def lemma_4(p: Proof) -> Known:
+    """The direction's mean and noise are orthogonal, and smoothness bounds the noise by the drift."""
     return p.show(p.goal, variance(p))
 
 
 @statement("lemma-3", "Variance of the direction", given=[SMOOTH], where={b: 1}, claims=[VARIANCE_BOUND])
 def lemma_3(p: Proof) -> Known:
+    """This is Lemma 4 for a batch of one."""
     return p.use(lemma_4)
 
 
@@ -50,17 +52,17 @@ def bregman(u: Expr, w: Expr) -> Expr:
     claims=[forall([u, w], [], sq(grad_i(u) - grad_i(w)) <= 2 * L * bregman(u, w))],
 )
 def lemma_5(p: Proof) -> Known:
-    """The paper's g is any one f_i. Its minimising rho is 1 / L."""
-    trial = u - (grad_i(u) - grad_i(w)) / L
-    sandwich = p.axiom("descent", u=u, w=trial) + p.fact(CONVEX).at(u=w, w=trial)
-    return p.assuming().forall(p.show(p.goal.args[2], 2 * L * sandwich), u, w)
+    """At one trial point, the descent inequality bounds the function above and convexity below."""
+    trial = u - (grad_i(u) - grad_i(w)) / L  # The paper's g is any one f_i, and its best rho is 1 / L.
+    descent, convexity = p.axiom("descent", u=u, w=trial), p.fact(CONVEX).at(u=w, w=trial)
+    return p.assuming().forall(p.show(p.goal.args[2], 2 * L * (descent + convexity)), u, w)
 
 
 def gradient_below_gap(p: Proof, u: Expr) -> Known:
     """|grad f(u)|^2 <= 2 L (f(u) - f*), because a gradient step from u cannot go below f*."""
     trial = u - grad(u) / L
-    sandwich = p.descent(u, trial) + p.fact(OPTIMAL).at(u=trial)
-    return p.show(sq(grad(u)) <= 2 * L * (f(u) - f_star), 2 * L * sandwich)
+    descent, optimal = p.descent(u, trial), p.fact(OPTIMAL).at(u=trial)
+    return p.show(sq(grad(u)) <= 2 * L * (f(u) - f_star), 2 * L * (descent + optimal))
 
 
 @statement(
@@ -78,6 +80,7 @@ def gradient_below_gap(p: Proof, u: Expr) -> Known:
     ],
 )
 def lemma_6(p: Proof) -> Known:
+    """Young's inequality splits the direction at the minimiser, and Lemma 5 bounds each part."""
     optimal = p.fact(OPTIMAL.claims[0])
     p.have(sq(grad(x_star)) <= 0, gradient_below_gap(p, x_star) + 2 * L * optimal)
     stationary = p.axiom("definite", u=grad(x_star))
@@ -105,6 +108,6 @@ z = Sequence("z")
     claims=[E(sq(Sum(z(j), j, m))) <= m * E(Sum(sq(z(j)), j, m))],
 )
 def lemma_7(p: Proof) -> Known:
-    """The paper's r is m here."""
-    q = p.within(j, m)
+    """The squared deviations of the terms from their mean have a nonnegative sum."""
+    q = p.within(j, m)  # The paper's r is m here.
     return p.show(p.goal, q.sum(q.square(m * z(j) - Sum(z(j), j, m))).expected() / m)

@@ -22,7 +22,7 @@ def R(c: Expr, point: Expr) -> Expr:
 
 
 def one_step(p: Proof) -> Known:
-    """The paper's three inequalities, added up. Nothing here knows c_t or Gamma_t."""
+    """Add up descent, Young's inequality and the variance bound, knowing nothing of c_t or Gamma_t."""
     descent = p.descent(x_t, x_next).expected()
     young = p.young(-grad(x_t), x_t - y, beta).expected()
     total: Known = descent + c_next * eta * young + (L / 2 + c_next) * eta**2 * p.fact(VARIANCE)
@@ -36,6 +36,7 @@ def one_step(p: Proof) -> Known:
     claims=[Gamma(c_next, rho) * GRADIENT + R(c_next, x_next) <= R(c_previous(c_next, rho), x_t)],
 )
 def lyapunov_step(p: Proof) -> Known:
+    """The descent inequality, Young's inequality and the variance bound add up to the claim."""
     return p.show(p.goal, one_step(p), unfold=[x_next])
 
 
@@ -43,6 +44,7 @@ DECREASE = GRADIENT <= (R(c_now, x_t) - R(c_next, x_next)) / Gamma(c_next)
 
 
 def _divided(p: Proof, variance: Statement) -> Known:
+    """Put a variance lemma into the Lyapunov step, and divide by Gamma_t."""
     p.have(p.use(variance))
     return p.show(p.goal, p.use(lyapunov_step, rho=2) / Gamma(c_next))
 
@@ -62,6 +64,7 @@ def _divided(p: Proof, variance: Statement) -> Known:
     ],
 )
 def lemma_1(p: Proof) -> Known:
+    """The Lyapunov function falls by Γ times the squared gradient, with Lemma 3 for the variance."""
     return _divided(p, lemma_3)
 
 
@@ -73,6 +76,7 @@ def lemma_1(p: Proof) -> Known:
     claims=[DECREASE],
 )
 def lemma_2_repaired(p: Proof) -> Known:
+    """The Lyapunov function falls by Γ times the squared gradient, with Lemma 4 for the variance."""
     return _divided(p, lemma_4)
 
 
@@ -92,4 +96,5 @@ def lemma_2_repaired(p: Proof) -> Known:
     ],
 )
 def lemma_2(p: Proof) -> Known:
+    """The same lemma for a nonnegative weight covers a positive one."""
     return p.use(lemma_2_repaired)

@@ -19,25 +19,6 @@ RUN = [SMOOTH, BOUNDED, LOWER_BOUND, GAP, SVRG, T >= 1]
 LIKE_SGD = STATIONARITY <= Delta / (eta * T) + 2 * L * eta * sigma**2
 
 
-def like_sgd(p: Proof) -> Known:
-    """Theorem 1's argument with E|v|^2 <= 4 sigma^2. It holds whatever the snapshots are."""
-    epoch = p.within(s, S)
-    q = epoch.within(t, m)
-    halves = q.square(grad_i(x_t) + grad_i(y) - grad(y)) + 2 * q.square(grad(y))
-    bounded = q.fact(BOUNDED).at(u=x_t) + q.fact(BOUNDED).at(u=y)
-    second_moment = q.show(SECOND_MOMENT <= 4 * sigma**2, (halves + 2 * bounded).mean().expected())
-    gain = eta * GRADIENT - 2 * L * eta**2 * sigma**2
-    descent = q.descent(x_t, x_next).expected() + L * eta**2 / 2 * second_moment
-    step = q.show(gain + E(f(x_next)) <= E(f(x_t)), descent, unfold=[x_next])
-    falls = q.telescope(step, E(f(x_t)), gain) + epoch.rewrite(
-        E(f(x(r, s + 1, 0))), epoch.update(x(r, s + 1, 0))
-    )
-    total = epoch.telescope(falls, E(f(x(r, s, 0))), Sum(gain, t, m))
-    end = p.fact(LOWER_BOUND).at(u=x(r, S, 0)).expected()
-    mean = (total + end + p.fact(GAP)) / (eta * S * m) + p.output(sq(grad(X(r + 1))))
-    return p.show(LIKE_SGD, p.show(LIKE_SGD.subs(T, S * m), mean, unfold=[x(r, 0, 0)]))
-
-
 @statement(
     "svrg-bounded-rate",
     "SVRG with bounded gradients, for any step",
@@ -46,7 +27,19 @@ def like_sgd(p: Proof) -> Known:
     claims=[LIKE_SGD],
 )
 def svrg_bounded_rate(p: Proof) -> Known:
-    return like_sgd(p)
+    """Bounded gradients bound the direction, so the descent inequality telescopes as in Theorem 1."""
+    epoch, next_start = p.within(s, S), x(r, s + 1, 0)
+    q = epoch.within(t, m)
+    young, centring = q.square(grad_i(x_t) + grad_i(y) - grad(y)), q.square(grad(y))
+    bounded = q.fact(BOUNDED).at(u=x_t) + q.fact(BOUNDED).at(u=y)
+    moment = q.show(SECOND_MOMENT <= 4 * sigma**2, (young + 2 * centring + 2 * bounded).mean().expected())
+    descent, gain = q.descent(x_t, x_next).expected(), eta * GRADIENT - 2 * L * eta**2 * sigma**2
+    step = q.show(gain + E(f(x_next)) <= E(f(x_t)), descent + L * eta**2 / 2 * moment, unfold=[x_next])
+    falls = q.telescope(step, E(f(x_t)), gain) + epoch.rewrite(E(f(next_start)), epoch.update(next_start))
+    telescoped = epoch.telescope(falls, E(f(x(r, s, 0))), Sum(gain, t, m))
+    end = p.fact(LOWER_BOUND).at(u=x(r, S, 0)).expected()
+    mean = (telescoped + end + p.fact(GAP)) / (eta * S * m) + p.output(sq(grad(X(r + 1))))
+    return p.show(LIKE_SGD, p.show(LIKE_SGD.subs(T, S * m), mean, unfold=[x(r, 0, 0)]))
 
 
 @statement(
@@ -73,11 +66,9 @@ def theorem_8(p: Proof) -> Known:
     at_every_step(q, variance(q))
     estimate = [(1, q.use(gamma_estimate, young)), (Rational(1, 20), q.fact(eta > 0))]
     q.have(q.combine(eta / 2 <= GAMMA_0.subs(young), estimate))
-    first = q.show(
-        p.goal, q.show(STATIONARITY <= 2 * Delta / (eta * T), q.use(svrg_rate, young, gamma=eta / 2))
-    )
+    rate = q.show(STATIONARITY <= 2 * Delta / (eta * T), q.use(svrg_rate, young, gamma=eta / 2))
+    first = q.show(p.goal, rate)
 
-    q = as_sgd
-    balance = q.show(Delta / T <= formulas.BOUND_1 * eta) / eta
-    second = q.show(p.goal, q.use(svrg_bounded_rate) + balance)
+    balance = as_sgd.show(Delta / T <= formulas.BOUND_1 * eta) / eta
+    second = as_sgd.show(p.goal, as_sgd.use(svrg_bounded_rate) + balance)
     return p.cases(sgd <= own, first, second)

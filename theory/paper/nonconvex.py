@@ -35,16 +35,17 @@ def starts_at_snapshot(p: Proof, epoch: Proof) -> Known:
     claims=[each((s, S), gamma * Sum(GRADIENT, t, m) + E(f(snapshot(r, s + 1))) <= E(f(y)))],
 )
 def epoch_sum(p: Proof) -> Known:
+    """The Lyapunov function telescopes over an epoch, and equals f at the snapshots at both ends."""
     epoch = p.within(s, S)
     q = epoch.within(t, m)
     q.have(q.fact(EVERY_VARIANCE).at())
     q.have(q.update(x_next))
     q.have(q.use(least_gamma, part=0).at(t=t + 1))
     margin = q.fact(gamma <= GAMMA_0) + q.use(least_gamma).at()
-    step = q.use(lyapunov_step, {c_next: c_closed(t + 1, rho)}) + GRADIENT * margin
-    total = q.telescope(step, R(c_closed(t, rho), x_t), gamma * GRADIENT)
-    total += epoch.rewrite(R(c_closed(0, rho), x(r, s, 0)), starts_at_snapshot(p, epoch))
-    return epoch.forall(epoch.show(p.goal.args[2], total, unfold=[snapshot(r, s + 1)]))
+    lyapunov = q.use(lyapunov_step, {c_next: c_closed(t + 1, rho)})
+    telescoped = q.telescope(lyapunov + GRADIENT * margin, R(c_closed(t, rho), x_t), gamma * GRADIENT)
+    start = epoch.rewrite(R(c_closed(0, rho), x(r, s, 0)), starts_at_snapshot(p, epoch))
+    return epoch.forall(epoch.show(p.goal.args[2], telescoped + start, unfold=[snapshot(r, s + 1)]))
 
 
 @statement(
@@ -55,13 +56,12 @@ def epoch_sum(p: Proof) -> Known:
     claims=[Delta / (T * gamma) >= STATIONARITY],
 )
 def svrg_rate(p: Proof) -> Known:
-    """T need not be a multiple of m: the algorithm runs S m >= T steps."""
+    """The epochs telescope, f is bounded below, and the output is uniform over at least T iterates."""
     epoch = p.within(s, S)
-    total = epoch.telescope(epoch.use(epoch_sum).at(), E(f(y)), gamma * Sum(GRADIENT, t, m))
+    telescoped = epoch.telescope(epoch.use(epoch_sum).at(), E(f(y)), gamma * Sum(GRADIENT, t, m))
     end = p.fact(LOWER_BOUND).at(u=snapshot(r, S)).expected()
-    mean = (total + end + p.fact(GAP)) / (gamma * S * m) + p.output(sq(grad(X(r + 1))))
-    rate = p.show(Delta / (S * m * gamma) >= STATIONARITY, mean, unfold=[snapshot(r, 0)])
-    return p.show(p.goal, rate)
+    mean = (telescoped + end + p.fact(GAP)) / (gamma * S * m) + p.output(sq(grad(X(r + 1))))
+    return p.show(p.goal, p.show(Delta / (S * m * gamma) >= STATIONARITY, mean, unfold=[snapshot(r, 0)]))
 
 
 def at_every_step(p: Proof, variance: Known) -> None:
@@ -70,6 +70,7 @@ def at_every_step(p: Proof, variance: Known) -> None:
 
 
 def _paper_analysis(p: Proof) -> dict[Expr, Expr]:
+    """Lemma 4 gives the factor 2, and Gamma_0 is positive like every Gamma_t."""
     p.have(p.fact(PARAMETERS[-1]).at(t=0))
     at_every_step(p, p.use(lemma_4))
     return {rho: 2, gamma: GAMMA_N}
@@ -98,6 +99,7 @@ RATE = [
     ],
 )
 def theorem_9(p: Proof) -> list[Known]:
+    """The closed form solves the recursion, its first Γ is least, and Lemma 4 lets it telescope."""
     return [p.use(closed_form, rho=2), p.use(least_gamma, rho=2), p.use(svrg_rate, _paper_analysis(p))]
 
 
@@ -109,6 +111,7 @@ def theorem_9(p: Proof) -> list[Known]:
     claims=RATE,
 )
 def theorem_2(p: Proof) -> list[Known]:
+    """This is Theorem 9 for a batch of one."""
     return [p.use(theorem_9, part=part) for part in range(len(RATE))]
 
 
@@ -119,6 +122,7 @@ def theorem_2(p: Proof) -> list[Known]:
     claims=[each((s, S), E(f(snapshot(r, s + 1))) <= E(f(y)))],
 )
 def epoch_descent(p: Proof) -> Known:
+    """Over an epoch, the expected f falls by at least a positive multiple of a sum of squares."""
     values, epoch = _paper_analysis(p), p.within(s, S)
     gradients = epoch.fact(le(0, Sum(GRADIENT, t, m)))
     return epoch.forall(epoch.show(p.goal.args[2], epoch.use(epoch_sum, values).at() + GAMMA_N * gradients))

@@ -34,7 +34,7 @@ _SHORT = Instance({**_VALUES, c(2): 0, c(1): Rational(1, 16), c(0): Rational(19,
     claims=[each((t, m), eq(c_closed(t, rho), c_previous(c_closed(t + 1, rho), rho)))],
 )
 def closed_form(p: Proof) -> Known:
-    """It is an identity. At t = m the closed form is 0 as it stands."""
+    """Putting the closed form into the recursion gives an identity."""
     return p.fact(p.goal)
 
 
@@ -46,7 +46,7 @@ def closed_form(p: Proof) -> Known:
     example=_SHORT,
 )
 def closed_form_unique(p: Proof) -> Known:
-    """By induction downwards from c_m = 0."""
+    """Induction runs downwards from the last weight, which is zero."""
     q, agree = p.within(t, m), p.goal.args[2]
     so_far = q.assuming(agree)
     step = so_far.fact(RECURSION).at(t=m - t - 1) + (1 + THETA) * so_far.fact(agree)
@@ -63,6 +63,7 @@ def closed_form_unique(p: Proof) -> Known:
     ],
 )
 def least_gamma(p: Proof) -> list[Known]:
+    """The power in the closed form falls to 1 as t grows, and a smaller weight gives a larger Γ."""
     whole, q = p.within(t, m + 1), p.within(t, m)
     falls = q.show(c_closed(t + 1, rho) <= c_closed(1, rho))
     grows = q.show(p.goal.args[2], (eta / beta + rho * eta**2) * falls)
@@ -76,16 +77,12 @@ def least_gamma(p: Proof) -> list[Known]:
     claims=[eta * (1 - Rational(9, 20) * rho) <= GAMMA_0],
 )
 def gamma_estimate(p: Proof) -> Known:
-    """(1 + theta)^(m - 1) <= e bounds c_1 / beta, and with it the three terms that Gamma_0 subtracts."""
-    growth = p.compound(THETA, m - 1) + p.exp_monotone(p.show(THETA * (m - 1) <= 1))
-    growth = p.show(
-        (1 + THETA) ** (m - 1) - 1 <= Rational(43, 25), growth + p.show(le(exp(1), Rational(68, 25)))
-    )
-    scale = rho * eta**2 * L**3 / (2 * b)
-    ratio = p.show(scale / THETA <= rho * MU * beta / 2)
-    weight = p.show(
-        c_closed(1, rho) <= Rational(43, 50) * rho * MU * beta,
-        scale / THETA * growth + Rational(43, 25) * ratio,
-    )
+    """The power in the closed form is at most e, which bounds the weight and so what Γ subtracts."""
+    compound = p.compound(THETA, m - 1) + p.exp_monotone(p.show(THETA * (m - 1) <= 1))
+    euler = p.show(le(exp(1), Rational(68, 25)))
+    growth = p.show((1 + THETA) ** (m - 1) - 1 <= Rational(43, 25), compound + euler)
+    scale = rho * eta**2 * L**3 / (2 * b) / THETA
+    product = scale * growth + Rational(43, 25) * p.show(scale <= rho * MU * beta / 2)
+    weight = p.show(c_closed(1, rho) <= Rational(43, 50) * rho * MU * beta, product)
     p.have(rho * eta * beta <= Rational(1, 2))
     return p.show(p.goal, (eta / beta + rho * eta**2) * weight)

@@ -24,10 +24,11 @@ LEAST = named(r"$g \le \min_t \mathbb{E}\|\nabla f(x^t)\|^2$", each((t, T), leas
     claims=[STATIONARITY <= Delta / (eta * T) + L * eta * sigma**2 / 2],
 )
 def sgd_rate(p: Proof) -> Known:
+    """Bounded gradients bound the noise in the descent inequality, which then telescopes."""
     q = p.within(t, T)
-    second_moment = q.fact(BOUNDED).at(u=x_t).mean()
+    descent, bounded = q.descent(x_t, x_next), q.fact(BOUNDED).at(u=x_t).mean()
     spread = q.square(grad_i(x_t) - grad(x_t)).mean()
-    step = q.descent(x_t, x_next) + L * eta**2 / 2 * (second_moment + (1 - 1 / b) * spread)
+    step = descent + L * eta**2 / 2 * (bounded + (1 - 1 / b) * spread)
     return averaged(q, step.expected(), eta, allowance=L * eta**2 * sigma**2 / 2)
 
 
@@ -40,7 +41,7 @@ def sgd_rate(p: Proof) -> Known:
     errata=[Erratum("typo", r"Algorithm 1 takes the gradient at $x$, where it means $x^t$.")],
 )
 def theorem_1(p: Proof) -> Known:
-    """The minimum is at most the mean, which is the expectation at an iterate drawn uniformly."""
+    """The minimum is at most the mean, which the rate of SGD bounds at the prescribed step."""
     q = p.within(t, T)
     minimum = q.sum(q.fact(LEAST).at()) / T - p.output(sq(grad(X(r + 1))))
     return p.show(p.goal, minimum + p.use(sgd_rate))

@@ -42,6 +42,7 @@ def _estimate_then(p: Proof, rate: Statement, least: Expr) -> list[Known]:
     errata=[_LAST_ITERATE],
 )
 def theorem_3(p: Proof) -> list[Known]:
+    """At these parameters the weights stay small, so every Γ is a share of the step in Theorem 2."""
     return _estimate_then(p, theorem_2, nu / (L * n**alpha))
 
 
@@ -53,6 +54,7 @@ def theorem_3(p: Proof) -> list[Known]:
     claims=[each((t, m), nu / (L * n**TWO_THIRDS) <= GAMMA_T), STATIONARITY <= formulas.BOUND_COROLLARY_3],
 )
 def corollary_3(p: Proof) -> list[Known]:
+    """This is Theorem 3 with α = 2/3."""
     return [p.use(theorem_3, part=part, alpha=TWO_THIRDS) for part in (0, 1)]
 
 
@@ -65,4 +67,5 @@ def corollary_3(p: Proof) -> list[Known]:
     errata=[_LAST_ITERATE],
 )
 def theorem_7(p: Proof) -> list[Known]:
+    """At these parameters the weights stay small, so every Γ is a share of the step in Theorem 9."""
     return _estimate_then(p, theorem_9, nu * b / (L * n**TWO_THIRDS))

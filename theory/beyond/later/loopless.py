@@ -25,7 +25,7 @@ GAIN = eta * (3 - 2 * h) / 4
     claims=[STATIONARITY <= Delta / (GAIN * T)],
 )
 def loopless_svrg_rate(p: Proof) -> Known:
-    """The potential is f(x) + c |x - w|^2. Refreshes shrink the drift by p, and Young takes half of that."""
+    """As in Lemma 1, f plus a multiple of the squared drift falls, since each refresh resets the drift."""
     q, c, drift = p.within(t, T), chance / (8 * eta), E(sq(x_t - w))
     descent = q.descent(x_t, x_next).expected()
     variance = noise(q, x_t, w) / b
@@ -44,6 +44,7 @@ def loopless_svrg_rate(p: Proof) -> Known:
     rate=n + n**TWO_THIRDS / eps,
 )
 def loopless_svrg(p: Proof) -> list[Known]:
+    """With refreshes of probability b/n a step costs 3b expected calls, and the rate counts the steps."""
     half = p.show(eta / 2 <= GAIN)
     p.have(GAIN > 0, half)
     rate = p.use(loopless_svrg_rate) + 2 * Delta / (eta * GAIN * T) * half

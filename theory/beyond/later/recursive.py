@@ -55,7 +55,7 @@ SARAH_STEP = (m - 1) * h**2 <= b * (1 - h)
     claims=[STATIONARITY <= BOUND],
 )
 def sarah_rate(p: Proof) -> Known:
-    """An error made now lasts for the rest of the epoch, so it is weighted by the steps that are left."""
+    """An error lasts to the end of its epoch, so the potential weights it by the steps that are left."""
     epoch, now = p.within(s, S), (r, s, t)
     q, gain = epoch.within(t, m), eta / 2 * E(sq(grad(x(*now))))
     potential = E(f(x(*now))) + eta / 2 * (m - t) * error(*now)
@@ -63,14 +63,11 @@ def sarah_rate(p: Proof) -> Known:
     step = inexact_step(q, eta / 2 * (m - t - 1), *now) + eta / (2 * b) * E(sq(v(*now))) * short
     step = q.show(gain + later(potential) <= potential, step, unfold=[later(v(*now)), later(x(*now))])
     start, progress = E(f(x(r, s, 0))), Sum(gain, t, m)
-    falls = epoch.show(
-        progress + start.subs(s, s + 1) <= start,
-        q.telescope(step, potential, gain),
-        unfold=[x(r, s + 1, 0), v(r, s, 0)],
-    )
+    inner = q.telescope(step, potential, gain)
+    falls = epoch.show(progress + start.subs(s, s + 1) <= start, inner, unfold=[x(r, s + 1, 0), v(r, s, 0)])
     end = p.fact(LOWER_BOUND).at(u=x(r, S, 0)).expected()
-    total = epoch.telescope(falls, start, progress) + end + p.fact(GAP)
-    mean = 2 * total / (eta * S * m) + p.output(sq(grad(X(r + 1))))
+    telescoped = epoch.telescope(falls, start, progress)
+    mean = 2 * (telescoped + end + p.fact(GAP)) / (eta * S * m) + p.output(sq(grad(X(r + 1))))
     return p.show(p.goal, p.show(STATIONARITY <= BOUND.subs(T, S * m), mean, unfold=[x(r, 0, 0)]))
 
 
@@ -86,7 +83,7 @@ _PAGE_RUN = [*PROBLEM, PAGE, T >= 1, chance > 0, chance <= 1, eta > 0]
 
 @statement("page-rate", "Rate of PAGE", given=[*_PAGE_RUN, PAGE_STEP], claims=[STATIONARITY <= BOUND])
 def page_rate(p: Proof) -> Known:
-    """An error lasts 1 / p steps on average, so the potential is f + eta / (2 p) |v - grad f|^2."""
+    """An error lasts 1/p steps on average, so the potential is f plus η/(2p) times the squared error."""
     q, weight = p.within(t, T), eta / (2 * chance)
     step = inexact_step(q, weight * (1 - chance), r, t) + weight / b * E(sq(v(r, t))) * q.fact(PAGE_STEP)
     return averaged(q, step, VALUE + weight * error(r, t), eta / 2, v(r, t))
@@ -110,6 +107,7 @@ _FAMILIAR_STEP = eta <= 1 / (L * (1 + _SPREAD))
     claims=[STATIONARITY <= BOUND],
 )
 def page_step(p: Proof) -> Known:
+    """A step of the familiar form meets the quadratic condition in the rate of PAGE."""
     p.have(h * (1 + _SPREAD) <= 1, L * (1 + _SPREAD) * p.fact(_FAMILIAR_STEP))
     p.have(PAGE_STEP, chance * b * short_enough(p, _SPREAD))
     return p.use(page_rate)
@@ -135,6 +133,7 @@ def _cost(p: Proof, leading: Known) -> Known:
     **_SHARED,
 )
 def sarah(p: Proof) -> list[Known]:
+    """This epoch length spends as much on corrections as on full gradients, and the rate counts the steps."""
     short, long = p.axiom("floor-below", a=n / (2 * b)), p.axiom("floor-above", a=n / (2 * b))
     p.have(m >= 1, p.fact(floor(n / (2 * b)) >= 0))
     p.have(SARAH_STEP, b * short_enough(p, _BALANCED) + h**2 * short)
@@ -150,6 +149,7 @@ def sarah(p: Proof) -> list[Known]:
     **_SHARED,
 )
 def page(p: Proof) -> list[Known]:
+    """This probability spends as much on corrections as on full gradients, and the rate counts the steps."""
     p.have(PAGE_STEP, chance * b * short_enough(p, _BALANCED))
     each_step = chance * n + 2 * b * (1 - chance)
     leading = 4 * b * n / (n + 2 * b) * p.axiom("ceiling-below", a=N) + N * p.show(each_step <= 4 * b)

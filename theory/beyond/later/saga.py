@@ -48,7 +48,7 @@ _STEPS = [T >= 1, eta > 0, h <= 1, SHORT_STEP]
     **_RATE,
 )
 def saga_general_rate(p: Proof) -> Known:
-    """As for loopless SVRG, but which entries are refreshed depends on the noise: Young bounds that too."""
+    """As for loopless SVRG, but Young's inequality also uncouples the refreshes from the noise."""
     often, q = refreshed(p), p.within(t, T)
     c, drift = chance / (10 * eta), E(Mean(sq(x_t - phi)))
     variance = (q.fact(SHORT_CORRECTION).at().mean() + q.square(Mean(d))).expected() / b
@@ -64,7 +64,7 @@ def saga_general_rate(p: Proof) -> Known:
 
 @statement("saga-rate", "Rate of SAGA", given=[*PROBLEM, n >= 2, SAGA, *_STEPS], **_RATE)
 def saga_rate(p: Proof) -> Known:
-    """Its correction is short by smoothness, and its direction is the general one."""
+    """SAGA's correction is short by smoothness, so the rate for any short correction applies."""
     q = p.within(t, T)
     short = q.show(SHORT_CORRECTION.args[2], q.fact(SMOOTH).at(u=x_t, w=phi), unfold=[d])
     step = q.show(eq(x_next, x_t - eta * direction), unfold=[x_next, d])
@@ -87,6 +87,7 @@ def saga_rate(p: Proof) -> Known:
     rate=n + n**TWO_THIRDS / eps,
 )
 def saga(p: Proof) -> list[Known]:
+    """The prescribed step meets the rate's condition, and each step after the table is filled costs b."""
     size = (n + b) ** TWO_THIRDS
     root = p.raised(p.show(Rational(6, 5) ** 3 <= n + b), Rational(1, 3))
     p.have(SHORT_STEP, 25 * b**3 / (16 * (n + b) ** Rational(7, 3)) * root)

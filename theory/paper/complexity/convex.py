@@ -23,6 +23,7 @@ CONSTANT = 3 + 3 * L * (16 * L * D + Delta)
     rate=n + sqrt(n) / eps,
 )
 def corollary_9(p: Proof) -> list[Known]:
+    """Corollary 7 gives the number of steps, and each epoch of n steps costs 3n calls."""
     return [p.show(p.goals[0], 3 * n * p.axiom("ceiling-below", a=N / n)), reached(p, p.use(corollary_7))]
 
 
@@ -35,4 +36,5 @@ def corollary_9(p: Proof) -> list[Known]:
     rate=n / eps,
 )
 def corollary_10(p: Proof) -> list[Known]:
+    """Corollary 8 gives the number of steps, and each epoch of n steps costs 3n calls."""
     return [p.show(p.goals[0], 3 * n * p.axiom("ceiling-below", a=N / n)), reached(p, p.use(corollary_8))]

@@ -31,11 +31,8 @@ WHOLE_EPOCHS = {T: m * ceiling(N / m), **EPOCHS}
 
 def inline(e: Expr) -> str:
     """LaTeX for running text, as the paper sets its rates."""
-    return (
-        str(latex(as_sympy(e), fold_frac_powers=True, fold_short_frac=True))
-        .replace(r"\left", "")
-        .replace(r"\right", "")
-    )
+    folded = str(latex(as_sympy(e), fold_frac_powers=True, fold_short_frac=True))
+    return folded.replace(r"\left", "").replace(r"\right", "")
 
 
 def complexity(
@@ -62,9 +59,9 @@ def complexity(
     )
 
 
-def reached(p: Proof, rate: Known, steps: Expr = N) -> Known:
-    """Accuracy eps from a bound that equals eps * steps / T, once T is at least `steps`."""
-    return p.show(p.goal, rate + eps / T * p.show(steps <= T))
+def reached(p: Proof, rate: Known) -> Known:
+    """A bound of eps N / T is at most eps, once T is at least N."""
+    return p.show(p.goal, rate + eps / T * p.show(N <= T))
 
 
 @statement(
@@ -88,6 +85,7 @@ def epoch_cost(p: Proof) -> Known:
     claims=[log(1 / eps) >= HALF, log(1 + G / eps) <= (1 + 2 * G) * log(1 / eps)],
 )
 def logarithm(p: Proof) -> list[Known]:
+    """The logarithm of a product is a sum, and the logarithm lies below its tangent at 1."""
     reciprocal = p.axiom("log-tangent", a=eps) + p.axiom("log-product", a=eps, c=1 / eps)
     large = p.show(p.goals[0], reciprocal + p.fact(eps <= HALF))
     parts = p.axiom("log-product", a=eps + G, c=1 / eps)

@@ -21,7 +21,7 @@ HALVINGS = log(1 + G / eps) / log(2)
 RESTARTED = {**PARAMETERS, G: 2 * L * Delta, K: ceiling(HALVINGS)}
 # There are at most this many restarts for each unit of log(1 / eps).
 RESTARTS = 4 + 8 * L * Delta
-SHARED = {"accuracy": E(sq(grad(X(K))))}
+FINAL = E(sq(grad(X(K))))
 
 
 def _cost(p: Proof) -> Known:
@@ -47,9 +47,10 @@ def _cost(p: Proof) -> Known:
             r"that section's $\tau > n^{1/3}$. The rate is right; its constant hides an $L$ beside $\tau$.",
         )
     ],
-    **SHARED,
+    accuracy=FINAL,
 )
 def corollary_5(p: Proof) -> list[Known]:
+    """Each restart halves the squared gradient at a fixed cost, so logarithmically many reach ε."""
     start = gradient_below_gap(p, X(0)).expected() + 2 * L * p.fact(START)
     decay = p.show(log(1 + G / eps) <= K * log(2), log(2) * p.axiom("ceiling-above", a=HALVINGS))
     halved = p.use(gd_svrg_gradient).at(k=K) + 2**-K * start + G * p.axiom("exp-log", a=2, p=-K)
@@ -64,9 +65,10 @@ def corollary_5(p: Proof) -> list[Known]:
     claims=[DOMINATED.claims[-1]],
 )
 def strongly_convex_dominated(p: Proof) -> Known:
-    below = p.fact(STRONGLY_CONVEX).at(u=u, w=x_star) + p.fact(OPTIMAL.claims[0])
+    """Take the inequality of strong convexity at the minimiser, and complete the square."""
+    convexity = p.fact(STRONGLY_CONVEX).at(u=u, w=x_star) + p.fact(OPTIMAL.claims[0])
     square = p.square(grad(u) + lam * (x_star - u)) / (2 * lam)
-    return p.assuming().forall(p.show(p.goal.args[2], below + square), u)
+    return p.assuming().forall(p.show(p.goal.args[2], convexity + square), u)
 
 
 @complexity(
@@ -76,8 +78,9 @@ def strongly_convex_dominated(p: Proof) -> Known:
     where={**RESTARTED, tau: 1 / (2 * lam)},
     constant=RESTARTS * 140,
     rate=(n + n**TWO_THIRDS * L / lam) * log(1 / eps),
-    **SHARED,
+    accuracy=FINAL,
 )
 def corollary_6(p: Proof) -> list[Known]:
+    """A strongly convex function is gradient dominated, so Corollary 5 applies."""
     p.have(p.use(strongly_convex_dominated))
     return [_cost(p), p.use(corollary_5)]

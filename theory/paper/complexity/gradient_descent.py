@@ -19,8 +19,8 @@ PROBLEM, SHORT_STEP = [SMOOTH, LOWER_BOUND, GAP], L * eta <= 1
 
 def decrease(q: Proof) -> Known:
     """A step of at most 1 / L lowers f by eta / 2 times the squared gradient."""
-    step = q.descent(x_t, x_next).expected() + eta / 2 * GRADIENT * q.fact(SHORT_STEP)
-    return q.show(eta / 2 * GRADIENT + E(f(x_next)) <= VALUE, step, unfold=[x_next])
+    descent, short = q.descent(x_t, x_next).expected(), eta / 2 * GRADIENT * q.fact(SHORT_STEP)
+    return q.show(eta / 2 * GRADIENT + E(f(x_next)) <= VALUE, descent + short, unfold=[x_next])
 
 
 @statement(
@@ -30,6 +30,7 @@ def decrease(q: Proof) -> Known:
     claims=[STATIONARITY <= 2 * Delta / (eta * T)],
 )
 def gd_rate(p: Proof) -> Known:
+    """By the descent inequality each step lowers f by η/2 times the squared gradient, which telescopes."""
     q = p.within(t, T)
     return averaged(q, decrease(q), eta / 2)
 
@@ -41,10 +42,12 @@ def gd_rate(p: Proof) -> Known:
     claims=[STATIONARITY <= 2 * L * Delta * exp(-eta * T / (2 * tau))],
 )
 def gd_dominated_rate(p: Proof) -> Known:
+    """Descent and dominance shrink the gap geometrically, and the gap bounds the squared gradient."""
     q, pace, gap = p.within(t, T), eta / (2 * tau), VALUE - f_star
     decayed = gap <= Delta * exp(-pace * t)
     q.have(gap >= 0, q.fact(LOWER_BOUND).at(u=x_t).expected())
-    contracts = decrease(q) + pace * q.fact(DOMINATED).at(u=x_t).expected()
+    descent, dominance = decrease(q), q.fact(DOMINATED).at(u=x_t).expected()
+    contracts = descent + pace * dominance
     step = contracts + gap * q.axiom("exp-tangent", a=-pace) + exp(-pace) * q.assuming(decayed).fact(decayed)
     start = p.show(E(f(x(r, 0))) - f_star <= Delta, p.fact(GAP), unfold=[x(r, 0)])
     last = q.induction(decayed, start, step).at(t=T)
@@ -60,6 +63,7 @@ def gd_dominated_rate(p: Proof) -> Known:
     rate=n / eps,
 )
 def gd_nonconvex(p: Proof) -> list[Known]:
+    """The rate of gradient descent reaches ε after 2LΔ/ε steps, and each step costs n calls."""
     return [p.show(p.goals[0]), reached(p, p.use(gd_rate))]
 
 
@@ -72,7 +76,8 @@ def gd_nonconvex(p: Proof) -> list[Known]:
     rate=n * tau * log(1 / eps),
 )
 def gd_dominated(p: Proof) -> list[Known]:
-    """T is rounded down, so that the rate needs no further n. That is safe unless f is constant."""
+    """A geometric rate reaches ε in logarithmically many steps, and for 2Lτ below 1, f is constant."""
+    # T is rounded down, so that the rate needs no further n. That is safe unless f is constant.
     logs = 2 * p.use(logarithm, part=0) + p.use(logarithm)
     cost = p.show(p.goals[0], n * p.axiom("floor-below", a=N) + 2 * n * L * tau * logs)
 

@@ -1,6 +1,8 @@
 """Corollaries 12 and 13: the oracle calls of MSVRG, which pays n before its first step."""
 
-from sympy import Rational
+from collections.abc import Sequence
+
+from sympy import Expr, Rational
 
 from theory.checker.functions import Max, Min, sqrt
 from theory.paper import formulas
@@ -45,21 +47,26 @@ def _reading(id: str) -> Erratum:
 
 def _first_gradient(method: Named) -> Family:
     def argument(p: Proof) -> Known:
+        """The first full gradient already costs more than the rate allows."""
         p.have(C * RATE <= n, C * p.fact(RATE <= 1 / eps**2))
         return p.show(p.goal, (n + 2 * m) * p.fact(S >= 1))
 
     return Family(HUBER, method, n, C / eps**2, argument)
 
 
-def _few_steps(p: Proof) -> Known:
-    """Whichever term attains the rate's minimum, N is at most a constant times that term."""
-    factor, terms = 8 * L * Delta * (5 + sigma**2), (1 / eps**2, n**TWO_THIRDS / eps)
-    steps, sides = (AS_SGD, AS_SVRG), []
+def _below_both(p: Proof, factor: Expr, terms: tuple[Expr, Expr], bounds: Sequence[Known]) -> Known:
+    """N is at most a multiple of each of two terms, and one of them attains their minimum."""
+    sides = []
     for own, q in enumerate(p.split(terms[0] <= terms[1])):
         attained = q.axiom("min-attained", a=terms[own], c=terms[1 - own])
-        fewer = q.axiom("min-below", a=steps[own], c=steps[1 - own])
-        sides.append(q.show(N <= factor * NONCONVEX_RATE, fewer - factor * attained))
+        sides.append(q.show(N <= factor * Min(*terms), bounds[own] - factor * attained))
     return p.cases(terms[0] <= terms[1], *sides)
+
+
+def _few_steps(p: Proof) -> Known:
+    """N is at most the steps that either bound of Theorem 8 needs."""
+    fewer = [p.axiom("min-below", a=AS_SGD, c=AS_SVRG), p.axiom("min-below", a=AS_SVRG, c=AS_SGD)]
+    return _below_both(p, 8 * L * Delta * (5 + sigma**2), (1 / eps**2, n**TWO_THIRDS / eps), fewer)
 
 
 @complexity(
@@ -71,6 +78,7 @@ def _few_steps(p: Proof) -> Known:
     rate=n + NONCONVEX_RATE,
 )
 def corollary_12_repaired(p: Proof) -> list[Known]:
+    """The run takes the fewer of the steps that Theorem 8's two bounds need, in whole epochs."""
     p.have(N > 0)
     rate, enough = p.use(theorem_8), m * p.axiom("ceiling-above", a=N / m)
     by_sgd, by_svrg = p.split(AS_SGD <= AS_SVRG)
@@ -114,6 +122,7 @@ corollary_12_any_accuracy = for_some_constant(
     claims=[n <= CONVEX_RATE, n <= NONCONVEX_RATE],
 )
 def msvrg_small_eps(p: Proof) -> list[Known]:
+    """For such ε, each term of either minimum is at least n."""
     return [p.show(goal) for goal in p.goals]
 
 
@@ -124,6 +133,7 @@ def msvrg_small_eps(p: Proof) -> list[Known]:
     claims=[n + sqrt(n) / eps <= Rational(3, 2) * (n + CONVEX_RATE)],
 )
 def msvrg_convex_no_gain(p: Proof) -> Known:
+    """By Young's inequality, √n/ε is at most the mean of n and 1/ε²."""
     p.have(p.square(sqrt(n) - 1 / eps))
     return p.show(p.goal)
 
@@ -139,6 +149,7 @@ SHORTEST, LONGEST = 1 / (8 * L * sqrt(n)), 1 / (L * sqrt(n))
     claims=[STATIONARITY <= 8 * L * sqrt(n) * (2 * L * D + Delta) / T],
 )
 def convex_step_range(p: Proof) -> Known:
+    """In Theorem 6, the shortest step bounds the distance's term and the longest the gap's."""
     margin = 1 - 4 * L * eta
     p.have(eta > 0)
     half = p.have(margin >= HALF)
@@ -192,17 +203,13 @@ def corollary_13_repaired(p: Proof) -> list[Known]:
     ],
 )
 def corollary_13(p: Proof) -> list[Known]:
-    """N is of the order of sqrt(n) / eps and exceeds n, so sqrt(n) is at most of the order of 1 / eps."""
+    """The steps are of the order of √n/ε and exceed n, so √n is at most of the order of 1/ε."""
     terms = (1 / eps**2, sqrt(n) / eps)
     few = p.show(N <= _FACTOR * terms[1])
     root = p.show(sqrt(n) <= _FACTOR / eps, (few + p.fact(LONG_RUN)) / sqrt(n))
     slack = p.show(_FACTOR * terms[1] <= _FACTOR**2 * terms[1])
-    bounds, sides = (few + _FACTOR / eps * root, few + slack), []
-    for own, q in enumerate(p.split(terms[0] <= terms[1])):
-        attained = q.axiom("min-attained", a=terms[own], c=terms[1 - own])
-        sides.append(q.show(N <= _FACTOR**2 * CONVEX_RATE, bounds[own] - _FACTOR**2 * attained))
-    steps = 3 * n * p.axiom("ceiling-below", a=N / n) + 3 * p.fact(LONG_RUN)
-    cost = steps + 6 * p.cases(terms[0] <= terms[1], *sides)
+    fewest = _below_both(p, _FACTOR**2, terms, [few + _FACTOR / eps * root, few + slack])
+    cost = 3 * n * p.axiom("ceiling-below", a=N / n) + 3 * p.fact(LONG_RUN) + 6 * fewest
     return [p.show(p.goals[0], cost), p.use(corollary_13_repaired)]
 
 

@@ -8,19 +8,8 @@ from theory.checker.functions import Max
 from theory.checker.terms import le
 from theory.paper import formulas
 from theory.paper.algorithms import SVRG
-from theory.paper.complexity.cost import (
-    HALF,
-    IFO,
-    RATE,
-    SVRG_CALLS,
-    WHOLE_EPOCHS,
-    C,
-    M,
-    N,
-    complexity,
-    epoch_cost,
-    reached,
-)
+from theory.paper.complexity import cost
+from theory.paper.complexity.cost import HALF, IFO, RATE, C, M, N, complexity, epoch_cost, reached
 from theory.paper.complexity.families import PARABOLA, Family, for_some_constant
 from theory.paper.formulas import CONSTANTS, TWO_THIRDS
 from theory.paper.tuned import corollary_3, theorem_3, theorem_7
@@ -38,7 +27,7 @@ CONSTANT, BEST_RATE = 4 + 140 * L * Delta, n + n**TWO_THIRDS / eps
 
 def tuned(parameters: dict[Expr, Expr], bound: Expr) -> dict[Expr, Expr]:
     """A theorem's parameters, with the fewest whole epochs that bring its bound down to eps."""
-    return {b: 1, **parameters, **CONSTANTS, N: bound * T / eps, **WHOLE_EPOCHS}
+    return {b: 1, **parameters, **CONSTANTS, N: bound * T / eps, **cost.WHOLE_EPOCHS}
 
 
 def epochs(p: Proof, steps: Expr = N) -> Known:
@@ -58,6 +47,7 @@ GENERAL = tuned(formulas.THEOREM_3, formulas.BOUND_3)
     rate=n + n ** (3 * alpha / 2) + LEADING,
 )
 def corollary_2_repaired(p: Proof) -> list[Known]:
+    """Theorem 3 gives the number of steps, and rounding up to whole epochs adds at most one epoch."""
     full, sampled = n ** (1 - alpha / 2), n**alpha
     leading = 3 * p.axiom("max-above", a=full, c=sampled) + 4 * p.axiom("max-above", a=sampled, c=full)
     return [p.show(p.goals[0], epochs(p) + 20 * L * Delta / eps * leading), reached(p, p.use(theorem_3))]
@@ -95,6 +85,7 @@ corollary_2 = for_some_constant(
     rate=n + n ** (1 - alpha / 2) / eps,
 )
 def corollary_2_small_alpha(p: Proof) -> list[Known]:
+    """Theorem 3 gives the number of steps, and for such α an epoch costs of the order of n calls."""
     return [p.show(p.goals[0], epochs(p)), reached(p, p.use(theorem_3))]
 
 
@@ -102,14 +93,14 @@ def corollary_2_small_alpha(p: Proof) -> list[Known]:
     "best-alpha",
     r"The cost is least at $\alpha = 2/3$, and any other exponent loses a power of $n$",
     given=[n >= 1, L > 0, Delta > 0, eps > 0, *EXPONENT],
-    where={**GENERAL, IFO: SVRG_CALLS},
+    where={**GENERAL, IFO: cost.SVRG_CALLS},
     claims=[
         n ** (TWO_THIRDS + Max(alpha - TWO_THIRDS, TWO_THIRDS - alpha) / 2) / eps <= LEADING,
         le(30 * L * Delta * LEADING, IFO),
     ],
 )
 def best_alpha(p: Proof) -> list[Known]:
-    """Corollary 2 bounds the cost from above. This bounds it from below, so the exponent is exact."""
+    """The calls for full gradients fall with α and those for steps rise, and the two meet at 2/3."""
     sides = []
     for q, value in zip(p.split(alpha >= TWO_THIRDS), (alpha - TWO_THIRDS, TWO_THIRDS - alpha), strict=True):
         attained = q.axiom("max-attained", a=value, c=-value)
@@ -129,6 +120,7 @@ def best_alpha(p: Proof) -> list[Known]:
     rate=BEST_RATE,
 )
 def corollary_4(p: Proof) -> list[Known]:
+    """Corollary 3 gives the number of steps, and an epoch has of the order of n steps and calls."""
     return [p.show(p.goals[0], epochs(p)), reached(p, p.use(corollary_3))]
 
 
@@ -141,4 +133,5 @@ def corollary_4(p: Proof) -> list[Known]:
     rate=BEST_RATE,
 )
 def corollary_11(p: Proof) -> list[Known]:
+    """By Theorem 7, a batch divides the number of steps by b and multiplies the cost of each by b."""
     return [p.show(p.goals[0], epochs(p)), reached(p, p.use(theorem_7))]

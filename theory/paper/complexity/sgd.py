@@ -32,6 +32,7 @@ def root_below_eps(p: Proof, enough: Known) -> Known:
     rate=1 / eps**2,
 )
 def corollary_1(p: Proof) -> list[Known]:
+    """The rate of SGD reaches ε at the prescribed number of steps, and each step costs one call."""
     accurate = p.use(sgd_rate) + root_below_eps(p, p.axiom("ceiling-above", a=SGD_STEPS))
     return [p.show(p.goals[0]), p.show(p.goal, accurate)]
 
@@ -43,10 +44,11 @@ def corollary_1(p: Proof) -> list[Known]:
     claims=[STATIONARITY <= 2 * Delta / (eta * T) + L * eta * sigma**2 / b],
 )
 def minibatch_sgd_rate(p: Proof) -> Known:
+    """A batch divides the variance in the descent inequality by b, and the rest telescopes."""
     q = p.within(t, T)
     variance = (q.fact(BOUNDED).at(u=x_t).mean() + q.square(grad(x_t))).expected() / b
-    step = q.descent(x_t, x_next).expected() + L * eta**2 / 2 * variance
-    step += eta / 2 * GRADIENT * q.fact(L * eta <= 1)
+    descent, short = q.descent(x_t, x_next).expected(), q.fact(L * eta <= 1)
+    step = descent + L * eta**2 / 2 * variance + eta / 2 * GRADIENT * short
     return averaged(q, step, eta / 2, allowance=L * eta**2 * sigma**2 / (2 * b))
 
 
@@ -59,12 +61,14 @@ def minibatch_sgd_rate(p: Proof) -> Known:
     rate=b / eps + 1 / eps**2,
 )
 def minibatch_sgd_repaired(p: Proof) -> list[Known]:
+    """The step keeps the noise below ε/2, and the number of steps does the same for the rest."""
     noise = p.show(L * eta * sigma**2 / b <= eps / 2)
     accurate = p.use(minibatch_sgd_rate) + noise + eps / (2 * T) * p.axiom("ceiling-above", a=N)
     return [p.show(p.goals[0], b * p.axiom("ceiling-below", a=N)), p.show(p.goal, accurate)]
 
 
 def _one_batch(p: Proof) -> Known:
+    """A single batch already costs more than the rate allows."""
     root = p.raised(p.fact(b >= 4 * C**2 / eps**4), HALF)
     return p.show(p.goal, sqrt(b) / 2 * root + b * p.fact(T >= 1))
 
@@ -84,16 +88,15 @@ minibatch_sgd = for_some_constant(
     ),
 )
 
-_REPAIR = minibatch_sgd_repaired.where
-
 
 @statement(
     "minibatch-sgd-gain",
     r"SGD does not require $\sqrt b/\epsilon^2$ calls: up to $b = 1/\epsilon$, its cost does not grow",
     given=[*RUN, *SMALL, b >= 1, b * eps <= 1],
-    where=_REPAIR,
+    where=minibatch_sgd_repaired.where,
     claims=[le(IFO, 2 * C / eps**2), STATIONARITY <= eps],
 )
 def minibatch_sgd_gain(p: Proof) -> list[Known]:
+    """For such batches, the term b/ε of the cost is at most the term 1/ε²."""
     cost = p.use(minibatch_sgd_repaired, part=0) + C / eps**2 * p.fact(b * eps <= 1)
     return [cost, p.use(minibatch_sgd_repaired)]

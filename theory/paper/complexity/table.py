@@ -13,6 +13,7 @@ def _cell(name: str, source: Statement, *narrower: Named) -> Statement:
     """A corollary as a cell, perhaps for a narrower class of problems."""
 
     def proof(p: Proof) -> list[Known]:
+        """A statement on this method's cost already gives the cell, under no more hypotheses."""
         return [p.use(source, part=0), p.use(source)]
 
     return replace(source, id=f"table-{name}", given=[*source.given, *narrower], errata=(), proof=proof)
