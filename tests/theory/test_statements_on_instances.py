@@ -63,7 +63,14 @@ def seeds(statement):
     """The mutants' witnesses, where they are finite sums: each is close to meeting the hypotheses."""
     witnesses = [mutant.witness for mutant in mutants_of(statement)]
     small = (w for w in witnesses if type(w) is Instance and w.values.get(n, 1) <= 1000)
-    return [replace(w, curvatures=tuple(w.curvatures) * w.values.get(n, 1)) for w in small]
+    return list(map(written_out, small))
+
+
+def written_out(witness):
+    """The same sum, with each of its n components listed."""
+    copies = max(1, witness.values.get(n, 1) // len(witness.curvatures))
+    slopes = witness.slopes and tuple(witness.slopes) * copies
+    return replace(witness, curvatures=tuple(witness.curvatures) * copies, slopes=slopes)
 
 
 ON_SUMS = [statement for statement in everything() if statement.proof and seeds(statement)]

@@ -5,13 +5,16 @@ that its own witness shows false.
 """
 
 from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
 from importlib import import_module
 from pkgutil import walk_packages
 
-from sympy import Rational
+from sympy import Rational, Symbol
 
-from mutants.edits import reversed_, scaled
+from mutants.edits import contradicted, reversed_, scaled
 from theory.instances.evaluator import Evaluator
+from theory.symbols import j, k, n, r, s, t
 
 LISTED = {
     id: mutants
@@ -26,16 +29,22 @@ def mutants_of(statement):
     return [*LISTED.get(statement.id, ()), *statement.mutants] or derived(statement)
 
 
+def completed(statement):
+    """The witness of the hypotheses, with values for the symbols that only the conclusions mention."""
+    free = sorted(statement.mentioned - statement.where.keys() - {n}, key=str)
+    plain = {symbol: int(symbol not in (r, s, t, k, j)) for symbol in free if type(symbol) is Symbol}
+    return replace(statement.witness, values=plain | dict(statement.witness.values))
+
+
+@cache
 def derived(statement):
-    witness, found = statement.witness, []
-    for part in range(len(statement.claims)) if witness else ():
-        for mutant in (
-            scaled(Rational(1, 1000), witness, part),
-            scaled(-1, witness, part),
-            reversed_(witness, part),
-        ):
+    if statement.witness is None:
+        return []
+    witness, found = completed(statement), []
+    for part in range(len(statement.claims)):
+        for edit in (partial(scaled, Rational(1, 1000)), partial(scaled, -1), reversed_, contradicted):
             with suppress(ValueError, ArithmeticError):
-                false = mutant.of(statement)
+                false = (mutant := edit(witness, part)).of(statement)
                 if not Evaluator(witness, false, patience=100_000).holds(false.written[1][part]):
                     found.append(mutant)
     return found

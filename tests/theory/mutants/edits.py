@@ -57,6 +57,11 @@ def reversed_(witness: Counterexample, part: int = -1) -> Mutant:
     return Mutant("reversed", _concluding(lambda c: c.func(*c.args[::-1]), part), witness)
 
 
+def contradicted(witness: Counterexample, part: int = -1) -> Mutant:
+    """Turn a conclusion around and add a margin, so that it fails even where the original is tight."""
+    return Mutant("contradicted", _concluding(lambda c: c.func(c.args[1] + 1, c.args[0]), part), witness)
+
+
 def dropped(hypothesis: Claim | Named, witness: Counterexample) -> Mutant:
     """Leave out a hypothesis; of a named one, its main claim."""
     gone = flatten([hypothesis])[-1]

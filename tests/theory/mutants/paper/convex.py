@@ -2,15 +2,11 @@ from sympy import Rational
 
 from mutants.edits import dropped, prescribed, scaled
 from theory.instances.instance import Instance
-from theory.paper.convex import (
-    _LONG_STEP,
-    _VALUES,
-    SHORT_STEP,
-)
+from theory.paper.convex import SHORT_STEP, theorem_6
 from theory.statements.classes import DISTANCE
 from theory.symbols import D, L, T, eta
 
-QUADRATIC = Instance({**_VALUES, eta: Rational(1, 8), T: 16})
+QUADRATIC = Instance({**theorem_6.counterexample.values, eta: Rational(1, 8), T: 16})
 WRONG = [
     scaled(Rational(1, 4), QUADRATIC),
     scaled(1 / T, QUADRATIC),
@@ -18,7 +14,7 @@ WRONG = [
 ]
 
 MUTANTS = {
-    "theorem-6-repaired": [*WRONG, dropped(SHORT_STEP, _LONG_STEP)],
+    "theorem-6-repaired": [*WRONG, dropped(SHORT_STEP, theorem_6.counterexample)],
     "corollary-7": [*WRONG, prescribed(eta, 3 / L, QUADRATIC)],
     "corollary-8": [*WRONG, prescribed(eta, 3 / L, QUADRATIC)],
 }
