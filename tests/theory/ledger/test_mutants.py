@@ -53,7 +53,7 @@ def test_every_listed_mutant_belongs_to_a_statement():
     assert LISTED.keys() <= {statement.id for statement in everything()}
 
 
-@pytest.mark.parametrize("id", ["lemma-4", "gd-rate", "loopless-svrg"])
+@pytest.mark.parametrize("id", ["lemma-4", "lemma-5", "gd-rate", "best-nu-sharp", "sharper-gd-svrg"])
 def test_a_new_statement_gets_mutants_from_its_witness(id):
     new = replace(lookup(id), id="new")
     mutants = [mutant.of(new) for mutant in mutants_of(new)]

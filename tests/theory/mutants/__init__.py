@@ -45,6 +45,7 @@ def derived(statement):
         for edit in (partial(scaled, Rational(1, 1000)), partial(scaled, -1), reversed_, contradicted):
             with suppress(ValueError, ArithmeticError):
                 false = (mutant := edit(witness, part)).of(statement)
-                if not Evaluator(witness, false, patience=100_000).holds(false.written[1][part]):
+                # A refutation evaluates the earlier conclusions too, so they must be within reach.
+                if not all(map(Evaluator(witness, false, patience=30_000).holds, false.written[1])):
                     found.append(mutant)
     return found
