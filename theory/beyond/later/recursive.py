@@ -3,21 +3,16 @@
 The error of the direction grows only with the last step, not with the drift from a snapshot. That
 allows steps of order b / (L sqrt(n)), and brings the cost down to O(n + sqrt(n) / eps).
 """
+# ruff: noqa: I001 (sorted imports would take one line a name)
 
-from sympy import Expr
+from sympy import Expr, Rational
 
-from theory.beyond.later.setting import PROBLEM, chance, coin, h
-from theory.checker.functions import ceiling, floor, sqrt
-from theory.checker.terms import Batch, E, Sum, eq, f, grad, grad_i, le, sq
-from theory.paper.algorithms import EPOCHS
-from theory.paper.complexity.cost import HALF, WHOLE_EPOCHS, N, complexity, reached
-from theory.paper.single_loop import VALUE, averaged, later, method, noise
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, Sequence, X, algorithm, uniform, x
-from theory.statements.classes import GAP, LOWER_BOUND
-from theory.statements.hypotheses import each
+from theory.beyond.later.setting import PROBLEM, VALUE, N, chance, coin, h
+from theory.beyond.later.setting import averaged, complexity, later, method, noise, reached
+from theory.language import GAP, LOWER_BOUND, STATIONARITY, Known, Proof, Sequence, X, statement, x
+from theory.language import Batch, E, Sum, ceiling, eq, f, floor, grad, grad_i, le, sq, sqrt
+from theory.language import algorithm, each, uniform
 from theory.symbols import Delta, L, S, T, b, eps, eta, m, n, r, s, t
-from theory.verdicts.statement import statement
 
 v = Sequence("v")
 
@@ -34,7 +29,7 @@ def error(*time: Expr) -> Expr:
 def inexact_step(q: Proof, weight: Expr, *time: Expr) -> Known:
     """The descent inequality, plus `weight` times the variance that a correction adds."""
     here, there = x(*time), later(x(*time))
-    variance: Known = weight / b * noise(q, there, here, grad(there) - grad(here))
+    variance: Known = weight / b * noise(q, there, here)
     return q.descent(here, there).expected() + variance
 
 
@@ -56,11 +51,11 @@ SARAH_STEP = (m - 1) * h**2 <= b * (1 - h)
     "sarah-rate",
     "Rate of SARAH",
     given=[*PROBLEM, SARAH, T >= 1, m >= 1, eta > 0, SARAH_STEP],
-    where=EPOCHS,
+    where={S: ceiling(T / m)},
     claims=[STATIONARITY <= BOUND],
 )
 def sarah_rate(p: Proof) -> Known:
-    """An error made now lasts for the rest of the epoch, so it is weighted by the steps that are left."""
+    """An error lasts to the end of its epoch, so the potential weights it by the steps that are left."""
     epoch, now = p.within(s, S), (r, s, t)
     q, gain = epoch.within(t, m), eta / 2 * E(sq(grad(x(*now))))
     potential = E(f(x(*now))) + eta / 2 * (m - t) * error(*now)
@@ -68,14 +63,11 @@ def sarah_rate(p: Proof) -> Known:
     step = inexact_step(q, eta / 2 * (m - t - 1), *now) + eta / (2 * b) * E(sq(v(*now))) * short
     step = q.show(gain + later(potential) <= potential, step, unfold=[later(v(*now)), later(x(*now))])
     start, progress = E(f(x(r, s, 0))), Sum(gain, t, m)
-    falls = epoch.show(
-        progress + start.subs(s, s + 1) <= start,
-        q.telescope(step, potential, gain),
-        unfold=[x(r, s + 1, 0), v(r, s, 0)],
-    )
+    inner = q.telescope(step, potential, gain)
+    falls = epoch.show(progress + start.subs(s, s + 1) <= start, inner, unfold=[x(r, s + 1, 0), v(r, s, 0)])
     end = p.fact(LOWER_BOUND).at(u=x(r, S, 0)).expected()
-    total = epoch.telescope(falls, start, progress) + end + p.fact(GAP)
-    mean = 2 * total / (eta * S * m) + p.output(sq(grad(X(r + 1))))
+    telescoped = epoch.telescope(falls, start, progress)
+    mean = 2 * (telescoped + end + p.fact(GAP)) / (eta * S * m) + p.output(sq(grad(X(r + 1))))
     return p.show(p.goal, p.show(STATIONARITY <= BOUND.subs(T, S * m), mean, unfold=[x(r, 0, 0)]))
 
 
@@ -91,10 +83,10 @@ _PAGE_RUN = [*PROBLEM, PAGE, T >= 1, chance > 0, chance <= 1, eta > 0]
 
 @statement("page-rate", "Rate of PAGE", given=[*_PAGE_RUN, PAGE_STEP], claims=[STATIONARITY <= BOUND])
 def page_rate(p: Proof) -> Known:
-    """An error lasts 1 / p steps on average, so the potential is f + eta / (2 p) |v - grad f|^2."""
+    """An error lasts 1/p steps on average, so the potential is f plus η/(2p) times the squared error."""
     q, weight = p.within(t, T), eta / (2 * chance)
     step = inexact_step(q, weight * (1 - chance), r, t) + weight / b * E(sq(v(r, t))) * q.fact(PAGE_STEP)
-    return averaged(q, step, VALUE + weight * error(r, t), eta / 2, [v(r, t)])
+    return averaged(q, step, VALUE + weight * error(r, t), eta / 2, v(r, t))
 
 
 def short_enough(p: Proof, spread: Expr) -> Known:
@@ -115,6 +107,7 @@ _FAMILIAR_STEP = eta <= 1 / (L * (1 + _SPREAD))
     claims=[STATIONARITY <= BOUND],
 )
 def page_step(p: Proof) -> Known:
+    """A step of the familiar form meets the quadratic condition in the rate of PAGE."""
     p.have(h * (1 + _SPREAD) <= 1, L * (1 + _SPREAD) * p.fact(_FAMILIAR_STEP))
     p.have(PAGE_STEP, chance * b * short_enough(p, _SPREAD))
     return p.use(page_rate)
@@ -128,7 +121,7 @@ _SHARED = {"constant": 2 + 14 * L * Delta, "rate": n + sqrt(n) / eps}
 
 def _cost(p: Proof, leading: Known) -> Known:
     """From a cost of at most 2 n + 4 b N."""
-    root = 2 * p.raised(p.show(le(8, 9)), HALF)
+    root = 2 * p.raised(p.show(le(8, 9)), Rational(1, 2))
     return p.show(p.goals[0], leading + L * Delta / eps * (8 * p.fact(b <= sqrt(n)) + sqrt(n) * root))
 
 
@@ -136,10 +129,11 @@ def _cost(p: Proof, leading: Known) -> Known:
     "sarah",
     "Oracle calls of SARAH",
     given=[*PROBLEM, Delta > 0, SARAH, b <= sqrt(n)],
-    where={**_TUNED, m: floor(n / (2 * b)) + 1, **WHOLE_EPOCHS},
+    where={**_TUNED, m: floor(n / (2 * b)) + 1, T: m * ceiling(N / m), S: ceiling(T / m)},
     **_SHARED,
 )
 def sarah(p: Proof) -> list[Known]:
+    """This epoch length spends as much on corrections as on full gradients, and the rate counts the steps."""
     short, long = p.axiom("floor-below", a=n / (2 * b)), p.axiom("floor-above", a=n / (2 * b))
     p.have(m >= 1, p.fact(floor(n / (2 * b)) >= 0))
     p.have(SARAH_STEP, b * short_enough(p, _BALANCED) + h**2 * short)
@@ -155,6 +149,7 @@ def sarah(p: Proof) -> list[Known]:
     **_SHARED,
 )
 def page(p: Proof) -> list[Known]:
+    """This probability spends as much on corrections as on full gradients, and the rate counts the steps."""
     p.have(PAGE_STEP, chance * b * short_enough(p, _BALANCED))
     each_step = chance * n + 2 * b * (1 - chance)
     leading = 4 * b * n / (n + 2 * b) * p.axiom("ceiling-below", a=N) + N * p.show(each_step <= 4 * b)

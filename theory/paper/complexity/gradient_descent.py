@@ -2,24 +2,25 @@
 
 from theory.checker.functions import ceiling, exp, floor, log
 from theory.checker.terms import E, eq, f, grad, le
+from theory.language import STATIONARITY, X, algorithm, each, uniform, x
 from theory.paper.complexity.cost import G, N, below_eps, complexity, logarithm, reached
 from theory.paper.lemmas import gradient_below_gap
-from theory.paper.single_loop import GRADIENT, VALUE, averaged, later, method, x_next, x_t
+from theory.paper.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
 from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, X, algorithm, x
 from theory.statements.classes import DOMINATED, GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import Delta, L, T, eps, eta, f_star, n, r, t, tau
 from theory.verdicts.statement import statement
 
-GD = method("gradient descent", grad(x_t))
-LAST_ITERATE = algorithm("gradient descent, last iterate", *GD.claims[:-1], eq(X(r + 1), x(r, T)))
+_STEPS = eq(x(r, 0), X(r)), each((t, T), eq(x_next, x_t - eta * grad(x_t)))
+GD = algorithm("gradient descent", *_STEPS, uniform(X(r + 1), x_t, (t, T)))
+LAST_ITERATE = algorithm("gradient descent, last iterate", *_STEPS, eq(X(r + 1), x(r, T)))
 PROBLEM, SHORT_STEP = [SMOOTH, LOWER_BOUND, GAP], L * eta <= 1
 
 
 def decrease(q: Proof) -> Known:
     """A step of at most 1 / L lowers f by eta / 2 times the squared gradient."""
-    step = q.descent(x_t, x_next).expected() + eta / 2 * GRADIENT * q.fact(SHORT_STEP)
-    return q.show(eta / 2 * GRADIENT + later(VALUE) <= VALUE, step, unfold=[x_next])
+    descent, short = q.descent(x_t, x_next).expected(), eta / 2 * GRADIENT * q.fact(SHORT_STEP)
+    return q.show(eta / 2 * GRADIENT + E(f(x_next)) <= VALUE, descent + short, unfold=[x_next])
 
 
 @statement(
@@ -29,8 +30,9 @@ def decrease(q: Proof) -> Known:
     claims=[STATIONARITY <= 2 * Delta / (eta * T)],
 )
 def gd_rate(p: Proof) -> Known:
+    """By the descent inequality each step lowers f by η/2 times the squared gradient, which telescopes."""
     q = p.within(t, T)
-    return averaged(q, decrease(q), VALUE, eta / 2)
+    return averaged(q, decrease(q), eta / 2)
 
 
 @statement(
@@ -40,10 +42,12 @@ def gd_rate(p: Proof) -> Known:
     claims=[STATIONARITY <= 2 * L * Delta * exp(-eta * T / (2 * tau))],
 )
 def gd_dominated_rate(p: Proof) -> Known:
+    """Descent and dominance shrink the gap geometrically, and the gap bounds the squared gradient."""
     q, pace, gap = p.within(t, T), eta / (2 * tau), VALUE - f_star
     decayed = gap <= Delta * exp(-pace * t)
     q.have(gap >= 0, q.fact(LOWER_BOUND).at(u=x_t).expected())
-    contracts = decrease(q) + pace * q.fact(DOMINATED).at(u=x_t).expected()
+    descent, dominance = decrease(q), q.fact(DOMINATED).at(u=x_t).expected()
+    contracts = descent + pace * dominance
     step = contracts + gap * q.axiom("exp-tangent", a=-pace) + exp(-pace) * q.assuming(decayed).fact(decayed)
     start = p.show(E(f(x(r, 0))) - f_star <= Delta, p.fact(GAP), unfold=[x(r, 0)])
     last = q.induction(decayed, start, step).at(t=T)
@@ -59,6 +63,7 @@ def gd_dominated_rate(p: Proof) -> Known:
     rate=n / eps,
 )
 def gd_nonconvex(p: Proof) -> list[Known]:
+    """The rate of gradient descent reaches ε after 2LΔ/ε steps, and each step costs n calls."""
     return [p.show(p.goals[0]), reached(p, p.use(gd_rate))]
 
 
@@ -71,7 +76,8 @@ def gd_nonconvex(p: Proof) -> list[Known]:
     rate=n * tau * log(1 / eps),
 )
 def gd_dominated(p: Proof) -> list[Known]:
-    """T is rounded down, so that the rate needs no further n. That is safe unless f is constant."""
+    """A geometric rate reaches ε in logarithmically many steps, and for 2Lτ below 1, f is constant."""
+    # T is rounded down, so that the rate needs no further n. That is safe unless f is constant.
     logs = 2 * p.use(logarithm, part=0) + p.use(logarithm)
     cost = p.show(p.goals[0], n * p.axiom("floor-below", a=N) + 2 * n * L * tau * logs)
 

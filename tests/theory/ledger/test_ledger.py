@@ -13,8 +13,8 @@ from theory.checker.axioms import axioms
 from theory.inequalities.facts import is_zero
 from theory.ledger import everything, ledger, lookup, rows
 from theory.paper.formulas import Gamma, c_closed, c_previous
-from theory.paper.lyapunov import derive
 from theory.paper.recursion import gamma_estimate
+from theory.planner.derivation import derive
 from theory.statements.classes import SMOOTH
 from theory.symbols import c_next, t
 
@@ -129,5 +129,5 @@ def test_the_recursion_that_is_derived_from_the_update_is_the_printed_one():
 
 
 def test_the_page_on_trust_lists_every_axiom():
-    page = (Path(__file__).parents[2] / "docs" / "trust.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "trust.md").read_text(encoding="utf-8")
     assert [name for name in [*axioms(), *RULES] if f"`{name}`" not in page] == []
