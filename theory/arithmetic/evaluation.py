@@ -24,7 +24,7 @@ Interval: TypeAlias = Any  # Of mpmath.
 
 _PRECISIONS = (128, 512, 2048, 8192)
 _GUARD_BITS = 32  # mpmath's exp and log are trusted to within 2^32 units in the last place.
-_LONGEST_POWER, _LARGEST_EXPONENT = 100, 2**400
+_LONGEST_POWER, _LARGEST_EXPONENT = 100, 2**4096
 _LONGEST_BITS = 2**20  # Of an end of an interval that is returned as a fraction.
 
 

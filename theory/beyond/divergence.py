@@ -4,51 +4,30 @@ Half of the components are L x^2 / 2 and half are (2 lambda - L) x^2 / 2, so n i
 0 < lambda <= L each is L-smooth, and their mean is the strongly convex lambda x^2 / 2.
 """
 
-from collections.abc import Callable
+from sympy import Rational, Symbol
 
-from sympy import Expr, Rational, Symbol
-
-from theory.arithmetic.evaluation import sign
-from theory.arithmetic.values import Value
-from theory.checker.axioms import u, w
 from theory.checker.functions import sqrt
-from theory.checker.terms import Claim, E, dot, eq, forall, grad, grad_i, le, sq
+from theory.checker.terms import E, dot, grad, le, sq
 from theory.instances.instance import Instance
 from theory.paper.algorithms import SVRG, snapshot, x_next, x_t, y
 from theory.paper.nonconvex import starts_at_snapshot
 from theory.prover.proof import Known, Proof
 from theory.statements.algorithms import X
-from theory.statements.hypotheses import each, named
+from theory.statements.classes import TWO_CURVATURES
+from theory.statements.hypotheses import each
 from theory.symbols import L, S, b, eta, lam, m, r, s, t
 from theory.verdicts.statement import statement
 
 delta = Symbol("delta")  # eta lambda: the share of x that a step removes on average.
-NOISE = grad_i(u) - grad_i(w) - grad(u) + grad(w)
-FAMILY = named(
-    r"$f_i(x) = (\lambda \pm (L - \lambda))\,x^2/2$, with each sign for half of the components",
-    forall([u], [], eq(grad(u), lam * u)),
-    forall([u, w], [], eq(sq(NOISE), (L - lam) ** 2 * sq(u - w))),
-)
 GROWTH = 1 + (2 - delta) * (m * delta - 2 + 2 * (1 - delta) ** m)
 THRESHOLD = (delta + sqrt(b * delta * (2 - delta))) / L
 SIMPLE_THRESHOLD = (2 / m + 2 * sqrt(b / m)) / L
-_RUN = [FAMILY, SVRG, L > 0, eta > 0, b >= 1, S >= 0]
+_RUN = [TWO_CURVATURES, SVRG, L > 0, eta > 0, b >= 1, S >= 0]
 
 
-class Member(Instance):
-    """The kind of witness that these statements need: one that can tell whether it is of the family."""
-
-    def belongs(self, claim: Claim, value: Callable[[Expr], Value]) -> bool | None:
-        if claim not in FAMILY.claims or self.slopes or self.radius is not None:
-            return super().belongs(claim, value)
-        mean, _ = self.mean
-        spreads = [(a - mean) ** 2 - value((L - lam) ** 2) for a, _ in self.components]
-        return not any(map(sign, spreads if claim == FAMILY.claims[1] else [mean - value(lam)]))
-
-
-def _member(step: Rational | int) -> Member:
+def _member(step: Rational | int) -> Instance:
     values = {L: 1, b: 1, m: 4, S: 1, delta: Rational(1, 2), eta: step}
-    return Member(values, curvatures=(1, Rational(1) / step - 1))
+    return Instance(values, curvatures=(1, Rational(1) / step - 1))
 
 
 @statement(
@@ -69,8 +48,8 @@ def divergence(p: Proof) -> list[Known]:
 
     epoch = p.within(s, S)
     q = epoch.within(t, m)
-    linear, mean_step = q.fact(FAMILY.claims[0]).at(u=x_t), x_t - eta * grad(x_t)
-    noise = q.fact(FAMILY).at(u=x_t, w=y).mean().expected()
+    linear, mean_step = q.fact(TWO_CURVATURES.claims[0]).at(u=x_t), x_t - eta * grad(x_t)
+    noise = q.fact(TWO_CURVATURES).at(u=x_t, w=y).mean().expected()
     weight = 2 * (2 - delta) * (1 - (1 - delta) ** (m - t))
     potential = weight * E(dot(x_t, y)) - E(sq(x_t))
     following = weight.subs(t, t + 1)

@@ -111,6 +111,9 @@ class Instance:
         if claim == classes.DOMINATED.claims[-1] and a >= 0:
             steep_enough = a == 0 or (radius is None and ordered(1, 2 * a * value(tau)))
             return steep_enough and least is not None and ordered(least, value(f_star))
+        if claim in (family := classes.TWO_CURVATURES.claims) and radius is None:
+            spreads = ((p - a) ** 2 - value((L - lam) ** 2) for p, _ in parts)
+            return not any(map(sign, spreads if claim == family[1] else [a - value(lam), c]))
         return None
 
     @property

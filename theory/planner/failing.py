@@ -6,9 +6,10 @@ from math import exp, log1p
 
 from theory.arithmetic.decimals import count, rounded
 from theory.arithmetic.evaluation import enclose
-from theory.beyond.divergence import FAMILY, THRESHOLD, delta, divergence
+from theory.beyond.divergence import THRESHOLD, delta, divergence
 from theory.instances.point import Point
 from theory.paper.algorithms import SVRG
+from theory.statements.classes import TWO_CURVATURES
 from theory.symbols import L, S, b, eta, m
 
 
@@ -26,6 +27,6 @@ def failing_step(epoch_length: int, batch: int = 1) -> tuple[Fraction, Fraction]
     share = Fraction(rounded(high * (1 + 1e-6), 4, ROUND_CEILING))
     point = {L: 1, b: count("batch", batch), m: length, S: 1, delta: share}
     step = Fraction(rounded(enclose(THRESHOLD, point)[1], 4, ROUND_CEILING))
-    if not Point({**point, eta: step}).admits(divergence, [FAMILY, SVRG]):
+    if not Point({**point, eta: step}).admits(divergence, [TWO_CURVATURES, SVRG]):
         raise ArithmeticError(f"the step found for an epoch_length of {length} is not certified")
     return step, share

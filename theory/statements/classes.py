@@ -32,5 +32,11 @@ DOMINATED = named(
 )
 LOWER_BOUND = named(r"$f \ge f^*$", forall([u], [], f_star <= f(u)))
 OPTIMAL = named(r"$f \ge f(x^*) = f^*$", eq(f(x_star), f_star), *LOWER_BOUND.claims)
+_NOISE = grad_i(u) - grad_i(w) - grad(u) + grad(w)
+TWO_CURVATURES = named(
+    r"$f_i(x) = (\lambda \pm (L - \lambda))\,x^2/2$, with each sign for half of the components",
+    forall([u], [], eq(grad(u), lam * u)),
+    forall([u, w], [], eq(sq(_NOISE), (L - lam) ** 2 * sq(u - w))),
+)
 GAP = named(r"$f(x^0) - f^* \le \Delta$", Delta >= 0, E(f(X(r))) - f_star <= Delta)
 DISTANCE = named(r"$\|x^0 - x^*\|^2 \le D$", D >= 0, E(sq(X(r) - x_star)) <= D)

@@ -69,7 +69,7 @@ def _clashing(statement: Proposition, sources: Sequence[Source]) -> bool:
 
 
 def _first_pass(claim: Claim, is_shown: Callable[[Relation], bool]) -> Claim | None:
-    """The body of the loops with their indices at 0, if they are shown to run. 1 <= 0 if that is undefined."""
+    """The loops' body with their indices at 0, if they are shown to run; 1 <= 0 if it is undefined."""
     while loops(claim)[0]:
         first = dict.fromkeys(claim.args[0], S.Zero)
         try:

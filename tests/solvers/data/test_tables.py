@@ -337,7 +337,10 @@ def test_parquets_typed_numbers_ignore_the_decimal_mark(save):
 
 
 def parquet(**columns):
-    return written(lambda file: pq.write_table(pa.table(columns), file, compression="zstd"))
+    # Old releases would repeat a long string in the statistics, and so make the file larger.
+    return written(
+        lambda file: pq.write_table(pa.table(columns), file, compression="zstd", write_statistics=False)
+    )
 
 
 SWELLING = {

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from mutants.edits import scaled
 from theory import certified_step
-from theory.beyond.divergence import Member, divergent_step
+from theory.beyond.divergence import divergent_step
+from theory.instances.instance import Instance
 from theory.planner.failing import failing_step
 from theory.symbols import L, S, b, eta, m
 
@@ -46,7 +47,7 @@ def test_an_epoch_too_short_to_diverge_is_refused():
 
 def test_a_sum_outside_the_family_refutes_nothing():
     values = {L: 1, b: 1, m: 4, S: 1, eta: 2}
-    inside, outside = Member(values, (1, Fraction(-1, 2))), Member(values, (Fraction(1, 4),) * 2)
+    inside, outside = Instance(values, (1, Fraction(-1, 2))), Instance(values, (Fraction(1, 4),) * 2)
     false = scaled(0, inside).of(divergent_step)
     assert inside.refutes(false)
     assert not outside.refutes(false)

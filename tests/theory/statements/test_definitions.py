@@ -232,3 +232,35 @@ def test_a_long_run_is_evaluated():
     claim = le(sq(x(r, T)), Rational(1, 4**1000 + 1))
     assert stated([halving], claim, None, counterexample=Instance({T: 1000})).verdict == "refuted"
     assert stated([halving], claim, None, counterexample=Instance({T: 1001})).verdict == "undecided"
+
+
+def test_a_hypothesis_on_a_free_index_says_nothing_of_a_loops():
+    with pytest.raises(ValueError, match="may be 0"):
+        _ = stated([t >= 1, each((t, T), eq(t * after, now))]).verdict
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        each((s, 3), (t, ceiling(1 / (s - 1) ** 2)), eq(x(r, s, t + 1), x(r, s, t))),
+        eq(x1, j * x0 + Sum(x0 / (j - 1), j, 3)),
+        each((s, 3), uniform(y(r, s + 1), x(r, 0, t), (t, 2 - s))),
+    ],
+    ids=["a count", "a summand", "an output"],
+)
+def test_a_line_that_is_undefined_in_a_later_pass_has_no_witness(line):
+    assert stated([line]).witness is None
+
+
+def test_a_loop_with_an_undefined_count_proves_nothing():
+    def of(count, given, **where):
+        return stated(given, each((t, count), le(0, t)), lambda p: p.fact(p.goal), **where).verdict
+
+    assert [of(ceiling(1 / eta), [given]) for given in (eta > 0, eq(eta, 0))] == ["proved", "undecided"]
+    assert [of(T, [], where={T: ceiling(sqrt(value))}) for value in (2, -2)] == ["proved", "undecided"]
+    assert of(ceiling(L * sqrt(eta)), [eta < 0], where={L: 0}) == "undecided"
+
+
+def test_one_probability_written_in_two_ways_is_one_coin():
+    same = eq(Coin(1 / sqrt(m), r, 0), Coin(sqrt(m) / m, r, 0))
+    assert stated([m >= 1], same, counterexample=Instance({m: 2})).verdict == "proved"

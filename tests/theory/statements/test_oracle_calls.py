@@ -10,6 +10,7 @@ from theory.beyond.later.setting import chance, coin, method
 from theory.language import (
     SMOOTH,
     Batch,
+    Coin,
     E,
     Hit,
     Mean,
@@ -138,3 +139,26 @@ def test_a_kept_table_of_full_gradients_costs_n_for_each_entry():
         oracle_calls(moved, each((t, T), eq(x(r, t + 1), Mean(g(table(r, t)))))) for g in (grad_i, grad)
     ]
     assert (counts[0], (counts[1] - n * counts[0]).expand()) == (n + T - 1, 0)
+
+
+def test_a_line_for_the_start_does_not_make_the_steps_helpers():
+    assert (
+        oracle_calls(eq(X(r), 0), eq(x(r, 0), X(r)), each((t, T), eq(x(r, t + 1), now - grad(now)))) == n * T
+    )
+
+
+def test_coins_that_may_be_one_are_not_taken_for_independent():
+    def calls(time):
+        return oracle_calls(each((t, T), eq(x(r, t + 1), Coin(p, r, t) * Coin(p, *time) * grad(now))))
+
+    assert (calls((r, 0)), calls((r, t - 1))) == (p * n * T, p**2 * n * T)
+
+
+def test_a_hit_under_a_mean_is_another_components():
+    hit = Hit(b, r, 0)
+    assert oracle_calls(eq(table(r, 1), hit * Mean((1 - hit) * grad_i(x(r, 0))))) == n
+
+
+def test_an_equation_that_defines_nothing_is_not_counted_as_free():
+    with pytest.raises(ValueError, match="cannot be counted"):
+        oracle_calls(eq(x(r, 0), X(r)), eq(Coin(p, r, 0) * x(r, 1), grad(x(r, 0))))

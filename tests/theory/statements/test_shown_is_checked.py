@@ -136,3 +136,32 @@ def test_a_value_cannot_mention_a_prescribed_symbol_that_is_also_an_index():
 def test_an_instance_takes_no_vector_among_its_values():
     with pytest.raises(ValueError, match="points"):
         Instance({x_star: 1})
+
+
+def test_an_instances_points_are_used_however_they_are_named():
+    for claim, points in ((le(sq(x(r, 0)), 0), {x(r, 0): 0}), (le(1, sq(x_star)), {"x^*": 3})):
+        assert Instance().refutes(shown([], claim))
+        assert not Instance(points=points).refutes(shown([], claim))
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        ({"points": {x(0, 1): 3}}, "A line defines"),
+        ({"points": {eta: 3}}, "is neither"),
+        ({"values": {Symbol("n"): 5}}, "not the statement's"),
+    ],
+)
+def test_an_entry_of_an_instance_that_cannot_be_used_is_refused(parts, message):
+    with pytest.raises(ValueError, match=message):
+        Instance(**parts).meets(descends({eta: 1, L: 1}))
+
+
+def test_an_example_that_misses_the_hypotheses_is_reported(caplog):
+    assert Statement("s", "", [eta > 0], [le(0, 1)], example=Instance({eta: -1})).witness.values[eta] > 0
+    assert "the example of s" in caplog.text
+
+
+def test_n_cannot_depend_on_the_problem():
+    with pytest.raises(ValueError, match="n cannot be prescribed"):
+        _ = shown([], le(0, 1), {n: ceiling(1 + sq(x_star))}).verdict

@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 from sympy import Rational, Symbol
 
+from theory.instances.evaluator import Evaluator, TooLong
 from theory.language import (
     BOUNDED,
     DOMINATED,
@@ -13,22 +14,27 @@ from theory.language import (
     LOWER_BOUND,
     SMOOTH,
     STRONGLY_CONVEX,
+    Batch,
+    Coin,
     Instance,
     Statement,
+    Sum,
     each,
     eq,
     exp,
     grad,
+    grad_i,
     le,
     log,
     lt,
     sq,
     sqrt,
+    x,
     x_star,
 )
 from theory.ledger import everything, lookup, rows
 from theory.paper.algorithms import SGD
-from theory.symbols import Delta, L, T, b, eta, lam, m, n, t, tau
+from theory.symbols import Delta, L, T, b, eta, j, lam, m, n, r, t, tau
 
 a, THIRD = Symbol("a"), Rational(1, 3)
 
@@ -146,3 +152,33 @@ def test_an_instance_that_cannot_be_checked_refutes_nothing(caplog):
     tie = Statement("tie", "", [], [lt(log(4), 2 * log(2))], counterexample=Instance())
     assert tie.verdict == "undecided"
     assert "cannot be checked" in caplog.text
+
+
+def stepping(direction):
+    return each((t, T), eq(x(r, t + 1), x(r, t) - direction))
+
+
+def test_an_empty_sum_asks_nothing_of_its_summand():
+    past = stepping(Sum(Batch(grad_i(x(r, j)), t, r, j), j, t))
+    assert trivial(T >= 1, past).witness is not None
+    assert trivial(T >= 1, past, eq(a**2, 2)).verdict == "proved"
+
+
+@pytest.mark.parametrize("step", [1 / t, 1 / sqrt(t)], ids=str)
+def test_a_step_that_is_undefined_in_the_first_pass_is_a_clash(step):
+    assert "clash" in str(trivial(T >= 1, stepping(step * grad(x(r, t)))).failure)
+
+
+def test_a_long_run_with_decaying_steps_has_a_witness():
+    assert trivial(SMOOTH, T >= 1000, stepping(grad(x(r, t)) / (t + 1))).witness is not None
+
+
+def test_numbers_that_grow_without_end_use_up_the_patience():
+    squaring = trivial(stepping(x(r, t) / (1 + sq(x(r, t)))))
+    with pytest.raises(TooLong):
+        Evaluator(Instance({T: 40}), squaring, patience=30_000).meets()
+
+
+@pytest.mark.parametrize("value", [1 + Coin(THIRD, r, 0), 1 + sq(grad_i(x_star))], ids=str)
+def test_a_class_constant_may_be_prescribed_a_random_value(value):
+    assert trivial(SMOOTH, where={L: value}).verdict == "proved"

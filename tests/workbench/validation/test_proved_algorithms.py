@@ -8,6 +8,7 @@ import pytest
 from scipy.sparse import csr_array
 from sympy import Rational
 
+from mutants.beyond.later.saga import correcting
 from solvers import GD, GDSVRG, PAGE, SAGA, SARAH, SGD, SVRG, FiniteSum, LinearModel, LooplessSVRG, minimize
 from solvers.problems.losses import LOSSES
 from svrg_workbench.validation import hold
@@ -75,11 +76,11 @@ def test_regularised_saga_is_the_general_one_and_not_the_plain_one(loss, layout,
 
 
 def test_the_general_rate_of_saga_holds_with_the_longest_corrections():
-    general = saga.correcting(-L * (x_t - saga.phi))(saga.saga_general_rate)
+    general = correcting(-L * (x_t - saga.phi))(saga.saga_general_rate)
     values = {**VALUES, L: 1, eta: Rational(1, 8), f_star: Rational(-9, 32), Delta: Rational(1, 32)}
     instance = Instance(values, CURVATURES, SLOPES)
     assert instance.meets(general) and not instance.refutes(general)
-    assert not instance.meets(saga.correcting(2 * L * (x_t - saga.phi))(saga.saga_general_rate))
+    assert not instance.meets(correcting(2 * L * (x_t - saga.phi))(saga.saga_general_rate))
 
 
 def calls(method, **replay):

@@ -19,16 +19,22 @@ from svrg_workbench.validation.plans import TOPICS
 from svrg_workbench.validation.plans.paper import SINGLE
 from svrg_workbench.validation.trials import Trial
 from theory.beyond.divergence import SIMPLE_THRESHOLD
-from theory.ledger import ledger, lookup
+from theory.ledger import lookup
 from theory.symbols import K, S, T, alpha, b, beta, eps, eta, m
 
 JOBS = suite.select()
+BEYOND = """
+    sharper-variance sharper-recursion sharper-svrg sharper-cost sharper-svrg-large sharper-cost-large
+    sharper-restarts sharper-gd-svrg best-nu best-nu-sharp best-nu-minibatch best-nu-minibatch-sharp
+    divergence divergent-step loopless-svrg-rate loopless-svrg saga-general-rate saga-rate saga
+    sarah-rate page-rate page-step sarah page
+"""
 
 
 def test_every_theorem_lemma_and_new_statement_is_covered():
     wanted = {f"theorem-{k}" for k in range(1, 10)} | {f"lemma-{k}" for k in range(1, 8)}
     wanted |= {f"corollary-{k}" for k in range(1, 14)}
-    wanted |= {"epoch-descent", *(statement.id for statement in ledger()["beyond"])}
+    wanted |= {"epoch-descent", *BEYOND.split()}
     assert wanted <= {job.statement for job in JOBS}
 
 
