@@ -1,12 +1,15 @@
 """A statement in words and formulas, printed from the objects that are checked, under the paper's names."""
 
+import re
 from collections.abc import Callable
 from functools import cache
 
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, Symbol, Tuple
+from sympy.core.symbol import Str
 
 from theory.checker.functions import inert
-from theory.checker.terms import claim, eq
+from theory.checker.syntax import binds
+from theory.checker.terms import Forall, Sum, claim, eq
 from theory.notation import printing
 from theory.paper.algorithms import direction
 from theory.paper.formulas import Gamma, c_closed, c_previous
@@ -35,34 +38,54 @@ def label(id: str) -> str:
     if kind == "table" and not id.endswith("-repaired"):
         method, _, problems = rest.partition("-")
         return f"Table 1 ({method.upper()}, {problems})"
-    return f"{kind.capitalize()} {rest}" if rest.isdigit() else id
+    return f"{kind.capitalize()} {rest}" if re.fullmatch(r"(theorem|corollary|lemma)-\d+", id) else id
 
 
-def wording(
-    statement: Statement, show: Printer = printing.latex, define: bool = True
-) -> dict[str, list[str]]:
-    """Hypotheses and conclusions. With `define`, the hypotheses end with the abbreviations' definitions."""
-    definitions: list[Basic] = []
+def mention(id: str) -> str:
+    """The same in Markdown, where an id is code: `page` is a statement, and page a word."""
+    return f"`{id}`" if label(id) == id else label(id)
 
-    def short(e: Basic) -> str:
-        return show(abbreviated(e, definitions))
 
-    given = [_name(item, show) if isinstance(item, Named) else short(claim(item)) for item in statement.given]
-    given += [short(eq(symbol, value)) for symbol, value in statement.where.items()]
-    conclusions = [short(claim(stated)) for stated in statement.claims]
+def wording(statement: Statement, show: Printer = printing.latex) -> dict[str, list[str]]:
+    """Hypotheses and conclusions. The hypotheses end with the definitions of the abbreviations."""
+    given = [claim(item) for item in statement.given if not isinstance(item, Named)]
+    settings = [eq(symbol, value) for symbol, value in statement.where.items()]
+    short, definitions = abbreviated([*given, *settings, *statement.written[1]], statement)
+    shown = (
+        _name(item, show) if isinstance(item, Named) else show(short[claim(item)])
+        for item in [*statement.given, *settings]
+    )
     return {
-        "hypotheses": list(dict.fromkeys([*given, *map(show, definitions if define else ())])),
-        "conclusions": conclusions,
+        "hypotheses": list(dict.fromkeys([*shown, *map(show, definitions)])),
+        "conclusions": [show(short[stated]) for stated in statement.written[1]],
     }
 
 
-def abbreviated(e: Basic, definitions: list[Basic]) -> Basic:
-    """e with the paper's names for its long expressions, whose definitions are added to the list."""
-    for value, short, meaning in _abbreviations():
-        if e.has(value):
-            e = e.xreplace({value: short})
-            definitions.extend(meaning)
-    return e
+def abbreviated(claims: list[Basic], statement: Statement) -> tuple[dict[Basic, Basic], list[Basic]]:
+    """Each claim with the paper's names for its long expressions, and the definitions of those names.
+
+    An expression stays long if its name already means something else, here or in the statement.
+    """
+    short = Tuple(*claims)
+    context = Tuple(*claims, *statement.written[0], *statement.written[1], *statement.where)
+    meanings = {_letter(name): name for name in context.atoms(Symbol, Str)}
+    # A definition stands outside the sums and loops, so it cannot use their variables, other than times.
+    bound = {v for part in context.atoms(Sum, Forall) for v in binds(part, 0)} - {r, s, t}
+    definitions: list[Basic] = []
+    for value, name, equations in _abbreviations():
+        needed = {_letter(equation.args[0]): equation for equation in equations}
+        free = all(meanings.get(letter, equation) == equation for letter, equation in needed.items())
+        if free and short.has(value) and not value.has(*bound):
+            short = short.xreplace({value: name})
+            meanings |= needed
+            definitions += equations
+    return dict(zip(claims, short, strict=True)), list(dict.fromkeys(definitions))
+
+
+@cache
+def _letter(name: Basic) -> str:
+    """What c_t shares with c_1, and Symbol("theta") with Symbol(r"\\theta")."""
+    return re.split(r"(?<=_)|\^", printing.latex(name))[0]
 
 
 @cache

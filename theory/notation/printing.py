@@ -1,19 +1,22 @@
-"""Terms and claims in the paper's notation, as LaTeX or as plain text."""
+"""Terms and claims in the paper's notation, as LaTeX or as plain text. Different terms print differently."""
 
 import re
 from typing import Any
 
-from sympy import Add, Basic, Expr, Mul, Pow, Symbol
+from sympy import Add, Basic, Expr, Integer, Mul, Pow, S
 from sympy.core.symbol import Str
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from theory.checker import terms
-from theory.checker.functions import power
-from theory.checker.terms import Entry, Forall, Iterate, Sum, Uniform, below
-from theory.symbols import k, r
+from theory.checker.draws import time_of
+from theory.checker.functions import EULER, is_integer, power
+from theory.checker.terms import Batch, Coin, Entry, Forall, Hit, Iterate, Sum, Uniform, below
+from theory.notation.order import ordered_factors, ordered_terms
+from theory.symbols import r
 
-# Each operation in LaTeX and in plain text; {0}, {1}, ... are its arguments.
+# Each operation in LaTeX and in plain text; {0}, {1}, ... are its arguments, and {at} a draw's time.
 _FORMS: dict[type, tuple[str, str]] = {
     terms.f: ("f({0})", "f({0})"),
     terms.f_i: ("f_i({0})", "f_i({0})"),
@@ -22,27 +25,17 @@ _FORMS: dict[type, tuple[str, str]] = {
     terms.dot: (r"\langle {0}, {1} \rangle", "<{0}, {1}>"),
     terms.E: (r"\mathbb{{E}}[{0}]", "E[{0}]"),
     terms.Mean: (r"\mathrm{{mean}}_i[{0}]", "mean_i[{0}]"),
-    terms.Batch: (r"\mathrm{{mean}}_{{i \in I_{{{last}}}}}[{0}]", "batch_({last})[{0}]"),
-    terms.Hit: (r"[i \in I_{{{last}}}]", "[i in batch]"),
-    terms.Coin: (r"B_{{{last}}}({0})", "coin({0})"),
+    terms.Batch: (r"\mathrm{{mean}}_{{i \in I{at}({1})}}[{0}]", "mean_(i in batch{at}({1}))[{0}]"),
+    terms.Hit: (r"[i \in I{at}({0})]", "[i in batch{at}({0})]"),
+    terms.Coin: ("B{at}({0})", "coin{at}({0})"),
     terms.Sum: (r"\sum_{{{1} < {2}}} [{0}]", "sum_({1} < {2})[{0}]"),
-    terms.Weight: ("{0}_{{{last}}}", "{0}[{last}]"),
+    terms.Weight: ("{0}[{rest}]", "{0}[{rest}]"),
     terms.le: (r"{0} \le {1}", "{0} <= {1}"),
     terms.lt: ("{0} < {1}", "{0} < {1}"),
     terms.eq: ("{0} = {1}", "{0} = {1}"),
 }
-
-
-def _scripts(e: Iterate) -> tuple[Str, list[Expr], list[Expr]]:
-    """The paper's letter, superscripts and subscripts. It does not number the runs."""
-    name, run, *time = e.args
-    entry = [Symbol("i")] if isinstance(e, Entry) else []
-    if name.name == "X":
-        return (Str("x"), [], [Symbol("a")]) if run == r + 1 else (Str("x"), [run.subs(r, 0)], [])
-    if run not in (r, k):
-        return name, [], [*entry, run, *time]
-    # An epoch's iterates carry s + 1, and its snapshot s.
-    return name, [time[0] + 1] if len(time) > 1 else time, [*entry, *time[1:]]
+# The paper's names for the start of run r and for its output.
+_ENDS = {r: ("x^{{0}}", "x[0]"), r + 1: ("x_{{a}}", "x[a]")}
 
 
 class _Notation:
@@ -51,10 +44,15 @@ class _Notation:
     plain: bool
 
     def _print(self, e: Basic, **options: Any) -> str:
-        """A product sets its powers as SymPy would its own, with negative exponents under the line."""
-        if isinstance(e, Mul):
-            e = Mul._from_args([a.twin(*a.args) if isinstance(a, power) else a for a in e.args])
         return str(super()._print(e, **options))  # type: ignore[misc]
+
+    def parenthesize(self, e: Basic, level: int, *flags: bool, **options: bool) -> str:
+        """An exponent must not seem to belong to an operator's body, or to a norm's own square."""
+        if level >= PRECEDENCE["Pow"] and (
+            isinstance(e, terms.E | terms.Mean | Batch | Sum) or _is_square(e)
+        ):
+            level = PRECEDENCE["Atom"] + 1
+        return str(super().parenthesize(e, level, *flags, **options))  # type: ignore[misc]
 
     def _print_Str(self, name: Basic) -> str:
         return (
@@ -65,12 +63,13 @@ class _Notation:
 
     def _print_Term(self, e: Basic) -> str:
         args = [self._print(arg) for arg in e.args]
-        if isinstance(e, terms.dot) and e.args[0] == e.args[1]:
+        if _is_square(e):
             return (r"\|{0}\|^2", "|{0}|^2")[self.plain].format(*args)
         form = _FORMS[type(e)][self.plain]
-        if not self.plain and isinstance(e, terms.E | Sum) and isinstance(e.args[0], terms.Term):
+        if not self.plain and _is_open(e):
             form = form.replace("[{0}]", " {0}")
-        return form.format(*args, last=args[-1])
+        at = self._scripts(*self._time(*time_of(e))) if isinstance(e, Batch | Hit | Coin) else ""
+        return form.format(*args, at=at, rest=", ".join(args[1:]))
 
     def _print_Relation(self, claim: terms.Relation) -> str:
         lhs, rhs = claim.args
@@ -79,12 +78,28 @@ class _Notation:
         sign = ">" if isinstance(claim, terms.lt) else (r"\ge", ">=")[self.plain]
         return f"{self._print(rhs)} {sign} {self._print(lhs)}"
 
-    def _print_Iterate(self, e: Iterate) -> str:
-        name, upper, lower = _scripts(e)
-        above, under = (",".join(map(self._print, indices)) for indices in (upper, lower))
+    def _time(self, run: Expr, *time: Expr) -> tuple[list[str], list[str]]:
+        """Superscripts and subscripts. As in the paper, run r has no number, and epoch s carries s + 1."""
+        if not time:
+            return [], [self._print(run)]
+        upper = self._print(time[0] + 1 if time[1:] else time[0])
+        return [upper] if run == r else [f"({self._print(run)})", upper], list(map(self._print, time[1:]))
+
+    def _scripts(self, upper: list[str], lower: list[str]) -> str:
+        above, under = ",".join(upper), ",".join(lower)
         if self.plain:
-            return f"{self._print(name)}[{';'.join(filter(None, (above, under)))}]".replace(" ", "")
-        return f"{name.name}{f'^{{{above}}}' if above else ''}{f'_{{{under}}}' if under else ''}"
+            return (f"[{above}{under and ';'}{under}]" if above else f"_({under})").replace(" ", "")
+        return (above and f"^{{{above}}}") + (under and f"_{{{under}}}")
+
+    def _print_Iterate(self, e: Iterate) -> str:
+        name, run, *time = e.args
+        if e == Iterate(Str("X"), run):
+            return _ENDS.get(run, ("x^{{({})}}", "x[({})]"))[self.plain].format(self._print(run))
+        upper, lower = self._time(run, *time)
+        shown = self._print(name) + self._scripts(upper, ["i"] * isinstance(e, Entry) + lower)
+        # x(r, 0) need not be the run's start, so it must not read as that.
+        taken = any(shown == forms[self.plain].format() for forms in _ENDS.values())
+        return re.sub(r"(?<=[{[])", "t=", shown) if taken else shown
 
     def _print_Uniform_(self, claim: Uniform) -> str:
         chosen, (iterate, spans) = claim.args[0], claim.picks()
@@ -97,7 +112,11 @@ class _Notation:
         rest, free, parts = list(premises), [], []
         for v in variables:
             count = rest[1].args[1] + 1 if rest[1:] and isinstance(rest[1], terms.le) else None
-            if count is None or tuple(rest[:2]) != below(v, count):
+            if (
+                count is None
+                or tuple(rest[:2]) != below(v, count)
+                or not (is_integer(v) and is_integer(count))
+            ):
                 free.append(self._print(v))
                 continue
             del rest[:2]
@@ -111,37 +130,68 @@ class _Notation:
         return self._print(body) + ((r" \quad ", "  ")[self.plain] + f"({joined})" if parts else "")
 
     def _as_ordered_terms(self, e: Add, order: object = None) -> list[Expr]:
-        return sorted(e.as_ordered_terms(), key=lambda a: a.could_extract_minus_sign())
+        return ordered_terms(e)
+
+
+def _is_square(e: Basic) -> bool:
+    return isinstance(e, terms.dot) and e.args[0] == e.args[1]
+
+
+def _is_open(e: Basic) -> bool:
+    """Whether LaTeX sets this operator without brackets around its body."""
+    return isinstance(e, terms.E | Sum) and isinstance(e.args[0], terms.Term)
 
 
 class _Latex(_Notation, LatexPrinter):  # type: ignore[misc]
     plain = False
 
-    def _print_Mul(self, e: Mul) -> str:
+    def _print_Mul(self, e: Expr) -> str:
         """Coefficients first, so that an expectation or a norm does not end up inside a fraction."""
-        main = [factor for factor in e.args if isinstance(factor, terms.Term) or _is_sum_of_terms(factor)]
-        coefficient = Mul(*(factor for factor in e.args if factor not in main))
-        if not main or coefficient.has(terms.Term) or coefficient.is_Add or coefficient in (1, -1):
-            return str(super()._print_Mul(e))
-        factors = (rf"\left({self._print(a)}\right)" if a.is_Add else self._print(a) for a in main)
-        return r"\, ".join([self._print(coefficient), *factors])
+        number, factors = e.as_coeff_mul()
+        over, under = ([Integer(k)] if k != 1 else [] for k in (abs(number.p), number.q))
+        main: list[Expr] = []
+        for factor in ordered_factors(factors):
+            quotient = factor.is_Pow or (isinstance(factor, power) and factor.base != EULER)
+            if quotient and factor.exp.as_coeff_Mul()[0] < 0:
+                under.append(power(factor.base, -factor.exp))
+            else:
+                (main if factor.has(terms.Term) else over).append(factor)
+        if not under:
+            parts = [self._product(over)] if over else []
+        elif self._settings["fold_short_frac"]:
+            parts = [self._product(over) + "/" + ("({})" if under[1:] else "{}").format(self._product(under))]
+        else:
+            top, bottom = (self._print(a[0]) if len(a) == 1 else self._product(a) for a in (over, under))
+            parts = [rf"\frac{{{top}}}{{{bottom}}}"]
+        return "- " * bool(number < 0) + r"\, ".join([*parts, self._product(main)] if main else parts)
+
+    def _product(self, factors: list[Expr]) -> str:
+        parts = [self.parenthesize(a, PRECEDENCE["Mul"], strict=True) for a in factors]
+        for at, factor in enumerate(factors):
+            if _is_open(factor) and factors[at + 1 :]:
+                parts[at] = rf"\left({parts[at]}\right)"
+            elif at and parts[at][0].isdigit():
+                parts[at] = rf"\cdot {parts[at]}"
+        return " ".join(parts) or "1"
 
     def _print_Pow(self, e: Pow) -> str:
-        if e.base.is_Symbol and e.exp.is_Rational and e.exp > 0 and e.exp.q > 2:
-            return f"{self.parenthesize_super(self._print(e.base))}^{{{e.exp}}}"
+        if e.base.is_Symbol and e.exp != S.Half and e.exp.as_coeff_Mul()[0] > 0:
+            return f"{self.parenthesize_super(self._print(e.base))}^{{{latex(e.exp, slashes=True)}}}"
         return str(super()._print_Pow(e))
-
-
-def _is_sum_of_terms(e: Expr) -> bool:
-    return bool(e.is_Add and e.has(terms.Term))
 
 
 class _Text(_Notation, StrPrinter):  # type: ignore[misc]
     plain = True
 
+    def _print_Mul(self, e: Mul) -> str:
+        """A product sets its powers as SymPy would its own, with negative exponents under the line."""
+        twins = [a.twin(*a.args) if isinstance(a, power) else a for a in e.args]
+        return str(super()._print_Mul(Mul._from_args(twins)))
 
-def latex(e: Basic) -> str:
-    return str(_Latex().doprint(e))
+
+def latex(e: Basic, slashes: bool = False) -> str:
+    """With `slashes`, quotients stay on one line, as in the paper's rates."""
+    return str(_Latex({"fold_short_frac": slashes}).doprint(e))
 
 
 def text(e: Basic) -> str:
