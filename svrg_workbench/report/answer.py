@@ -7,7 +7,7 @@ from typing import get_args
 
 from theory.ledger import Group
 from theory.ledger.rows import Row, is_settled
-from theory.ledger.typesetting import label
+from theory.ledger.typesetting import mention
 
 _SIDES = {
     "reproduced": "holds",
@@ -60,12 +60,12 @@ class Answer:
         """What fails the command. A repaired erratum or an experiment's result is an answer instead."""
         return [
             *(
-                f"{label(s['id'])} is {s['printed']}, with no proved repair"
+                f"{mention(s['id'])} is {s['printed']}, with no proved repair"
                 for s in self.ledger
                 if not is_settled(s)
             ),
             *(
-                f"{label(c['statement'])} is {c['outcome']} on {c['problem']}"
+                f"{mention(c['statement'])} is {c['outcome']} on {c['problem']}"
                 for c in self.checks
                 if c["outcome"] != "holds"
             ),
@@ -97,7 +97,7 @@ class Answer:
         outcomes = Counter(check["outcome"] for check in self.checks)
         lines["holds"].append(f"{outcomes['holds']} of {len(self.checks)} checks against real runs hold.")
         if repaired := [s["id"] for s in self.ledger if s["printed"] == "refuted" and is_settled(s)]:
-            names = _list(map(label, repaired))
+            names = _list(map(mention, repaired))
             lines["fails"].append(
                 f"False as printed, each with a counterexample and a proved repair: {names}."
             )

@@ -6,8 +6,6 @@ from functools import cache
 from statistics import mean
 from typing import Any
 
-from theory.ledger.typesetting import label
-
 WIDTH, ROW_HEIGHT = 780, 34
 
 
@@ -43,8 +41,8 @@ def direct_uses(ledger: Sequence[Mapping[str, Any]], shown: Sequence[str]) -> di
     return {id: nearest(id) for id in shown}
 
 
-def dependency_graph(ledger: Sequence[Mapping[str, Any]]) -> Graph:
-    verdicts = {s["id"]: s["printed"] for s in ledger if label(s["id"])[-1].isdigit()}
+def dependency_graph(ledger: Sequence[Mapping[str, Any]], shown: Sequence[Mapping[str, Any]]) -> Graph:
+    verdicts = {s["id"]: s["printed"] for s in shown}
     uses = direct_uses(ledger, list(verdicts))
 
     @cache

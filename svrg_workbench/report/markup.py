@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from html import unescape
-from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
@@ -18,6 +18,7 @@ from pygments.lexers import PythonLexer
 CODE_STYLE = HtmlFormatter(style="friendly").get_token_style_defs("pre")
 
 
+@cache
 def mathml(latex: str, display: bool = False) -> Markup:
     # latex2mathml knows `aligned` under another name.
     latex = re.sub(r"\\(begin|end)\{aligned\}", r"\\\1{split}", latex)
@@ -26,15 +27,22 @@ def mathml(latex: str, display: bool = False) -> Markup:
     for element in root.iter():
         element.text = element.text and unescape(element.text)
         element.attrib.pop("href", None)
-        if element.tag == "mo" and element.text in _BRACKETS:
-            element.attrib |= {"lspace": "0", "rspace": "0"}
-            # MathML stretches every bracket to its line's height; TeX only those after \left and \right.
-            element.attrib.setdefault("stretchy", element.get("fence", "false"))
         if element.tag == "mi" and element.text in _UPRIGHT:
             element.set("mathvariant", "normal")
-    for before, sign in (pair for element in root.iter() for pair in pairwise(element)):
-        if before.text in _RELATIONS and sign.text == "−":
-            sign.set("form", "prefix")
+    for row in root.iter():
+        for before, sign in zip([None, *row], row, strict=False):
+            if sign.tag == "mo" and sign.text in _TIGHT:
+                # MathML would stretch every bracket to its line's height, and Chromium then pads it.
+                tall = sign.get("fence") == "true" and row.find(".//mfrac") is not None
+                sign.attrib |= {"lspace": "0", "rspace": "0", "stretchy": str(tall).lower()}
+            elif sign.text in ("log", "min", "max"):
+                sign.tag = "mo"
+                sign.attrib |= {
+                    "lspace": "0" if before is None or before.tag == "mo" else ".17em",
+                    "rspace": ".1em",
+                }
+            elif sign.text == "−" and before is not None and before.text in _RELATIONS:
+                sign.set("form", "prefix")
     return Markup(ElementTree.tostring(root, encoding="unicode", method="html"))
 
 
@@ -46,8 +54,8 @@ def _code(source: str, language: str = "python", _attributes: str = "") -> str:
     return highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)) if language == "python" else ""
 
 
-_BRACKETS = set("()[]{}|‖∥⟨⟩⌊⌋⌈⌉/")
-_RELATIONS = set("=<>≤≥(,")
+_TIGHT = set("()[]{}|‖∥⟨⟩⌊⌋⌈⌉/.")
+_RELATIONS = set("=<>≤≥(,⟨‖")
 _UPRIGHT = set("∇ΓΔΘΛΞΠΣΦΨΩ")
 # No raw HTML and no images: nothing that a user wrote can run, or make a request.
 _MARKDOWN = (

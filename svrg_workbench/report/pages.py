@@ -10,9 +10,9 @@ import matplotlib
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from nbformat import NotebookNode
 
-from svrg_workbench.report import markup
+from svrg_workbench.report import markup, navigation
 from svrg_workbench.report.cells.outputs import cell_text
-from theory.ledger.typesetting import label
+from theory.ledger.typesetting import label, mention
 
 _TEMPLATES = Environment(
     loader=PackageLoader("svrg_workbench.report"),
@@ -28,6 +28,9 @@ _TEMPLATES.filters.update(
     math=markup.mathml,
     number=cell_text,
     label=label,
+    mention=mention,
+    sections=navigation.sections,
+    proved_in=navigation.proved_in,
 )
 
 
@@ -37,8 +40,25 @@ def heading(notebook: NotebookNode) -> dict[str, str]:
     return {"title": title.removeprefix("# "), "abstract": " ".join(rest.strip().split("\n\n")[0].split())}
 
 
-def write_page(path: Path, template: str, context: Mapping[str, Any]) -> None:
-    path.write_text(_TEMPLATES.get_template(template).render(context), encoding="utf-8")
+def proofs(notebooks: Mapping[str, NotebookNode]) -> dict[str, str]:
+    """The address of each proof that these notebooks show, by the statement's id."""
+    return {id: f"{name}.html#{id}" for name, _, id in marked(notebooks, "statement")}
+
+
+def marked(notebooks: Mapping[str, NotebookNode], key: str) -> list[tuple[str, NotebookNode, str]]:
+    """The outputs with this key in their metadata, each between its notebook's name and the key's value."""
+    return [
+        (name, output, value)
+        for name, notebook in notebooks.items()
+        for cell in notebook.cells
+        for output in cell.get("outputs", ())
+        if (value := output.get("metadata", {}).get(key))
+    ]
+
+
+def write_page(path: Path, template: str, context: Mapping[str, Any], proofs: Mapping[str, str]) -> None:
+    html = _TEMPLATES.get_template(template).render(context, proofs=proofs)
+    path.write_text(navigation.linked(html, proofs), encoding="utf-8")
 
 
 def write_assets(folder: Path) -> None:

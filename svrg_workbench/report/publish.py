@@ -73,7 +73,14 @@ def _terminate_like_interrupt() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
-def write_notebook(folder: Path, name: str, notebook: NotebookNode, has_index: bool) -> None:
+def write_notebook(
+    folder: Path, name: str, notebook: NotebookNode, has_index: bool, others: Mapping[str, NotebookNode] = {}
+) -> None:
+    """A page links only to those written with it: the index, and `others`, which are in reading order."""
     nbformat.write(notebook, folder / f"{name}.ipynb")
-    context = {"name": name, "cells": notebook.cells, "has_index": has_index, **pages.heading(notebook)}
-    pages.write_page(folder / f"{name}.html", "notebook.html", context)
+    notebooks = {**others, name: notebook}
+    headings = {name: pages.heading(notebook) for name, notebook in notebooks.items()}
+    context = {"name": name, "cells": notebook.cells, "has_index": has_index, "headings": headings}
+    pages.write_page(
+        folder / f"{name}.html", "notebook.html", context | headings[name], pages.proofs(notebooks)
+    )

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import joblib
+from nbformat import NotebookNode
 
 from solvers.data.download import fetch
 from solvers.data.named import find
@@ -28,21 +29,24 @@ def write_report(out: Path, profile: str, jobs: int | None, scheduler: str | Non
             executed = publish.execute(others, jobs) | publish.execute(network)
         else:
             executed = publish.execute(network | others, jobs)
-        notebooks = {name: executed[name] for name in catalogue.NAMES}
-        for name, notebook in notebooks.items():
-            publish.write_notebook(folder, name, notebook, has_index=True)
-        gathered = results.gather(notebooks)
-        answer = Answer(gathered)
-        results.write(folder / "results.json", gathered)
-        write_index(folder, answer, {name: pages.heading(notebook) for name, notebook in notebooks.items()})
+        return write_pages(folder, {name: executed[name] for name in catalogue.NAMES})
+
+
+def write_pages(folder: Path, notebooks: dict[str, NotebookNode]) -> Answer:
+    for name, notebook in notebooks.items():
+        publish.write_notebook(folder, name, notebook, has_index=True, others=notebooks)
+    gathered = results.gather(notebooks)
+    results.write(folder / "results.json", gathered)
+    answer = Answer(gathered)
+    context = {
+        "title": "Does the paper hold?",
+        "answer": answer,
+        "headings": {name: pages.heading(notebook) for name, notebook in notebooks.items()},
+        "figures": pages.marked(notebooks, "on_index"),
+        "graph": dependency_graph(answer.ledger, answer.groups["statements"]),
+    }
+    pages.write_page(folder / "index.html", "index.html", context, pages.proofs(notebooks))
     return answer
-
-
-def write_index(folder: Path, answer: Answer, headings: dict[str, dict[str, str]]) -> None:
-    context = {"title": "Does the paper hold?", "answer": answer, "headings": headings}
-    pages.write_page(
-        folder / "index.html", "index.html", context | {"graph": dependency_graph(answer.ledger)}
-    )
 
 
 def _fetch_missing_data() -> None:

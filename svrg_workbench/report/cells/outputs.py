@@ -26,9 +26,9 @@ class Finding:
     subject: str = ""  # The data set, where one claim is judged on several.
 
 
-def say(markdown: str, role: str = "prose") -> None:
+def say(markdown: str, role: str = "prose", **metadata: str) -> None:
     """Show Markdown with $mathematics$. Text that comes from a user goes through `literal` first."""
-    display({"text/markdown": markdown}, raw=True, metadata={"role": role})
+    display({"text/markdown": markdown}, raw=True, metadata={"role": role, **metadata})
 
 
 def literal(text: object) -> str:

@@ -1,5 +1,6 @@
 """What the `complexity` notebook shows: Table 1 as printed and as derived, and who is cheapest where."""
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -30,7 +31,7 @@ from theory.checker.functions import Min, as_sympy
 from theory.ledger import ledger, lookup
 from theory.ledger.typesetting import label
 from theory.notation import printing
-from theory.paper.complexity.cost import IFO, RATE, C, inline
+from theory.paper.complexity.cost import IFO, RATE, C
 from theory.paper.complexity.families import Family
 from theory.paper.complexity.msvrg import LONG_RUN
 from theory.planner.request import check_domination
@@ -102,6 +103,10 @@ def on_grid(formula: Expr, p: Parameters, grids: Mapping[Symbol, Any]) -> Any:
     return np.broadcast_arrays(found, *grids.values())[0]
 
 
+def inline(e: Expr) -> str:
+    return printing.latex(e, slashes=True)
+
+
 def _order(rate: Expr) -> str:
     return f"$O({inline(rate)})$"
 
@@ -136,7 +141,7 @@ def show_table() -> None:
             *cell.names,
             _order(cell.printed.parameters[RATE]),
             _order(derived(cell.printed)[RATE]),
-            cell.printed.verdict,
+            f"{cell.printed.verdict}: `{cell.printed.id}`",
         )
         for cell in cells()
     ]
@@ -226,7 +231,7 @@ def show_refuted(p: Parameters) -> None:
     for panel, statement in zip(axes.flat, statements, strict=True):
         family, parts = statement.counterexample, derived(statement)
         assert isinstance(family, Family)
-        name = label(statement.id) if statement.id.startswith("corollary") else "Mini-batch SGD"
+        name = label(statement.id)
         graded = " ".join(f"*{erratum.grade.capitalize()}.* {erratum.text}" for erratum in statement.errata)
         say(
             f"**{name}** claims {_order(statement.parameters[RATE])} and is **{statement.verdict}**. "
@@ -240,7 +245,7 @@ def show_refuted(p: Parameters) -> None:
         ]:
             ratio = on_grid(parts[IFO] / rate, p, {**grids, family.size: sizes})
             panel.loglog(sizes, ratio, color=COLOURS[colour], label=f"{words} rate")
-        panel.set(title=name.replace(" without", "\nwithout"), xlabel=f"${family.size}$")
+        panel.set(title=textwrap.fill(name, 15), xlabel=f"${family.size}$")
     axes[0, 0].set(ylabel="oracle calls / rate")
     axes[0, 0].legend()
     figure(canvas, r"The four families at $\epsilon = 1/4$. A valid rate keeps this ratio bounded.")
@@ -249,7 +254,12 @@ def show_refuted(p: Parameters) -> None:
 def show_later(p: Parameters) -> None:
     later = {id: lookup(id) for id in LATER_METHODS}
     rows = [
-        (short_name(id), f"${inline(derived(s)[eta])}$", _order(derived(s)[RATE]), *_explicit(s, p)[:2])
+        (
+            f"{short_name(id)}: `{id}`",
+            f"${inline(derived(s)[eta])}$",
+            _order(derived(s)[RATE]),
+            *_explicit(s, p)[:2],
+        )
         for id, s in later.items()
     ]
     record(later_oracle_calls={id: row[-1] for id, row in zip(later, rows, strict=True)})

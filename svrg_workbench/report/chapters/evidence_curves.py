@@ -18,7 +18,7 @@ from svrg_workbench.validation.guarantees import Free, Guarantee
 from svrg_workbench.validation.instances import Instance, made
 from svrg_workbench.validation.plans.jobs import lasting
 from svrg_workbench.validation.trials import Trial
-from theory.ledger.typesetting import label, wording
+from theory.ledger.typesetting import label, mention, wording
 from theory.symbols import D, Delta, L, T, m, sigma, tau
 
 GRADIENT = r"$\mathbb{E}\|\nabla f(x_a)\|^2$"
@@ -77,7 +77,7 @@ def show_problem(p: RunParameters) -> None:
 def show_claim(at: Guarantee) -> None:
     """The statement's bound, as the checker holds it."""
     repaired = ", as repaired," if at.repaired else ""
-    say(f"{label(at.id)}{repaired} says that\n\n$${wording(at.statement)['conclusions'][-1]}.$$")
+    say(f"{mention(at.id)}{repaired} says that\n\n$${wording(at.statement)['conclusions'][-1]}.$$")
 
 
 def lengths(at: Guarantee, longest: int | None = None) -> list[int]:

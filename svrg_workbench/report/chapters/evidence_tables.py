@@ -14,7 +14,7 @@ from svrg_workbench.validation.plans import TOPICS
 from svrg_workbench.validation.scaling import MARGIN, Exponent, table_cells
 from svrg_workbench.validation.statistics import ERROR_RATE
 from svrg_workbench.validation.suite import Validation
-from theory.ledger.typesetting import label
+from theory.ledger.typesetting import label, mention
 
 _MARKS = {
     "enumeration": ("s", COLOURS["gd"]),
@@ -44,10 +44,13 @@ def validate(topic: str) -> Validation:
 
 
 def show_findings(done: Validation, claims: Mapping[str, Sequence[str]]) -> None:
-    """One finding for each claim, from the checks of the statements that it lists."""
-    findings(
-        [_finding(claim, [c for c in done.checks if c.statement in ids]) for claim, ids in claims.items()]
-    )
+    """One finding for each claim, from the checks of the statements that it lists, and one for each other."""
+    listed = {id for ids in claims.values() for id in ids}
+    others = {f"Runs meet {mention(id)}": [id] for c in done.checks if (id := c.statement) not in listed}
+    chosen = {
+        claim: [c for c in done.checks if c.statement in ids] for claim, ids in {**claims, **others}.items()
+    }
+    findings([_finding(claim, checks) for claim, checks in chosen.items() if checks])
 
 
 def _finding(claim: str, checks: Sequence[Check]) -> Finding:
@@ -79,7 +82,7 @@ def show_sharpness(done: Validation) -> None:
 def show_checks(done: Validation) -> None:
     rows = [
         (
-            _unbroken(label(check.statement)),
+            _unbroken(mention(check.statement)),
             f"{_text(check.quantity)} on `{check.problem}`; {_unbroken(_text(check.settings))}",
             check.evidence,
             _ratio(check),
@@ -138,7 +141,7 @@ def show_exponents(done: Validation) -> None:
 def _exponent_row(exponent: Exponent) -> list[str]:
     (id, subject, *slopes), factors = table_cells(exponent.row()), np.array(exponent.tuned.factors)
     return [
-        _unbroken(label(id)),
+        _unbroken(mention(id)),
         _text(subject),
         *slopes,
         " to ".join(dict.fromkeys([f"{factors.min():g}", f"{factors.max():g}"])),

@@ -136,6 +136,7 @@ def show_curves(results: Sequence[Result]) -> None:
         figures.draw_curves(results),
         "The paper's Figures 1 and 2, from about the end of SVRG's warm start. "
         "A line is the median over seeds, and its band is their range.",
+        on_index=True,
     )
     rows = [
         (

@@ -56,5 +56,10 @@ def show_curves(p: Parameters) -> None:
         panel.legend()
     axes[0].set_ylabel(curves.GRADIENT)
     single = " SGD takes one sample a step, as in Theorem 1." if sgd and p.b > 1 else ""
-    figure(canvas, f"Each point is a run of $T$ steps with the prescribed parameters.{single} {curves.BAND}")
+    figure(
+        canvas,
+        "Each point is the mean over runs of $T$ steps with the paper's parameters. A curve above its bound "
+        f"would contradict the paper.{single} {curves.BAND}",
+        on_index=True,
+    )
     curves.judge(svrg + sgd)

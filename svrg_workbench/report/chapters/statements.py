@@ -1,86 +1,96 @@
 """What the notebooks on proofs share: a statement and its proof, set from the objects that are checked."""
 
 import re
+from collections.abc import Iterator
 
-from sympy import Basic
-
-from svrg_workbench.report.cells import say
-from theory.ledger import lookup, rows
-from theory.ledger.typesetting import abbreviated, label, wording
+from svrg_workbench.report.cells import literal, say
+from theory.ledger import Group, ledger, lookup, rows
+from theory.ledger.typesetting import abbreviated, mention, wording
 from theory.notation.printing import latex
 from theory.verdicts.statement import Statement
 
+_OPENS, _CLOSES = r"[{[(]|\\left|\\langle|\\\|(?!\^)", r"[]})]|\\right|\\rangle|\\\|\^"
 
-def show_statement(id: str, define: bool = False) -> None:
-    """A statement from the checker's own objects; with `define`, the recursion behind its Gamma_0 too."""
+
+def show_statement(id: str) -> None:
     statement = lookup(id)
-    words, assumed = wording(statement), len(statement.given)
-    given, rest = words["hypotheses"][:assumed], words["hypotheses"][assumed:]
-    settings, definitions = (
-        r",\quad ".join(part) for part in (rest[: len(statement.where)], rest[len(statement.where) :])
-    )
-    heading = (
-        f"**{statement.title}** (`{id}`, {statement.verdict}). Suppose that ${'$, $'.join(given)}$, and set"
-    )
-    conclusions = [f"$${conclusion}$$" for conclusion in words["conclusions"]]
-    where = ["where", f"$${definitions}$$"] if define else []
-    say("\n\n".join([heading, f"$${settings}$$", "Then", *conclusions, *where]))
+    say(f"**{statement.title}** ({mention(id)}, {statement.verdict}). {_stated(statement)}")
 
 
-def show_proofs(*ids: str) -> None:
-    """Each statement, its verdict, and the claims that its proof passed through."""
-    for id in ids:
-        statement = lookup(id)
-        printed = wording(statement, define=False)
-        heading = statement.title if label(id) == id else f"{label(id)}. {statement.title}"
-        say(f"### {heading}\n\n{_stated(printed['hypotheses'], printed['conclusions'])}")
-        if statement.verdict == "refuted":
-            say(f"**Refuted as printed.** Take {rows.counterexample(statement)}")
-        if statement.repair:
-            statement = statement.repair
-            repaired = wording(statement, define=False)
-            new = {
-                key: [part for part in parts if part not in printed[key]] for key, parts in repaired.items()
-            }
-            say(f"**Repair.** {_stated(new['hypotheses'], new['conclusions'], 'Add')}")
-        say(
-            _proof(statement) if statement.verdict == "proved" else f"**The verdict is {statement.verdict}.**"
+class Proofs:
+    """A page of proofs. It remembers those that it has shown, so that none need be listed to appear."""
+
+    def __init__(self) -> None:
+        self.shown: set[Statement] = set()
+
+    def show(self, *ids: str) -> None:
+        for id in ids:
+            self._show(lookup(id))
+
+    def show_rest(self, group: Group) -> None:
+        for statement in ledger()[group]:
+            if statement not in self.shown:
+                self._show(statement)
+
+    def _show(self, statement: Statement) -> None:
+        self.shown.add(statement)
+        parts = [f"### {mention(statement.id)}. {statement.title}", _stated(statement), *_verdict(statement)]
+        say("\n\n".join(parts), role="proof", statement=statement.id)
+        if statement.repair and statement.repair not in self.shown:
+            self._show(statement.repair)
+
+
+def _listed(formulas: list[str]) -> str:
+    return "\u2002".join(
+        flowing(part + (";" if formulas[at:] else ".")) for at, part in enumerate(formulas, 1)
+    )
+
+
+def _stated(statement: Statement) -> str:
+    given, claims = wording(statement).values()
+    quoted = "\n>\n".join(f"> {flowing(claim, large=True)}" for claim in claims)
+    return f"Assume: {_listed(given)} Then\n\n{quoted}" if given else quoted
+
+
+def _verdict(statement: Statement) -> Iterator[str]:
+    """Paragraphs: the proof and its witness, or the counterexample, or why there is neither."""
+    if statement.verdict == "proved":
+        uses = ", ".join(map(mention, rows.row(statement)["uses"]))
+        yield f"**Proved**{uses and f' from {uses}'}. {literal(statement.proof.__doc__ or '')}"
+        yield from _steps(statement)
+        example, _, caveat = (rows.witness(statement) or "").partition(". ")
+        yield (
+            f"*Witness.* {example}{caveat and f'. **{caveat}**'}"
+            if example
+            else f"**{literal(statement.warning)}**"
         )
+    elif statement.verdict == "refuted":
+        yield f"**Refuted as printed.** *Counterexample.* {rows.counterexample(statement)}"
+    else:
+        yield f"**Undecided.** {literal(statement.failure)}"
+    if repair := statement.repair:
+        printed, repaired = (sum(wording(version).values(), list[str]()) for version in (statement, repair))
+        new = _listed([part for part in repaired if part not in printed])
+        yield f"Its repair is {mention(repair.id)}{f', which has: {new}' if new else '.'}"
 
 
-def _stated(hypotheses: list[str], conclusions: list[str], verb: str = "Assume:") -> str:
-    given = "\u2002".join(map(flowing, [*(f"{part};" for part in hypotheses[:-1]), f"{hypotheses[-1]}."]))
-    claims = "".join(f"\n>\n> {flowing(claim, large=True)}" for claim in conclusions)
-    return f"{verb} {given}{' Then' if claims else ''}\n{claims}"
-
-
-def _proof(statement: Statement) -> str:
-    uses = ", ".join(f"`{id}`" if label(id) == id else label(id) for id in rows.row(statement)["uses"])
-    steps = "".join(f"\n\n1. {step}" for step in _steps(statement))
-    name = f" as `{statement.id}`" if label(statement.id) == statement.id else ""
-    witness = rows.witness(statement)
-    example = f"*Witness:* {witness}" if witness else f"*Warning:* {statement.warning}"
-    sources = f"{uses and f', from {uses}'}{', by way of' if steps else '.'}"
-    return f"**Proved**{name}{sources}{steps}\n\n{example}"
-
-
-def _steps(statement: Statement) -> list[str]:
+def _steps(statement: Statement) -> Iterator[str]:
     """The steps short of the conclusions, with the prescribed parameters under their names."""
     names = {value: symbol for symbol, value in statement.parameters.items() if not value.is_Atom}
-
-    def shown(claim: Basic) -> str:
-        return latex(abbreviated(claim.xreplace(names), []))
-
     ends = [part for claim in statement.conclusions for part in (claim, claim.args[-1])]
-    steps = {shown(claim): reason for claim, reason in statement.steps if claim not in ends}
-    return [flowing(claim) + (reason and f", by {reason}") for claim, reason in steps.items()]
+    reasons = {claim.xreplace(names): reason for claim, reason in statement.steps if claim not in ends}
+    short, definitions = abbreviated(list(reasons), statement)
+    for claim, reason in reasons.items():
+        yield f"1. {flowing(latex(short[claim]))}{reason and f', by {reason}'}"
+    if new := [line for line in map(latex, definitions) if line not in wording(statement)["hypotheses"]]:
+        yield f"In these steps, {_listed(new)}"
 
 
 def flowing(formula: str, large: bool = False) -> str:
     """Inline mathematics that may break before a sign outside all brackets, since MathML never wraps."""
     pieces, depth = [""], 0
-    for token in re.split(r"(\\left|\\right|\\[{}]|[][(){}]| (?:[-+=<>]|\\[lg]e|\\quad) )", formula):
-        depth += {"{": 1, r"\left": 1, "[": 1, "(": 1, "}": -1, r"\right": -1, "]": -1, ")": -1}.get(token, 0)
+    for token in re.split(rf"({_OPENS}|{_CLOSES}|\\[{{}}]| (?:[-+=<>]|\\[lg]e|\\quad) )", formula):
+        depth += bool(re.fullmatch(_OPENS, token)) - bool(re.fullmatch(_CLOSES, token))
         if depth == 0 and token.startswith(" ") and token.endswith(" ") and len(pieces[-1]) > 40:
             pieces.append("{}")
         pieces[-1] += token

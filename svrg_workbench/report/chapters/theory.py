@@ -25,13 +25,12 @@ from svrg_workbench.report.chapters.statements import flowing
 from theory.arithmetic.evaluation import evaluate, sign
 from theory.inequalities.scope import is_zero
 from theory.ledger.rows import verify
-from theory.ledger.typesetting import label
+from theory.ledger.typesetting import mention
 from theory.notation.printing import latex
 from theory.paper import formulas, lyapunov
 from theory.paper.algorithms import SVRG
-from theory.paper.recursion import THETA
 from theory.statements.classes import BOUNDED, CONVEX, DOMINATED, GAP, SMOOTH
-from theory.symbols import L, alpha, b, beta, c_next, eta, m, mu, n, rho, t
+from theory.symbols import L, alpha, b, beta, c_next, eta, m, mu, n, t
 
 # Theorem 3's parameters for b = 1, and Theorem 7's for alpha = 2/3.
 PRESCRIBED = {
@@ -95,11 +94,6 @@ def show_derivation() -> None:
         is_zero(ours - theirs) for ours, theirs in zip((weight, gain, solution), printed, strict=True)
     )
     say(f"These {'are' if agree else '**are not**'} the paper's expressions, for every batch size $b$.")
-    closed = formulas.c_closed(t, rho).subs(THETA, Symbol("theta"))
-    say(
-        rf"Below, $\theta = {latex(THETA)}$, $c_t = {latex(closed)}$ and "
-        rf"$\Gamma_t = {latex(formulas.Gamma(c_next, rho))}$, with $\rho = 2$ in the paper's own statements."
-    )
 
 
 def show_numbers(p: Parameters) -> None:
@@ -143,7 +137,7 @@ def show_numbers(p: Parameters) -> None:
 def show_errata() -> None:
     rows = [row for members in verify().values() for row in members]
     found = [
-        (label(row["id"]), erratum["grade"], erratum["text"]) for row in rows for erratum in row["errata"]
+        (mention(row["id"]), erratum["grade"], erratum["text"]) for row in rows for erratum in row["errata"]
     ]
     grades = ["change to the result", "unstated hypothesis", "typo"]
     table(
