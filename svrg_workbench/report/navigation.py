@@ -35,7 +35,7 @@ def linked(html: str, proofs: Mapping[str, str]) -> str:
     names |= {f"<code>{id}</code>": to for id, to in proofs.items()}
     # Text is escaped, and its spaces may be unbreakable.
     spelt = (name if name[0] == "<" else escape(name) for name in sorted(names, key=len, reverse=True))
-    one = "|".join(re.escape(name).replace(r"\ ", r"\s") for name in spelt) or "(?!)"
+    single = "|".join(re.escape(name).replace(r"\ ", r"\s") for name in spelt) or "(?!)"
     several = rf"({'|'.join(_SINGULAR)})\s\d+(?:(?:,|\sand|\sto)\s\d+\b)*"
     kept = r"<(a|code|math|pre|svg|title)\b.*?</\3>|<[^>]*>"
 
@@ -43,12 +43,9 @@ def linked(html: str, proofs: Mapping[str, str]) -> str:
         return f'<a href="{names[name]}">{text}</a>' if name in names else text
 
     def replace(found: re.Match[str]) -> str:
-        if found[1]:
-            return link(" ".join(unescape(found[1]).split()), found[1])
-        if found[2]:
-            return re.sub(
-                r"\d+", lambda number: link(f"{_SINGULAR[found[2]]} {number[0]}", number[0]), found[0]
-            )
-        return found[0]
+        one, kind = found[1], _SINGULAR.get(found[2])
+        if one:
+            return link(" ".join(unescape(one).split()), one)
+        return re.sub(r"\d+", lambda n: link(f"{kind} {n[0]}", n[0]), found[0]) if kind else found[0]
 
-    return re.sub(rf"({one})(?!\d)|{several}|{kept}", replace, html, flags=re.DOTALL)
+    return re.sub(rf"({single})(?!\d)|{several}|{kept}", replace, html, flags=re.DOTALL)

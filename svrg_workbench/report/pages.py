@@ -12,6 +12,7 @@ from nbformat import NotebookNode
 
 from svrg_workbench.report import markup, navigation
 from svrg_workbench.report.cells.outputs import cell_text
+from svrg_workbench.report.results import outputs
 from theory.ledger.typesetting import label, mention
 
 _TEMPLATES = Environment(
@@ -47,13 +48,8 @@ def proofs(notebooks: Mapping[str, NotebookNode]) -> dict[str, str]:
 
 def marked(notebooks: Mapping[str, NotebookNode], key: str) -> list[tuple[str, NotebookNode, str]]:
     """The outputs with this key in their metadata, each between its notebook's name and the key's value."""
-    return [
-        (name, output, value)
-        for name, notebook in notebooks.items()
-        for cell in notebook.cells
-        for output in cell.get("outputs", ())
-        if (value := output.get("metadata", {}).get(key))
-    ]
+    found = ((name, output) for name, notebook in notebooks.items() for output in outputs(notebook))
+    return [(name, output, value) for name, output in found if (value := output.get("metadata", {}).get(key))]
 
 
 def write_page(path: Path, template: str, context: Mapping[str, Any], proofs: Mapping[str, str]) -> None:

@@ -18,19 +18,22 @@ FORMAT = 1
 _LIBRARIES = ("svrg-workbench", "sympy", "mpmath", "numpy", "scipy", "numba", "papermill", "matplotlib")
 
 
+def outputs(notebook: NotebookNode) -> list[NotebookNode]:
+    return [output for cell in notebook.cells for output in cell.get("outputs", ())]
+
+
 def recorded(notebook: NotebookNode) -> dict[str, Any]:
     """All that a notebook passed to `record`. Lists and mappings under one key add up."""
     merged: dict[str, Any] = {}
-    for cell in notebook.cells:
-        for output in cell.get("outputs", ()):
-            for key, value in output.get("data", {}).get(RECORD_TYPE, {}).items():
-                match merged.get(key), value:
-                    case list() as earlier, list():
-                        merged[key] = earlier + value
-                    case dict() as earlier, dict():
-                        merged[key] = {**earlier, **value}
-                    case _:
-                        merged[key] = value
+    for output in outputs(notebook):
+        for key, value in output.get("data", {}).get(RECORD_TYPE, {}).items():
+            match merged.get(key), value:
+                case list() as earlier, list():
+                    merged[key] = earlier + value
+                case dict() as earlier, dict():
+                    merged[key] = {**earlier, **value}
+                case _:
+                    merged[key] = value
     return merged
 
 

@@ -8,7 +8,7 @@ from theory.checker.functions import is_integer, power
 from theory.checker.terms import dot, f, f_i, grad, grad_i
 from theory.symbols import L, T, b, beta, c_next, c_now, eta, m, mu, n, rho, tau
 
-_FIRST = [rho, b, mu, c_now, c_next, m, L, T, tau, n, eta, beta]
+_FIRST = [rho, b, mu, c_now, c_next, m, L, T, n, tau, eta, beta]
 
 
 def ordered_terms(e: Add) -> list[Expr]:
@@ -31,11 +31,11 @@ def ordered_terms(e: Add) -> list[Expr]:
 
 
 def ordered_factors(factors: Iterable[Expr]) -> list[Expr]:
-    """Numbers, the paper's symbols, other symbols, functions, sums."""
+    """Numbers, the paper's symbols, other symbols, sums, functions."""
 
     def place(a: Expr) -> tuple[object, ...]:
         base = a.args[0] if a.is_Pow or isinstance(a, power) else a
         rank = _FIRST.index(base) if base in _FIRST else len(_FIRST)
-        return not base.is_Number, rank, base.is_Add, not base.is_Symbol, default_sort_key(a)
+        return not base.is_Number, rank, not base.is_Symbol, not base.is_Add, default_sort_key(a)
 
     return sorted(factors, key=place)

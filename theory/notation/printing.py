@@ -1,7 +1,7 @@
 """Terms and claims in the paper's notation, as LaTeX or as plain text. Different terms print differently."""
 
 import re
-from typing import Any
+from collections.abc import Callable
 
 from sympy import Add, Basic, Expr, Integer, Mul, Pow, S
 from sympy.core.symbol import Str
@@ -42,9 +42,7 @@ class _Notation:
     """What the two printers share. `plain` picks a column of the forms."""
 
     plain: bool
-
-    def _print(self, e: Basic, **options: Any) -> str:
-        return str(super()._print(e, **options))  # type: ignore[misc]
+    _print: Callable[[Basic], str]
 
     def parenthesize(self, e: Basic, level: int, *flags: bool, **options: bool) -> str:
         """An exponent must not seem to belong to an operator's body, or to a norm's own square."""

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -40,6 +41,7 @@ from theory.verdicts.statement import Statement
 
 CLASSES = {"nonconvex": "nonconvex", "convex": "convex", "dominated": "gradient dominated"}
 SIZES, ACCURACIES = np.logspace(0.5, 12, 300), np.logspace(np.log10(0.5), -8, 300)
+inline = partial(printing.latex, slashes=True)
 
 Constant = Annotated[Rational, Field(ge=Fraction(1, 10**12), le=10**12)]
 
@@ -101,10 +103,6 @@ def on_grid(formula: Expr, p: Parameters, grids: Mapping[Symbol, Any]) -> Any:
     arguments = np.broadcast_arrays(*values.values())
     found = lambdify(list(values), as_sympy(formula), "numpy", docstring_limit=0)(*arguments)
     return np.broadcast_arrays(found, *grids.values())[0]
-
-
-def inline(e: Expr) -> str:
-    return printing.latex(e, slashes=True)
 
 
 def _order(rate: Expr) -> str:

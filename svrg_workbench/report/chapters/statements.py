@@ -41,9 +41,7 @@ class Proofs:
 
 
 def _listed(formulas: list[str]) -> str:
-    return "\u2002".join(
-        flowing(part + (";" if formulas[at:] else ".")) for at, part in enumerate(formulas, 1)
-    )
+    return " ".join(flowing(part + (r";\," if formulas[at:] else ".")) for at, part in enumerate(formulas, 1))
 
 
 def _stated(statement: Statement) -> str:
@@ -55,15 +53,13 @@ def _stated(statement: Statement) -> str:
 def _verdict(statement: Statement) -> Iterator[str]:
     """Paragraphs: the proof and its witness, or the counterexample, or why there is neither."""
     if statement.verdict == "proved":
-        uses = ", ".join(map(mention, rows.row(statement)["uses"]))
+        row = rows.row(statement)
+        uses = ", ".join(map(mention, row["uses"]))
         yield f"**Proved**{uses and f' from {uses}'}. {literal(statement.proof.__doc__ or '')}"
         yield from _steps(statement)
-        example, _, caveat = (rows.witness(statement) or "").partition(". ")
-        yield (
-            f"*Witness.* {example}{caveat and f'. **{caveat}**'}"
-            if example
-            else f"**{literal(statement.warning)}**"
-        )
+        example, _, caveat = (row["witness"] or "").partition(". ")
+        warning = row["warning"] and literal(row["warning"])
+        yield f"**{warning}**" if warning else f"*Witness.* {example}{caveat and f'. **{caveat}**'}"
     elif statement.verdict == "refuted":
         yield f"**Refuted as printed.** *Counterexample.* {rows.counterexample(statement)}"
     else:
