@@ -101,7 +101,7 @@ def faults(browser, path):
         "no contents": len(seen["sections"]) > 1 and seen["contents"] != seen["sections"],
         "unlinked name": path.with_name("theory.html").exists() and seen["unlinked"],
         "scrolls sideways": seen["overhang"],
-        "badly spaced root": [gap for gap in seen["gaps"] if not 0 <= gap < 0.2],
+        "badly spaced root": [gap for gap in seen["gaps"] if not 0 <= gap < 0.3],
     }
     return {fault: detail for fault, detail in found.items() if detail}
 

@@ -9,6 +9,7 @@ from theory.ledger.typesetting import abbreviated, mention, wording
 from theory.notation.printing import latex
 from theory.verdicts.statement import Statement
 
+_SIGNS = r" (?:[-+=<>]|\\[lg]e|\\quad) "
 _OPENS, _CLOSES = r"[{[(]|\\left|\\langle|\\\|(?!\^)", r"[]})]|\\right|\\rangle|\\\|\^"
 
 
@@ -85,9 +86,9 @@ def _steps(statement: Statement) -> Iterator[str]:
 def flowing(formula: str, large: bool = False) -> str:
     """Inline mathematics that may break before a sign outside all brackets, since MathML never wraps."""
     pieces, depth = [""], 0
-    for token in re.split(rf"({_OPENS}|{_CLOSES}|\\[{{}}]| (?:[-+=<>]|\\[lg]e|\\quad) )", formula):
+    for token in re.split(rf"({_OPENS}|{_CLOSES}|\\[{{}}]|{_SIGNS})", formula):
         depth += bool(re.fullmatch(_OPENS, token)) - bool(re.fullmatch(_CLOSES, token))
-        if depth == 0 and token.startswith(" ") and token.endswith(" ") and len(pieces[-1]) > 40:
+        if depth == 0 and re.fullmatch(_SIGNS, token) and len(pieces[-1]) > 40:
             pieces.append("{}")
         pieces[-1] += token
     style = r"\displaystyle " if large else ""

@@ -26,4 +26,6 @@ def test_gamma_is_a_number_only_where_there_is_a_guarantee(monkeypatch, paramete
 
 def test_a_long_formula_breaks_only_outside_brackets():
     inside = r"\frac{" + " + ".join("abcdefghijklmn") + "}{2}"
+    norm = inside + r" \mathbb{E} \|u - w\|^2 \langle u - w, u \rangle"
+    assert chapter.flowing(norm) == f"${norm}$"
     assert chapter.flowing(rf"{inside} \le c") == f"${inside}$\u200b${{}} \\le c$"
