@@ -2,33 +2,18 @@
 
 from sympy import Expr, Rational, Symbol
 
-from theory.beyond.growth import (
-    BATCHED,
-    above,
-    conclude,
-    exp_at_most,
-    lemma,
-    power_at_most,
-    power_in,
-    power_near,
-    scaled_gamma,
-    u,
-    unscaled,
-    w,
-)
-from theory.checker.functions import exp, floor
-from theory.checker.terms import Claim, le, lt
+from theory.beyond.growth import BATCHED, above, conclude, exp_at_most, lemma, power_at_most, power_in
+from theory.beyond.growth import power_near, scaled_gamma, u, unscaled, w
+from theory.checker.terms import Claim
+from theory.language import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, Known, Proof, exp, floor, le, lt
+from theory.language import statement
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import GAMMA_N, MU, TWO_THIRDS
 from theory.paper.lemmas import lemma_4
 from theory.paper.nonconvex import at_every_step, svrg_rate
 from theory.prover.box import on_box
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY
-from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import L, T, alpha, b, k, m, n, nu
-from theory.verdicts.statement import statement
 
 THIRD = Rational(1, 3)
 BEST_NU, BEST_MINIBATCH_NU = Rational(3, 16), (4 - exp(THIRD)) / 16

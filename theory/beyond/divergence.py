@@ -6,17 +6,11 @@ Half of the components are L x^2 / 2 and half are (2 lambda - L) x^2 / 2, so n i
 
 from sympy import Rational, Symbol
 
-from theory.checker.functions import sqrt
-from theory.checker.terms import E, dot, grad, le, sq
-from theory.instances.instance import Instance
+from theory.language import E, Instance, Known, Proof, X, dot, each, grad, le, sq, sqrt, statement
 from theory.paper.algorithms import SVRG, snapshot, x_next, x_t, y
 from theory.paper.nonconvex import starts_at_snapshot
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import X
 from theory.statements.classes import TWO_CURVATURES
-from theory.statements.hypotheses import each
 from theory.symbols import L, S, b, eta, lam, m, r, s, t
-from theory.verdicts.statement import statement
 
 delta = Symbol("delta")  # eta lambda: the share of x that a step removes on average.
 GROWTH = 1 + (2 - delta) * (m * delta - 2 + 2 * (1 - delta) ** m)

@@ -12,12 +12,11 @@ from sympy import Expr, Rational, Symbol, cancel, symbols
 
 from theory.arithmetic.decimals import rounded
 from theory.arithmetic.evaluation import enclose
-from theory.checker.functions import exp, log, power
-from theory.checker.terms import Claim, le, lt
+from theory.checker.terms import Claim
 from theory.inequalities.scope import Scope
+from theory.language import Known, Proof, exp, le, log, lt, power
 from theory.paper.formulas import TWO_THIRDS, Gamma, c_closed
 from theory.prover.box import Box, on_box
-from theory.prover.proof import Known, Proof
 from theory.symbols import L, b, beta, eta, j, k, m, n
 
 u, w = symbols("u w")

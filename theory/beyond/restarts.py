@@ -3,18 +3,14 @@
 from functools import partial
 
 from theory.beyond.sharper import EPOCH_COST, SHARP_GAMMA, TUNED, calls, sharper_svrg, sharper_variance
-from theory.checker.functions import ceiling
-from theory.checker.terms import E, grad, le, sq
+from theory.language import E, Known, Proof, X, ceiling, grad, le, sq, statement
 from theory.paper.algorithms import EPOCHS
 from theory.paper.dominated import GAP, GRADIENT, RESTARTS, halves, halving, restart, run_of
 from theory.paper.formulas import TWO_THIRDS
 from theory.paper.lyapunov import POSITIVE
 from theory.paper.nonconvex import at_every_step, svrg_rate
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import X
 from theory.statements.hypotheses import named
 from theory.symbols import Delta, K, L, S, T, b, gamma, k, m, n, tau
-from theory.verdicts.statement import statement
 
 _FIRST_GAP = GAP.subs(k, 0) <= Delta
 _LONG_RUN = 2 * tau <= T * gamma

@@ -4,33 +4,17 @@ from dataclasses import dataclass
 
 from sympy import Expr, Rational
 
-from theory.beyond.growth import (
-    BATCHED,
-    above,
-    conclude,
-    exp_at_most,
-    lemma,
-    power_in,
-    power_near,
-    scaled_gamma,
-    u,
-    unscaled,
-    w,
-)
-from theory.checker.functions import ceiling
-from theory.checker.terms import le, lt
+from theory.beyond.growth import BATCHED, above, conclude, exp_at_most, lemma, power_in, power_near
+from theory.beyond.growth import scaled_gamma, u, unscaled, w
+from theory.language import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, Known, Proof, Statement, ceiling, le, lt
+from theory.language import oracle_calls, statement
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import TWO_THIRDS, Gamma, c_closed
 from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, variance
 from theory.paper.lyapunov import POSITIVE
 from theory.paper.nonconvex import at_every_step, svrg_rate
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY
-from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
 from theory.statements.hypotheses import named
-from theory.statements.oracle_calls import oracle_calls
 from theory.symbols import Delta, L, S, T, b, beta, eps, eta, k, m, n
-from theory.verdicts.statement import Statement, statement
 
 SHARP_GAMMA = Gamma(c_closed(1, 1), 1)
 GUARANTEE = named(r"$\Gamma_0 > 0$", SHARP_GAMMA > 0)

@@ -105,7 +105,7 @@ class Euler(Inert):
 
 
 class power(Inert):
-    """power(a, p): a^p, for a > 0; also for a = 0 if p > 0, and for a < 0 if p is whole."""
+    """power(a, p): a^p, for a > 0; also for a = 0 if p >= 0 (0^0 is 1), and for a < 0 if p is whole."""
 
     precedence = PRECEDENCE["Pow"]
     base = property(lambda self: self.args[0])

@@ -33,7 +33,7 @@ from theory.checker.terms import (
     le,
 )
 from theory.notation.printing import text
-from theory.statements.definitions import Line, Ranges, loops, sequence
+from theory.statements.lines import Line, Ranges, loops, sequence
 from theory.statements.proposition import Proposition, guards
 from theory.symbols import n, r
 

@@ -46,8 +46,8 @@ class Instance:
         if strangers := [key for key in self.points if not isinstance(key, str | Vector | Iterate)]:
             raise ValueError(f"`points` gives vectors and iterates, and {strangers[0]!r} is neither.")
         vectors = [vector(point) for point in (self.start, *self.points.values())]
-        if len(set(map(len, vectors))) > 1:
-            raise ValueError("An instance's start and points must all be of one dimension.")
+        if len(set(map(len, vectors))) > 1 or not vectors[0]:
+            raise ValueError("An instance's start and points must all be of one dimension, 1 or more.")
         numbers = chain(*vectors, *self.components, map(number, [self.radius or 1, *self.values.values()]))
         if not all(isinstance(value, Fraction) for value in numbers):
             raise ValueError("An instance takes rational numbers only; prescribe others in `where`.")

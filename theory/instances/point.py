@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Symbol, latex, sympify
+from sympy import Symbol, Tuple, latex, sympify
 
 from theory.arithmetic.evaluation import sign
-from theory.checker.functions import floor
+from theory.checker.cancellation import partial
+from theory.checker.functions import floor, inert
 from theory.checker.syntax import depends, substitute
 from theory.checker.terms import Claim, eq, le, lt
 from theory.statements.hypotheses import Named, flatten
@@ -30,8 +31,17 @@ class Point:
         return sign(claim.slack, self.values) in {le: (0, 1), lt: (1,), eq: (0,)}[type(claim)]
 
     def refutes(self, statement: Proposition) -> bool:
-        return all(is_scalar(claim) and self.meets(claim) for claim in statement.hypotheses) and not all(
-            map(self.meets, filter(is_scalar, statement.conclusions))
+        def holds(written: Claim, prescribed: Claim) -> bool:
+            # Subtracting and substituting can cancel what is undefined, so such parts are evaluated first.
+            keys = statement.symbols_of(written) & statement.where.keys()
+            for part in partial(Tuple(written, *(inert(statement.where[key]) for key in keys))):
+                sign(part, {**self.values, **statement.where})
+            return self.meets(prescribed)
+
+        given = zip(statement.written[0], statement.hypotheses, strict=True)
+        claims = zip(statement.written[1], statement.conclusions, strict=True)
+        return all(is_scalar(pair[1]) and holds(*pair) for pair in given) and not all(
+            holds(*pair) for pair in claims if is_scalar(pair[1])
         )
 
     def admits(self, statement: Proposition, assumed: Sequence[Claim | Named]) -> bool:

@@ -19,7 +19,7 @@ from theory.checker.terms import Claim, E, Iterate, Mean, Relation, Term, Vector
 from theory.instances.evaluator import Evaluator
 from theory.instances.instance import Instance
 from theory.statements.algorithms import X
-from theory.statements.definitions import sequence
+from theory.statements.lines import sequence
 from theory.statements.proposition import Proposition, is_scalar
 from theory.symbols import b, eta, f_star, j, k, n, r, s, t
 

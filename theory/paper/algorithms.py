@@ -2,11 +2,10 @@
 
 from sympy import Expr
 
-from theory.checker.functions import ceiling
 from theory.checker.syntax import substitute
-from theory.checker.terms import Batch, Claim, Sum, below, eq, forall, grad, grad_i
-from theory.statements.algorithms import Sequence, X, algorithm, uniform, x
-from theory.statements.hypotheses import Named, each, named
+from theory.checker.terms import Claim, below, forall
+from theory.language import Batch, Sequence, Sum, X, algorithm, ceiling, each, eq, grad, grad_i, uniform, x
+from theory.statements.hypotheses import Named, named
 from theory.symbols import K, S, T, b, eta, k, m, r, s, t
 
 SGD = algorithm(

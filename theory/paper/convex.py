@@ -2,16 +2,13 @@
 
 from sympy import Rational
 
-from theory.checker.terms import E, Sum, f, grad, sq
-from theory.instances.instance import Instance
+from theory.language import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH, STATIONARITY, E, Instance, Known, Proof
+from theory.language import Statement, Sum, X, f, grad, sq, statement, x, x_star
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG, EPOCHS, snapshot, x_next, x_t, y
 from theory.paper.lemmas import GRADIENT, gradient_below_gap, lemma_6
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, X, x
-from theory.statements.classes import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH, x_star
 from theory.symbols import D, Delta, L, S, T, b, eta, f_star, m, r, s, t
-from theory.verdicts.statement import Erratum, Statement, statement
+from theory.verdicts.statement import Erratum
 
 RUN = [SMOOTH, CONVEX, OPTIMAL, GAP, DISTANCE, AVERAGED_SVRG, T >= 1]
 SHORT_STEP = 4 * L * eta < 1

@@ -6,16 +6,14 @@ from functools import partial
 from sympy import Expr, Rational
 
 from theory.checker.syntax import substitute
-from theory.checker.terms import Claim, E, f, grad, sq
+from theory.checker.terms import Claim
+from theory.language import DOMINATED, LOWER_BOUND, SMOOTH, E, Known, Proof, Statement, X, each, f, grad, sq
+from theory.language import statement
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, GD_SVRG
 from theory.paper.tuned import corollary_3
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import X
-from theory.statements.classes import DOMINATED, LOWER_BOUND, SMOOTH
-from theory.statements.hypotheses import each
 from theory.symbols import K, b, f_star, k, n, tau
-from theory.verdicts.statement import Erratum, Statement, statement
+from theory.verdicts.statement import Erratum
 
 GRADIENT, GAP = E(sq(grad(X(k)))), E(f(X(k))) - f_star
 RESTARTS = [SMOOTH, LOWER_BOUND, DOMINATED, GD_SVRG, K >= 0]

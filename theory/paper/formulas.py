@@ -2,7 +2,7 @@
 
 from sympy import Expr, Rational, Symbol, symbols
 
-from theory.checker.functions import Max, Min, ceiling, floor, sqrt
+from theory.language import Max, Min, ceiling, floor, sqrt
 from theory.symbols import D, Delta, L, T, alpha, b, beta, eta, k, m, mu, n, nu, sigma, t, tau
 
 MU, NU = Rational(1, 4), Rational(1, 40)

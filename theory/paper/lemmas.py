@@ -3,14 +3,13 @@
 from sympy import Expr
 
 from theory.checker.axioms import u, w
-from theory.checker.terms import E, Sum, dot, f, f_i, forall, grad, grad_i, sq
+from theory.checker.terms import forall
+from theory.language import CONVEX, OPTIMAL, SMOOTH, E, Known, Proof, Sequence, Sum, dot, f, f_i, grad, grad_i
+from theory.language import sq, statement, x_star
 from theory.paper import formulas
 from theory.paper.algorithms import direction, x_t, y
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import Sequence
-from theory.statements.classes import CONVEX, OPTIMAL, SMOOTH, x_star
 from theory.symbols import L, b, f_star, j, m
-from theory.verdicts.statement import Erratum, statement
+from theory.verdicts.statement import Erratum
 
 GRADIENT, DRIFT, SECOND_MOMENT = E(sq(grad(x_t))), E(sq(x_t - y)), E(sq(direction))
 SIDES = {

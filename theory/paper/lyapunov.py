@@ -2,14 +2,12 @@
 
 from sympy import Expr
 
-from theory.checker.terms import E, f, grad, sq
+from theory.language import SMOOTH, E, Known, Proof, Statement, f, grad, sq, statement
 from theory.paper.algorithms import STEP, x_next, x_t, y
 from theory.paper.formulas import Gamma, c_previous
 from theory.paper.lemmas import DRIFT, GRADIENT, SECOND_MOMENT, lemma_3, lemma_4
-from theory.prover.proof import Known, Proof
-from theory.statements.classes import SMOOTH
 from theory.symbols import L, b, beta, c_next, c_now, eta, rho
-from theory.verdicts.statement import Erratum, Statement, statement
+from theory.verdicts.statement import Erratum
 
 POSITIVE = [eta > 0, beta > 0]
 # The analysis goes through for any factor rho in the variance lemma. The paper's is 2.

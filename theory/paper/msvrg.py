@@ -2,18 +2,15 @@
 
 from sympy import Rational
 
-from theory.checker.functions import sqrt
-from theory.checker.terms import E, Sum, f, grad, grad_i, sq
+from theory.language import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, E, Known, Proof, Sum, X, f, grad
+from theory.language import grad_i, sq, sqrt, statement, x
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG, x_next, x_t, y
 from theory.paper.lemmas import GRADIENT, SECOND_MOMENT, variance
 from theory.paper.nonconvex import at_every_step, svrg_rate
 from theory.paper.recursion import GAMMA_0, gamma_estimate
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, X, x
-from theory.statements.classes import BOUNDED, GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import Delta, L, S, T, b, beta, eta, m, r, rho, s, sigma, t
-from theory.verdicts.statement import Erratum, statement
+from theory.verdicts.statement import Erratum
 
 RUN = [SMOOTH, BOUNDED, LOWER_BOUND, GAP, SVRG, T >= 1]
 LIKE_SGD = STATIONARITY <= Delta / (eta * T) + 2 * L * eta * sigma**2

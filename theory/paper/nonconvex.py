@@ -2,19 +2,16 @@
 
 from sympy import Expr
 
-from theory.checker.terms import E, Sum, eq, f, grad, le, sq
+from theory.language import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, E, Known, Proof, Sum, X, each, eq, f, grad
+from theory.language import le, sq, statement, x
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG, snapshot, x_next, x_t, y
 from theory.paper.formulas import GAMMA_N, GAMMA_T, c_closed, c_previous
 from theory.paper.lemmas import GRADIENT, lemma_4
 from theory.paper.lyapunov import POSITIVE, VARIANCE, R, lyapunov_step
 from theory.paper.recursion import GAMMA_0, SETTING, closed_form, least_gamma
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, X, x
-from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
-from theory.statements.hypotheses import each
 from theory.symbols import Delta, S, T, b, c_next, gamma, m, r, rho, s, t
-from theory.verdicts.statement import Erratum, statement
+from theory.verdicts.statement import Erratum
 
 EVERY_VARIANCE = each((s, S), (t, m), VARIANCE)
 ANALYSIS = [SMOOTH, SVRG, *SETTING, EVERY_VARIANCE, gamma > 0, gamma <= GAMMA_0]

@@ -3,14 +3,10 @@
 from sympy import Expr, Rational
 from sympy.core.symbol import Str
 
-from theory.checker.functions import exp
-from theory.checker.terms import Weight, eq, le
-from theory.instances.instance import Instance
+from theory.checker.terms import Weight
+from theory.language import Instance, Known, Proof, each, eq, exp, le, statement
 from theory.paper.formulas import MU, Gamma, c_closed, c_previous
-from theory.prover.proof import Known, Proof
-from theory.statements.hypotheses import each
 from theory.symbols import L, b, beta, eta, m, rho, t
-from theory.verdicts.statement import statement
 
 SETTING = [L > 0, eta > 0, beta > 0, b >= 1, m >= 1, rho > 0]
 THETA = eta * beta + rho * eta**2 * L**2 / b

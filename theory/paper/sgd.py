@@ -2,16 +2,14 @@
 
 from sympy import Symbol
 
-from theory.checker.terms import grad, grad_i, sq
+from theory.language import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, Known, Proof, X, each, grad
+from theory.language import grad_i, sq, statement
 from theory.paper import formulas
 from theory.paper.algorithms import SGD
 from theory.paper.single_loop import GRADIENT, averaged, x_next, x_t
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, X
-from theory.statements.classes import BOUNDED, GAP, LOWER_BOUND, SMOOTH
-from theory.statements.hypotheses import each, named
+from theory.statements.hypotheses import named
 from theory.symbols import Delta, L, T, b, eta, r, sigma, t
-from theory.verdicts.statement import Erratum, statement
+from theory.verdicts.statement import Erratum
 
 least = Symbol("g")
 LEAST = named(r"$g \le \min_t \mathbb{E}\|\nabla f(x^t)\|^2$", each((t, T), least <= GRADIENT))

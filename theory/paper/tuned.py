@@ -5,17 +5,14 @@ Each says that universal constants exist. They are proved with the paper's own, 
 
 from sympy import Expr
 
+from theory.language import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, Known, Proof, Statement, each, statement
 from theory.paper import formulas
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import CONSTANTS, GAMMA_N, GAMMA_T, TWO_THIRDS
 from theory.paper.nonconvex import theorem_2, theorem_9
 from theory.paper.recursion import gamma_estimate, least_gamma
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY
-from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
-from theory.statements.hypotheses import each
 from theory.symbols import Delta, L, T, alpha, b, m, n, nu, t
-from theory.verdicts.statement import Erratum, Statement, statement
+from theory.verdicts.statement import Erratum
 
 RUN = [SMOOTH, LOWER_BOUND, GAP, SVRG, T >= 1]
 _LAST_ITERATE = Erratum(

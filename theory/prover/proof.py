@@ -35,8 +35,8 @@ from theory.inequalities.scope import Scope
 from theory.prover.known import Context, Known, Unproved
 from theory.prover.remainder import closings, reduced, simplified
 from theory.prover.squares import coefficients, match
-from theory.statements.definitions import Line, readings
 from theory.statements.hypotheses import Named
+from theory.statements.lines import Line, readings
 from theory.symbols import L
 
 __all__ = ["Known", "Proof", "Unproved"]

@@ -18,8 +18,9 @@ from theory.checker.terms import (
     sq,
 )
 from theory.notation.printing import text
-from theory.statements.definitions import Range, define, readings
+from theory.statements.definitions import define
 from theory.statements.hypotheses import Named, named
+from theory.statements.lines import Range, readings
 from theory.symbols import r
 
 

@@ -8,17 +8,20 @@ point that they visit, and a batch of b costs b for each. Then:
 - A full gradient, or a table of gradients, is kept for as long as the line of its point keeps that point.
 - The last value of a helper sequence is not computed if no line reads it. Every step of the iterates is.
 
-Every loop is taken to run at least once.
+A loop whose count is fixed in advance is taken to run at least once.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from types import UnionType
 
 from sympy import Add, Expr, Mul, S, Tuple
 
 from theory.checker import syntax
+from theory.checker.algebra import expand
 from theory.checker.draws import Time, time_of
+from theory.checker.functions import Max
 from theory.checker.syntax import COMPONENT, depends, sort, substitute
 from theory.checker.terms import (
     Batch,
@@ -38,8 +41,9 @@ from theory.checker.terms import (
 )
 from theory.notation.printing import text
 from theory.statements.algorithms import X
-from theory.statements.definitions import Line, Ranges, Use, define, loops, may_meet, readings, sequence
+from theory.statements.definitions import define, may_meet
 from theory.statements.hypotheses import Named, flatten
+from theory.statements.lines import Line, Ranges, Use, loops, readings, sequence
 from theory.symbols import n, r
 
 Tosses = frozenset[tuple[Expr, bool]]
@@ -85,7 +89,7 @@ def _inlined(lines: Sequence[Line]) -> list[Line]:
     """A vector for each component that keeps no memory is computed only for the components that read it."""
     for line in lines:
         reads = [use for other in lines for use in other.reads if sequence(use.atom) == sequence(line.head)]
-        if isinstance(line.head, Entry) and reads and set(reads) == {line.defined}:
+        if isinstance(line.head, Entry) and not line.picks and set(reads) == {line.defined}:
             others = [
                 replace(a, value=syntax.replace(a.value, line.head, line.value)) for a in lines if a != line
             ]
@@ -120,7 +124,7 @@ def _cases(value: Expr) -> Iterator[tuple[Tosses, tuple[Expr, ...], Expr]]:
             yield tosses, hits[0].args, _fallen(tossed, {hits[0]: S.One})
 
 
-def _outside_sums(e: Expr, kind: type) -> set[Expr]:
+def _outside_sums(e: Expr, kind: type | UnionType) -> set[Expr]:
     """The draws of this kind that scale whole terms of e."""
     if isinstance(e, kind):
         return {e}
@@ -133,10 +137,13 @@ def _fallen(e: Expr, sides: Mapping[Expr, Expr]) -> Expr:
 
 
 def _of_line(line: Line) -> Iterator[Query]:
-    return _by_case(
-        (tosses, list(_of_term(value, who, line.ranges + line.picks)))
-        for tosses, who, value in _cases(line.value)
+    ranges = line.ranges + line.picks
+    yield from _by_case(
+        (tosses, list(_of_term(value, who, ranges))) for tosses, who, value in _cases(line.value)
     )
+    # A probability, a batch size or the length of a loop can need a call too.
+    for setting in (*_outside_sums(line.value, Coin | Hit), *(count for _, count in ranges)):
+        yield from _of_term(setting, EVERY, ranges)
 
 
 def _by_case(cases: Iterable[tuple[Tosses, list[Query]]]) -> Iterator[Query]:
@@ -189,7 +196,8 @@ def _hoisted(query: Query) -> Query:
     for index, count in reversed(query.ranges):
         if index in used:
             used |= depends(count)
-            kept.append((index, count))
+            can_be_negative = depends(count) & dict(query.ranges).keys() and min(expand(count).values()) < 0
+            kept.append((index, Max(0, count) if can_be_negative else count))
     return replace(query, ranges=tuple(reversed(kept)))
 
 
@@ -197,6 +205,10 @@ def _covers(first: Query, second: Query) -> bool:
     """Whether the first query makes every call that another one makes."""
     ours, theirs = dict(first.ranges), dict(second.ranges)
     if first == second or ours.keys() != theirs.keys() or not first.tosses <= second.tosses:
+        return False
+    # Names pair the loops up only if none is repeated, and if a count that uses one sees the same loop.
+    tied = any(depends(count) & ours.keys() for count in ours.values())
+    if len(ours) < len(first.ranges) or len(theirs) < len(second.ranges) or (tied and [*ours] != [*theirs]):
         return False
     longer = all((spare := ours[index] - theirs[index]).is_Integer and spare >= 0 for index in ours)
     return longer and (first.who, first.point, first.each) == (second.who, second.point, second.each)

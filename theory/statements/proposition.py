@@ -27,8 +27,9 @@ from theory.checker.terms import (
     le,
 )
 from theory.notation.printing import latex, text
-from theory.statements.definitions import Range, Run, define, loops
+from theory.statements.definitions import Run, define, likeliest
 from theory.statements.hypotheses import Named, each, flatten
+from theory.statements.lines import Range, loops, readings
 from theory.symbols import n
 
 
@@ -103,6 +104,14 @@ class Proposition:
     def run(self) -> Run:
         """The hypotheses that define iterates, inside `algorithm` or not."""
         hypotheses = self._written_out(self.written[0])
+        for written, prescribed in zip(self.written[0], hypotheses, strict=True):
+            if written != prescribed and readings(written):
+                head = likeliest(written).head
+                values = {key: value for key, value in self.parameters.items() if key in depends(written)}
+                if substitute(head, values) not in (line.head for line in readings(prescribed)):
+                    raise ValueError(
+                        f"With the values in `where`, {text(written)} no longer defines {text(head)}."
+                    )
         return define(hypotheses, filter(is_scalar, hypotheses))
 
     @cached_property

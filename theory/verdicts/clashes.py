@@ -9,8 +9,8 @@ from theory.checker.terms import Claim, Forall, Refused, Relation, Sum, eq, le, 
 from theory.inequalities.contradiction import impossible
 from theory.notation.printing import plain, text
 from theory.statements.classes import BOUNDED, DOMINATED, LOWER_BOUND, SMOOTH, STRONGLY_CONVEX
-from theory.statements.definitions import loops
 from theory.statements.hypotheses import Named
+from theory.statements.lines import loops
 from theory.statements.proposition import Proposition, guards, is_scalar
 from theory.symbols import L, lam, n, tau
 
@@ -61,10 +61,13 @@ def _compares(claim: Claim) -> bool:
 
 
 def _clashing(statement: Proposition, sources: Sequence[Source]) -> bool:
-    try:
-        claims = [substitute(claim, statement.parameters) for _, claim in sources]
-    except Refused:  # A division by zero.
-        return True
+    claims = []
+    for _, claim in sources:
+        try:
+            claims.append(substitute(claim, statement.parameters))
+        except Refused:
+            if not claim.has(Sum):  # A division by zero, and not in a sum that may be empty.
+                return True
     return impossible(claims)
 
 
@@ -94,6 +97,7 @@ def _comparisons(statement: Proposition) -> Iterator[Source]:
         return impossible([*scalars, substitute(lt(*premise.args[::-1]), statement.parameters)])
 
     yield ("n >= 1",), le(1, n)
+    yield from (((f"{text(claim)}, which the algorithm needs",), claim) for claim in statement.run.presumed)
     for claim in statement.written[0]:
         parts = [claim] if _compares(loops(claim)[1]) else []
         for part in parts + [guard for guard in guards(claim) if is_scalar(loops(guard)[1])]:

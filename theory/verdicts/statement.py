@@ -82,7 +82,7 @@ class Statement(Proposition):
             for goal, known in zip(self.conclusions, results, strict=True)
         )
         for need in self.obligations:
-            p.accept(rules.assume(need))
+            rules.establish(p.accept(rules.assume(need)).fact, closed(need, *self.hypotheses))
         return facts, p.steps
 
     @cached_property

@@ -16,7 +16,7 @@ _DASHED = ("sgd-t-inverse", "gd-svrg", "msvrg")
 
 def _style(method: str) -> dict[str, Any]:
     return {
-        "color": COLOURS[method],
+        "color": COLOURS.get(method),
         "label": METHODS[method],
         "linestyle": "--" if method in _DASHED else "-",
     }

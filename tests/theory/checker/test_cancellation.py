@@ -10,6 +10,7 @@ from theory.checker import rules
 from theory.checker.cancellation import cancelled
 from theory.checker.syntax import substitute
 from theory.checker.terms import forall
+from theory.instances.point import Point
 from theory.language import Refused, Statement, Sum, each, eq, le, log, lt, sqrt
 from theory.symbols import L, T, eta, j, t
 
@@ -110,3 +111,20 @@ def test_where_the_conditions_hold_the_term_was_defined_before_the_substitution(
         return
     met = all(defined(k.slack, {c: at}) and sign(k.slack, {c: at}) >= isinstance(k, lt) for k in needs)
     assert not (met and defined(after, {c: at})) or defined(e, {a: value, c: at})
+
+
+def test_the_checker_and_not_the_search_vouches_that_a_claim_is_defined():
+    def careless(p):
+        p.scope.learn(p.assuming(L > 0).fact(L > 0).fact)
+        return p.show(p.goal)
+
+    assert Statement("s", "", [], [le(L * eta, 1)], {eta: 1 / L}, proof=careless).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("given", "where"), [(le(L * eta, 1), {eta: 1 / L}), (le(log(L), log(L) + 1), {})], ids=str
+)
+def test_a_point_at_which_a_hypothesis_is_undefined_refutes_nothing(given, where):
+    assert Point({L: 1}).refutes(shown([given], L > 1, where))
+    with pytest.raises((ValueError, ZeroDivisionError)):
+        Point({L: 0}).refutes(shown([given], L > 1, where))

@@ -30,7 +30,7 @@ from theory.language import (
     x_star,
 )
 from theory.paper.algorithms import SVRG
-from theory.statements.definitions import loops
+from theory.statements.lines import loops
 from theory.symbols import L, S, T, b, eta, j, m, r, s, t
 
 y = Sequence("y")
@@ -264,3 +264,24 @@ def test_a_loop_with_an_undefined_count_proves_nothing():
 def test_one_probability_written_in_two_ways_is_one_coin():
     same = eq(Coin(1 / sqrt(m), r, 0), Coin(sqrt(m) / m, r, 0))
     assert stated([m >= 1], same, counterexample=Instance({m: 2})).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [eq(eta * (x1 - x0), -grad(x0)), eq(eta * x1, x0), each((t, T), eq(eta * after, grad(now)))],
+    ids=str,
+)
+def test_a_prescription_cannot_cancel_the_iterate_that_a_line_defines(line):
+    assert stated([line], where={eta: 2}).verdict == "proved"
+    with pytest.raises(ValueError, match="no longer defines"):
+        _ = stated([line], where={eta: 0}).verdict
+
+
+def test_a_prescription_may_cancel_an_earlier_iterate():
+    momentum = eq(x(r, 2) - x1, eta * (x1 - x0) - grad(x1))
+    assert stated([momentum], where={eta: 0}).verdict == "proved"
+
+
+def test_a_hypothesis_against_the_presumed_sign_of_an_index_is_a_clash():
+    given = [each((j, 1), eq(t, -1)), eq(x0, X(r)), eq(after, 2 * X(r))]
+    assert "which the algorithm needs" in str(stated(given).failure)

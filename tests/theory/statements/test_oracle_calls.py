@@ -13,17 +13,22 @@ from theory.language import (
     Coin,
     E,
     Hit,
+    Max,
     Mean,
     Sequence,
     Sum,
     X,
     algorithm,
+    ceiling,
     each,
     eq,
     grad,
     grad_i,
     oracle_calls,
+    sq,
+    uniform,
     x,
+    x_star,
 )
 from theory.ledger import everything, lookup
 from theory.paper import algorithms
@@ -162,3 +167,27 @@ def test_a_hit_under_a_mean_is_another_components():
 def test_an_equation_that_defines_nothing_is_not_counted_as_free():
     with pytest.raises(ValueError, match="cannot be counted"):
         oracle_calls(eq(x(r, 0), X(r)), eq(Coin(p, r, 0) * x(r, 1), grad(x(r, 0))))
+
+
+def test_a_loop_that_is_empty_in_some_pass_costs_nothing_there():
+    triangle = each((j, m), (t, j - 1), eq(x(r, j, t + 1), grad(x(r, j, t))))
+    assert oracle_calls(triangle) == Sum(n * Max(0, j - 1), j, m)
+
+
+def test_two_random_picks_of_one_form_do_not_cancel():
+    first, second = (Sequence(name, per_component=True)(r, 5) for name in "AB")
+    picks = [uniform(entry, grad_i(x(r, j)), (j, 3)) for entry in (first, second)]
+    assert oracle_calls(*picks, eq(X(r + 1), Mean(first - second))) == 3 * n
+
+
+def test_sums_that_reuse_an_index_are_not_taken_for_one():
+    def nested(count):
+        return Sum(Sum(Sum(grad(x(r, t, j)), j, 1), t, j), j, count)
+
+    assert oracle_calls(eq(X(r + 1), nested(2)), eq(X(r + 2), nested(10))).has(Sum(j * n, j, 10))
+
+
+def test_a_call_in_a_probability_or_a_count_is_counted():
+    size = sq(grad(x_star))
+    assert oracle_calls(eq(x(r, 1), Coin(1 / (1 + size), r, 0) * x(r, 0))) == n
+    assert oracle_calls(each((t, ceiling(size)), eq(x(r, t + 1), 2 * now))) == n

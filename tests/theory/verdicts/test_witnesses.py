@@ -182,3 +182,13 @@ def test_numbers_that_grow_without_end_use_up_the_patience():
 @pytest.mark.parametrize("value", [1 + Coin(THIRD, r, 0), 1 + sq(grad_i(x_star))], ids=str)
 def test_a_class_constant_may_be_prescribed_a_random_value(value):
     assert trivial(SMOOTH, where={L: value}).verdict == "proved"
+
+
+def test_a_prescription_that_divides_by_zero_in_an_empty_sum_is_no_clash():
+    harmonic = each((t, T), Sum(1 / (t + eta), j, t) <= 1)
+    assert trivial(T >= 1, harmonic, eq(a**2, 2), where={eta: 0}).verdict == "proved"
+
+
+def test_an_instance_has_at_least_one_dimension():
+    with pytest.raises(ValueError, match="1 or more"):
+        Instance(start=())

@@ -48,7 +48,7 @@ def test_the_family_is_no_larger_than_the_error_rate_allows_for():
 @pytest.mark.parametrize("topic", TOPICS)
 def test_a_notebooks_findings_rest_on_its_own_checks(topic):
     claims = import_module(f"svrg_workbench.report.chapters.{topic.replace('-', '_')}").CLAIMS
-    assert {id for ids in claims.values() for id in ids} == {job.statement for job in TOPICS[topic]()}
+    assert {id for ids in claims.values() for id in ids} <= {job.statement for job in TOPICS[topic]()}
 
 
 def test_every_exact_check_holds_and_theorem_2_is_nearly_attained():

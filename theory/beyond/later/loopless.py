@@ -1,5 +1,4 @@
 """Loopless SVRG (Kovalev, Horváth and Richtárik, 2020): a coin, not a count, moves the snapshot."""
-# ruff: noqa: I001 (sorted imports would take one line a name)
 
 from theory.beyond.later.setting import PROBLEM, TWO_THIRDS, VALUE, N, chance, coin, h, x_next, x_t
 from theory.beyond.later.setting import averaged, complexity, later, method, noise, reached

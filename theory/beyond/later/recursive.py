@@ -3,7 +3,6 @@
 The error of the direction grows only with the last step, not with the drift from a snapshot. That
 allows steps of order b / (L sqrt(n)), and brings the cost down to O(n + sqrt(n) / eps).
 """
-# ruff: noqa: I001 (sorted imports would take one line a name)
 
 from sympy import Expr, Rational
 

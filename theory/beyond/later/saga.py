@@ -5,7 +5,6 @@ One batch both forms the direction and refreshes the table, so a step costs b ca
 The rate is proved for any correction d_i that is at most L |x - phi_i| long. If f_i = g_i + h and the table
 leaves the shared h out, then d_i = grad g_i(x) - grad g_i(phi_i), which qualifies when g_i is L-smooth too.
 """
-# ruff: noqa: I001 (sorted imports would take one line a name)
 
 from sympy import Rational
 

@@ -1,5 +1,4 @@
 """What the later methods share: a single loop, the telescoping of a potential, and what O(.) means."""
-# ruff: noqa: I001 (sorted imports would take one line a name)
 
 from collections.abc import Callable
 from typing import Any

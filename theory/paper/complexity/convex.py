@@ -1,13 +1,11 @@
 """Corollaries 9 and 10: the oracle calls of SVRG for convex components."""
 
-from theory.checker.functions import sqrt
+from theory.language import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH, Known, Proof, sqrt
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG
 from theory.paper.complexity.cost import N, complexity, reached
 from theory.paper.complexity.nonconvex import tuned
 from theory.paper.convex import corollary_7, corollary_8
-from theory.prover.proof import Known, Proof
-from theory.statements.classes import CONVEX, DISTANCE, GAP, OPTIMAL, SMOOTH
 from theory.symbols import D, Delta, L, eps, n
 
 RUN = [SMOOTH, CONVEX, OPTIMAL, GAP, Delta > 0, DISTANCE, AVERAGED_SVRG]

@@ -6,17 +6,15 @@ The cost is counted from the algorithm's own lines, by `theory.statements.oracle
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from sympy import Expr, Rational, Symbol, latex, symbols, sympify
+from sympy import Expr, Rational, Symbol, symbols, sympify
 
-from theory.checker.functions import as_sympy, ceiling, exp, floor, log
-from theory.checker.terms import Claim, eq, le
+from theory.checker.terms import Claim
+from theory.language import STATIONARITY, Known, Proof, Statement, ceiling, eq, exp, floor, le, log
+from theory.language import oracle_calls, statement
 from theory.paper.algorithms import EPOCHS, SVRG
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY
 from theory.statements.hypotheses import Named
-from theory.statements.oracle_calls import oracle_calls
 from theory.symbols import D, Delta, L, S, T, b, eps, m, n, sigma
-from theory.verdicts.statement import Argument, Statement, statement
+from theory.verdicts.statement import Argument
 
 # Oracle calls, the constant and the rate of O(.); steps needed and epoch length before rounding; a start.
 IFO, C, RATE, N, M, G = symbols("IFO C R N M G")
@@ -27,12 +25,6 @@ SMALL = [eps > 0, eps <= HALF]
 
 SVRG_CALLS = oracle_calls(SVRG)
 WHOLE_EPOCHS = {T: m * ceiling(N / m), **EPOCHS}
-
-
-def inline(e: Expr) -> str:
-    """LaTeX for running text, as the paper sets its rates."""
-    folded = str(latex(as_sympy(e), fold_frac_powers=True, fold_short_frac=True))
-    return folded.replace(r"\left", "").replace(r"\right", "")
 
 
 def complexity(

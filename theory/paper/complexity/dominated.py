@@ -1,20 +1,17 @@
 """Corollaries 5 and 6: the oracle calls of GD-SVRG."""
 
 from theory.checker.axioms import u
-from theory.checker.functions import ceiling, log
-from theory.checker.terms import E, f, grad, sq
+from theory.language import DOMINATED, LOWER_BOUND, OPTIMAL, SMOOTH, STRONGLY_CONVEX, E, Known, Proof, X
+from theory.language import ceiling, f, grad, log, sq, statement, x_star
 from theory.paper.algorithms import GD_SVRG
 from theory.paper.complexity.cost import HALF, RATE, SVRG_CALLS, C, G, below_eps, complexity, logarithm
 from theory.paper.complexity.nonconvex import epochs
 from theory.paper.dominated import PARAMETERS, gd_svrg_gradient
 from theory.paper.formulas import TWO_THIRDS
 from theory.paper.lemmas import gradient_below_gap
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import X
-from theory.statements.classes import DOMINATED, LOWER_BOUND, OPTIMAL, SMOOTH, STRONGLY_CONVEX, x_star
 from theory.statements.hypotheses import named
 from theory.symbols import Delta, K, L, T, eps, f_star, lam, n, tau
-from theory.verdicts.statement import Erratum, statement
+from theory.verdicts.statement import Erratum
 
 START = named(r"$\Delta$ bounds the initial gap", Delta > 0, E(f(X(0))) - f_star <= Delta)
 HALVINGS = log(1 + G / eps) / log(2)

@@ -6,15 +6,13 @@ from dataclasses import dataclass, replace
 from sympy import Expr, Symbol
 
 from theory.checker.syntax import HIDDEN, depends
-from theory.checker.terms import E, Term, grad, le, lt, sq
-from theory.instances.instance import Instance
-from theory.paper.complexity.cost import FIXED, HALF, IFO, RATE, SMALL, C, inline
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY, X
-from theory.statements.classes import x_star
+from theory.checker.terms import Term
+from theory.language import STATIONARITY, E, Instance, Known, Proof, Statement, X, grad, le, lt, sq, x_star
+from theory.notation.printing import latex
+from theory.paper.complexity.cost import FIXED, HALF, IFO, RATE, SMALL, C
 from theory.statements.hypotheses import Named, flatten
 from theory.symbols import D, Delta, L, T, alpha, b, eps, f_star, n, r, sigma
-from theory.verdicts.statement import Erratum, Statement
+from theory.verdicts.statement import Erratum
 
 # What all members of a family have in common.
 _SHARED = FIXED | {f_star, alpha}
@@ -72,8 +70,8 @@ class Family:
         return (
             f"Take $n$ copies of ${shape}${beyond}, with $x^0 = {self.component.start}${exponent}. "
             rf"For every constant $C$ and every $\epsilon \le 1/2$, once "
-            rf"${self.size} \ge {inline(self.threshold)}$, the start is not accurate and even the "
-            "shortest run costs more than $C$ times the rate."
+            rf"${self.size} \ge {latex(self.threshold, slashes=True)}$, the start is not accurate "
+            "and even the shortest run costs more than $C$ times the rate."
         )
 
 

@@ -1,15 +1,11 @@
 """Gradient descent. Table 1 quotes its rates; here they are proved from the update rule."""
 
-from theory.checker.functions import ceiling, exp, floor, log
-from theory.checker.terms import E, eq, f, grad, le
-from theory.language import STATIONARITY, X, algorithm, each, uniform, x
+from theory.language import DOMINATED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, E, Known, Proof, X, algorithm
+from theory.language import ceiling, each, eq, exp, f, floor, grad, le, log, statement, uniform, x
 from theory.paper.complexity.cost import G, N, below_eps, complexity, logarithm, reached
 from theory.paper.lemmas import gradient_below_gap
 from theory.paper.single_loop import GRADIENT, VALUE, averaged, x_next, x_t
-from theory.prover.proof import Known, Proof
-from theory.statements.classes import DOMINATED, GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import Delta, L, T, eps, eta, f_star, n, r, t, tau
-from theory.verdicts.statement import statement
 
 _STEPS = eq(x(r, 0), X(r)), each((t, T), eq(x_next, x_t - eta * grad(x_t)))
 GD = algorithm("gradient descent", *_STEPS, uniform(X(r + 1), x_t, (t, T)))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sympy import Expr, Rational
 
-from theory.checker.functions import Max, Min, sqrt
+from theory.language import BOUNDED, STATIONARITY, Known, Max, Min, Proof, sqrt, statement
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG, EPOCHS, SVRG
 from theory.paper.complexity import convex, nonconvex
@@ -14,12 +14,9 @@ from theory.paper.complexity.sgd import SGD_STEPS, root_below_eps
 from theory.paper.convex import theorem_6_repaired
 from theory.paper.formulas import CONSTANTS, TWO_THIRDS
 from theory.paper.msvrg import theorem_8
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY
-from theory.statements.classes import BOUNDED
 from theory.statements.hypotheses import Named
 from theory.symbols import D, Delta, L, S, T, b, eps, eta, m, n, sigma
-from theory.verdicts.statement import Erratum, statement
+from theory.verdicts.statement import Erratum
 
 NONCONVEX_RATE = Min(1 / eps**2, n**TWO_THIRDS / eps)
 CONVEX_RATE = Min(1 / eps**2, sqrt(n) / eps)

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from sympy import Expr, Rational
 
-from theory.checker.functions import Max
-from theory.checker.terms import le
+from theory.language import GAP, LOWER_BOUND, SMOOTH, Known, Max, Proof, le, statement
 from theory.paper import formulas
 from theory.paper.algorithms import SVRG
 from theory.paper.complexity import cost
@@ -13,10 +12,8 @@ from theory.paper.complexity.cost import HALF, IFO, RATE, C, M, N, complexity, e
 from theory.paper.complexity.families import PARABOLA, Family, for_some_constant
 from theory.paper.formulas import CONSTANTS, TWO_THIRDS
 from theory.paper.tuned import corollary_3, theorem_3, theorem_7
-from theory.prover.proof import Known, Proof
-from theory.statements.classes import GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import Delta, L, S, T, alpha, b, eps, m, n
-from theory.verdicts.statement import Erratum, statement
+from theory.verdicts.statement import Erratum
 
 RUN = [SMOOTH, LOWER_BOUND, GAP, Delta > 0, SVRG]
 EXPONENT = [alpha > 0, alpha <= 1]

@@ -1,18 +1,15 @@
 """SGD: Corollary 1, and the remark on mini-batches that follows Corollary 11."""
 
-from theory.checker.functions import ceiling, sqrt
-from theory.checker.terms import grad, le
+from theory.language import BOUNDED, GAP, LOWER_BOUND, SMOOTH, STATIONARITY, Known, Proof, ceiling, grad, le
+from theory.language import sqrt, statement
 from theory.paper import formulas
 from theory.paper.algorithms import SGD
 from theory.paper.complexity.cost import HALF, IFO, SMALL, C, N, complexity
 from theory.paper.complexity.families import HUBER, Family, for_some_constant
 from theory.paper.sgd import sgd_rate
 from theory.paper.single_loop import GRADIENT, averaged, x_next, x_t
-from theory.prover.proof import Known, Proof
-from theory.statements.algorithms import STATIONARITY
-from theory.statements.classes import BOUNDED, GAP, LOWER_BOUND, SMOOTH
 from theory.symbols import Delta, L, T, b, eps, eta, sigma, t
-from theory.verdicts.statement import Erratum, statement
+from theory.verdicts.statement import Erratum
 
 RUN = [SMOOTH, BOUNDED, LOWER_BOUND, GAP, Delta > 0, SGD]
 SGD_STEPS = 2 * Delta * L * sigma**2 / eps**2

@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
+from theory.language import CONVEX, DOMINATED, Known, Proof, Statement
 from theory.paper.complexity import convex, dominated, gradient_descent, msvrg, nonconvex, sgd
-from theory.prover.proof import Known, Proof
-from theory.statements.classes import CONVEX, DOMINATED
 from theory.statements.hypotheses import Named
-from theory.verdicts.statement import Erratum, Statement
+from theory.verdicts.statement import Erratum
 
 
 def _cell(name: str, source: Statement, *narrower: Named) -> Statement:
