@@ -153,7 +153,7 @@ def test_curves_are_drawn_for_other_parameters_too(notebook, problem, n, b, word
     shown = []
     monkeypatch.setattr(outputs, "display", lambda data, **_: shown.append(data.get("text/markdown", "")))
     chapter = import_module(f"svrg_workbench.report.chapters.{notebook.replace('-', '_')}")
-    monkeypatch.setattr(chapter, "figure", lambda canvas, caption: None)
+    monkeypatch.setattr(chapter, "figure", lambda canvas, caption, **_: None)
     chapter.show_curves(chapter.Parameters.check({"problem": problem, "n": n, "d": 2, "b": b, "seeds": 2}))
     assert words in " ".join(shown)
 

@@ -21,7 +21,7 @@ MUTANTS = {
         scaled(Rational(1, 3), _parabola(alpha, 1)),
         dropped(alpha > 0, _parabola(alpha, -Rational(1, 8), size=2)),
     ],
-    "best-nu-sharp": [scaled(Rational(99, 100), Point({L: 1}))],
+    "best-nu-sharp": [scaled(Rational(99, 100), Point({L: 1, alpha: 1}))],
     "best-nu-minibatch": [
         swapped(exp(THIRD), 1, _parabola(b, 8, size=27), part=0),
         dropped(SMALL_BATCH[1], _parabola(b, 8, size=8)),
