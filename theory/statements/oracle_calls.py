@@ -11,17 +11,16 @@ point that they visit, and a batch of b costs b for each. Then:
 A loop whose count is fixed in advance is taken to run at least once.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from types import UnionType
 
-from sympy import Add, Expr, Mul, S, Tuple
+from sympy import Add, Expr, Mul, Pow, S, Tuple
 
 from theory.checker import syntax
-from theory.checker.algebra import expand
-from theory.checker.draws import Time, time_of
-from theory.checker.functions import Max
+from theory.checker.draws import time_of
+from theory.checker.functions import Max, Min, ceiling, floor, power
 from theory.checker.syntax import COMPONENT, depends, sort, substitute
 from theory.checker.terms import (
     Batch,
@@ -147,14 +146,16 @@ def _of_line(line: Line) -> Iterator[Query]:
 
 
 def _by_case(cases: Iterable[tuple[Tosses, list[Query]]]) -> Iterator[Query]:
-    """Each query under the falls of the coins that make it. One that every fall makes needs no coin."""
+    """Each query under the falls of the coins that make it, without the coins that do not matter to it."""
     made: dict[Tosses, list[Query]] = {}
     for tosses, queries in cases:
         made.setdefault(tosses, []).extend(queries)
-    for tosses, queries in made.items():
-        for query in queries:
-            always = all(query in others for others in made.values())
-            yield query if always else replace(query, tosses=tosses)
+    for query in dict.fromkeys(query for queries in made.values() for query in queries):
+        falls = [tosses for tosses, queries in made.items() if query in queries]
+        turned = ((coin, tosses ^ {(coin, True), (coin, False)}) for tosses in falls for coin, _ in tosses)
+        deciding = {coin for coin, other in turned if other not in falls}
+        for tosses in falls:
+            yield replace(query, tosses=frozenset(toss for toss in tosses if toss[0] in deciding))
 
 
 def _of_term(e: Expr, who: tuple[Expr, ...], ranges: Ranges) -> Iterator[Query]:
@@ -193,12 +194,22 @@ def _remembered(query: Query, lines: Sequence[Line]) -> Iterator[Query]:
 def _hoisted(query: Query) -> Query:
     """The query outside the loops that do not change it."""
     used, kept = depends(Tuple(*query.who, query.point, *(coin for coin, _ in query.tosses))), []
+    indices = dict(query.ranges).keys()
     for index, count in reversed(query.ranges):
         if index in used:
             used |= depends(count)
-            can_be_negative = depends(count) & dict(query.ranges).keys() and min(expand(count).values()) < 0
+            can_be_negative = depends(count) & indices and not _unsigned(count, {n, *indices})
             kept.append((index, Max(0, count) if can_be_negative else count))
     return replace(query, ranges=tuple(reversed(kept)))
+
+
+def _unsigned(e: Expr, symbols: Container[Expr]) -> bool:
+    """Whether the form of e shows that it is not negative if these symbols are not."""
+    if isinstance(e, Add | Mul | Min | Max | floor | ceiling):
+        return (any if isinstance(e, Max) else all)(_unsigned(arg, symbols) for arg in e.args)
+    if isinstance(e, Pow | power):
+        return _unsigned(e.base, symbols)
+    return bool(e >= 0) if e.is_Rational else e in symbols
 
 
 def _covers(first: Query, second: Query) -> bool:
@@ -216,13 +227,13 @@ def _covers(first: Query, second: Query) -> bool:
 
 def _chance(tosses: Tosses) -> Expr:
     """The probability of these falls, or more: a coin that may be an earlier one over again is left out."""
-    kept: dict[Time, Expr] = {}
+    kept: dict[Expr, Expr] = {}
     for coin, side in sorted(tosses, key=str):
         if all(
-            any((a - c).is_Integer and a != c for a, c in zip(time_of(coin), time, strict=False))
-            for time in kept
+            any((a - c).is_Rational and a != c for a, c in zip(coin.args, other.args, strict=False))
+            for other in kept
         ):
-            kept[time_of(coin)] = coin.args[0] if side else 1 - coin.args[0]
+            kept[coin] = coin.args[0] if side else 1 - coin.args[0]
     return Mul(*kept.values())
 
 

@@ -13,17 +13,23 @@ from theory.language import (
     Coin,
     E,
     Hit,
+    Instance,
     Max,
     Mean,
+    Min,
     Sequence,
+    Statement,
     Sum,
     X,
     algorithm,
     ceiling,
     each,
     eq,
+    floor,
     grad,
     grad_i,
+    le,
+    log,
     oracle_calls,
     sq,
     uniform,
@@ -172,6 +178,32 @@ def test_an_equation_that_defines_nothing_is_not_counted_as_free():
 def test_a_loop_that_is_empty_in_some_pass_costs_nothing_there():
     triangle = each((j, m), (t, j - 1), eq(x(r, j, t + 1), grad(x(r, j, t))))
     assert oracle_calls(triangle) == Sum(n * Max(0, j - 1), j, m)
+
+
+@pytest.mark.parametrize(
+    ("count", "steps"),
+    [
+        (Min(2, T - 2 * j), 3),
+        (floor((j - 1) / 2), 1),
+        (ceiling(log((j + 1) / 4)), 0),
+        (j + b, 1),
+        (j**2, 14),
+    ],
+    ids=str,
+)
+def test_no_form_of_a_count_makes_a_loop_cost_less_than_nothing(count, steps):
+    calls = oracle_calls(each((j, 4), (t, count), eq(x(r, j, t + 1), grad(x(r, j, t)))))
+    assert Instance({T: 3, b: -2}).sides(Statement("s", "", [], [le(calls, 0)]))[0] == steps
+
+
+def test_each_call_is_charged_to_the_coins_that_decide_it():
+    def calls(direction):
+        return oracle_calls(method("", direction)).expand()
+
+    third, half = Coin(Rational(1, 3), r, t), Coin(Rational(1, 2), r, t)
+    assert calls(Coin(p, r, t) * grad(now) + Coin(eta, r, t) * grad(now / 2)) == (n * T * (p + eta)).expand()
+    assert calls(third * half * grad(now)) == n * T / 6
+    assert calls(third * grad(now) + half * (x_star + grad(now))) == 2 * n * T / 3
 
 
 def test_two_random_picks_of_one_form_do_not_cancel():
