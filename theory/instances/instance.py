@@ -67,8 +67,9 @@ class Instance:
         return left, right
 
     def restricted(self, statement: Proposition) -> Self:
-        """Without the values that the statement prescribes itself or does not mention."""
-        free = statement.mentioned - statement.where.keys()
+        """Without the values that the statement prescribes itself or does not mention, and no point needs."""
+        in_points = statement.symbols_of(*(key for key in self.points if isinstance(key, Iterate)))
+        free = (statement.mentioned | in_points) - statement.where.keys()
         kept = {key: value for key, value in self.values.items() if key in free or isinstance(key, Weight)}
         return replace(self, values=kept)
 

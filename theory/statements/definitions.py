@@ -5,6 +5,7 @@ reads only earlier draws and iterates that are no later, and lines of one time d
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from graphlib import CycleError, TopologicalSorter
@@ -61,7 +62,11 @@ def define(claims: Iterable[Claim], context: Iterable[Relation] | None = None) -
     try:
         return presuming()
     except ValueError:
-        return presuming(*(le(_LARGE if context is None else 0, symbol) for symbol in unbounded))
+        run = presuming(*(le(_LARGE if context is None else 0, symbol) for symbol in unbounded))
+    for spare in () if context is None else run.presumed:
+        with suppress(ValueError):
+            run = presuming(*(bound for bound in run.presumed if bound != spare))
+    return run
 
 
 def likeliest(claim: Claim) -> Line:

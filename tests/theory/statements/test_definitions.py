@@ -285,3 +285,8 @@ def test_a_prescription_may_cancel_an_earlier_iterate():
 def test_a_hypothesis_against_the_presumed_sign_of_an_index_is_a_clash():
     given = [each((j, 1), eq(t, -1)), eq(x0, X(r)), eq(after, 2 * X(r))]
     assert "which the algorithm needs" in str(stated(given).failure)
+
+
+def test_only_the_indices_that_need_it_are_presumed_not_to_be_negative():
+    lines = algorithm("a start and a step", eq(x0, X(r)), eq(after, j * now))
+    assert Instance({t: 0, j: -1}).meets(stated([lines]))

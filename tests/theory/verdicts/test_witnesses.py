@@ -192,3 +192,8 @@ def test_a_prescription_that_divides_by_zero_in_an_empty_sum_is_no_clash():
 def test_an_instance_has_at_least_one_dimension():
     with pytest.raises(ValueError, match="1 or more"):
         Instance(start=())
+
+
+def test_a_witness_keeps_the_values_that_name_its_points():
+    far = replace(trivial(sq(x(1, 0)) >= 4), example=Instance({r: 1}, points={x(r, 0): 2}))
+    assert far.witness.points and far.witness.meets(far)
