@@ -6,9 +6,10 @@ from collections import defaultdict
 from itertools import product
 
 import pytest
-from sympy import Rational, Symbol
+from sympy import Rational, Symbol, parse_expr
 from sympy.core.symbol import Str
 
+from theory.checker.functions import as_sympy
 from theory.checker.syntax import sort
 from theory.checker.terms import Refused, Vector, Weight, below, forall
 from theory.language import (
@@ -100,6 +101,23 @@ def test_random_terms_print_distinctly(show):
     terms = random_terms(3000)
     assert len(terms) > 1500
     assert alike(terms, show) == []
+
+
+def test_a_quotient_in_a_terminal_reads_back_with_its_own_value():
+    bases = [eta, 1 / eta, eta * b, eta + b, eta / b]
+    parts = [
+        power(base, p) for base in bases for p in (1, 2, -1, *map(Rational, ("1/2", "-1/2", "-2/3")), -eps)
+    ]
+    point = {"eta": Rational(2), "b": Rational(3), "epsilon": Rational(1, 5), "L": Rational(7)}
+    for part, p, factor in product(parts, (1, -1, -2, Rational(-1, 2)), (L, -L / sqrt(b))):
+        term = factor * power(part, p)
+        value = as_sympy(term).xreplace({symbol: point[symbol.name] for symbol in (eta, b, eps, L)})
+        assert float(parse_expr(text(term).replace("^", "**"), point)) == pytest.approx(float(value)), term
+
+
+def test_a_run_has_its_number_where_a_sum_or_a_loop_runs_over_it():
+    assert text(le(Sum(f(X(r)), r, m), f(X(r)))) == "sum_(r < m)[f(x[(r)])] <= f(x[0])"
+    assert text(each((r, m), le(f(x(r, t)), 0))) == "f(x[(r),t]) <= 0  (0 <= r < m)"
 
 
 @pytest.mark.parametrize("base", [Sum(f(u), t, m), Sum(t, t, m), E(f(u)), Mean(f_i(u)), sq(u)], ids=text)

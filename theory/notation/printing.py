@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from sympy import Add, Basic, Expr, Integer, Mul, Pow, S
+from sympy import Add, Basic, Expr, Integer, Mul, Pow, S, Symbol
 from sympy.core.symbol import Str
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
@@ -12,6 +12,7 @@ from sympy.printing.str import StrPrinter
 from theory.checker import terms
 from theory.checker.draws import time_of
 from theory.checker.functions import EULER, is_integer, power
+from theory.checker.syntax import binds
 from theory.checker.terms import Batch, Coin, Entry, Forall, Hit, Iterate, Sum, Uniform, below
 from theory.notation.order import ordered_factors, ordered_terms
 from theory.symbols import r
@@ -36,6 +37,8 @@ _FORMS: dict[type, tuple[str, str]] = {
 }
 # The paper's names for the start of run r and for its output.
 _ENDS = {r: ("x^{{0}}", "x[0]"), r + 1: ("x_{{a}}", "x[a]")}
+# The run r goes without a number. Where a loop or a sum runs over r, this stands in for it, and is shown.
+_ANY_RUN = Symbol("r", integer=True, nonnegative=True)
 
 
 class _Notation:
@@ -43,6 +46,11 @@ class _Notation:
 
     plain: bool
     _print: Callable[[Basic], str]
+
+    def doprint(self, e: Basic) -> str:
+        if isinstance(e, Basic) and (loops := [a for a in e.atoms(Sum, Forall) if r in binds(a, 0)]):
+            e = e.xreplace({loop: loop.xreplace({r: _ANY_RUN}) for loop in loops})
+        return str(super().doprint(e))  # type: ignore[misc]
 
     def parenthesize(self, e: Basic, level: int, *flags: bool, **options: bool) -> str:
         """An exponent must not seem to belong to an operator's body, or to a norm's own square."""
@@ -183,8 +191,14 @@ class _Text(_Notation, StrPrinter):  # type: ignore[misc]
 
     def _print_Mul(self, e: Mul) -> str:
         """A product sets its powers as SymPy would its own, with negative exponents under the line."""
-        twins = [a.twin(*a.args) if isinstance(a, power) else a for a in e.args]
-        return str(super()._print_Mul(Mul._from_args(twins)))
+        return str(super()._print_Mul(Mul._from_args([_twin(factor) for factor in e.args])))
+
+
+def _twin(e: Expr) -> Expr:
+    """SymPy brackets a quotient under the line only if it knows it for a power."""
+    if e.is_Pow and isinstance(e.base, power) and e.base.exp.as_coeff_Mul()[0] < 0:
+        return Pow(_twin(e.base), e.exp, evaluate=False)
+    return e.twin(*e.args) if isinstance(e, power) else e
 
 
 def latex(e: Basic, slashes: bool = False) -> str:

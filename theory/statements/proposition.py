@@ -1,6 +1,6 @@
 """What a statement says: its hypotheses, its prescribed parameters and its conclusions, read strictly."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, reduce
 from typing import Any
@@ -17,6 +17,7 @@ from theory.checker.terms import (
     Coin,
     Forall,
     Hit,
+    Iterate,
     Refused,
     Relation,
     Sum,
@@ -26,7 +27,8 @@ from theory.checker.terms import (
     claim,
     le,
 )
-from theory.notation.printing import latex, text
+from theory.notation.names import require_distinct_names
+from theory.notation.printing import text
 from theory.statements.definitions import Run, define, likeliest
 from theory.statements.hypotheses import Named, each, flatten
 from theory.statements.lines import Range, loops, readings
@@ -65,7 +67,7 @@ class Proposition:
             )
         values = {symbol: inert(value) for symbol, value in self.where.items()}
         everything = Tuple(n, *values, *values.values(), *self.written[0], *self.written[1])
-        _require_distinct_names(everything)
+        require_distinct_names(everything)
         for symbol, value in values.items():
             if not fits(value, sort(symbol)):
                 raise ValueError(
@@ -99,6 +101,13 @@ class Proposition:
     def mentioned(self) -> frozenset[Symbol]:
         """The symbols that the statement's truth can depend on. Every mean depends on n."""
         return self.symbols_of(n, *self.written[0], *self.written[1])
+
+    @property
+    def shadowed(self) -> frozenset[Symbol]:
+        """Indices that a hypothesis on the iterates leaves free, while a conclusion runs over them."""
+        given, claims = self.written
+        free = depends(Tuple(*(part for part in given if part.has(Iterate))))
+        return free & _bound(Tuple(*claims))
 
     @cached_property
     def run(self) -> Run:
@@ -194,29 +203,6 @@ def _inside(ranges: Sequence[Range], claim: Claim) -> Claim:
 @cache
 def _bound(e: Basic) -> frozenset[Symbol]:
     return (binds(e, 0) - HIDDEN).union(*map(_bound, e.args))
-
-
-@cache
-def _name(symbol: Symbol) -> str:
-    return latex(symbol)
-
-
-def _namesakes(symbols: Iterable[Symbol]) -> Iterator[Symbol]:
-    seen: dict[str, Symbol] = {}
-    yield from (symbol for symbol in symbols if seen.setdefault(_name(symbol), symbol) != symbol)
-
-
-@cache
-def _require_distinct_names(e: Basic) -> None:
-    """Symbols that print alike must be one symbol, wherever both are in scope."""
-    if isinstance(e, Tuple) or binds(e, 0) - HIDDEN:
-        for symbol in _namesakes(sorted((depends(e) | binds(e, 0)) - HIDDEN, key=str)):
-            raise ValueError(
-                f"Two different symbols are named {symbol}. SymPy tells them apart by assumptions such as "
-                "positive=True or integer=True: use one of them, such as the one in theory.symbols."
-            )
-    for arg in e.args:
-        _require_distinct_names(arg)
 
 
 def _require_ranges(stated: Claim) -> None:

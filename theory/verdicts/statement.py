@@ -135,6 +135,11 @@ class Statement(Proposition):
             # What holds for every value holds for the prescribed one. What fails may have been meant for it.
             if idle := [symbol for symbol in self.where if symbol not in self.mentioned]:
                 raise ValueError(f"`where` prescribes {idle[0]}, which {self.id} does not mention.")
+            if index := min(self.shadowed, key=str, default=None):
+                raise ValueError(
+                    f"{self.id} runs over {index}, but has a hypothesis for a single {index}, which reads "
+                    "as if it held for all. Put that hypothesis inside each(...), or rename its index."
+                )
             return "refuted"
         if self.warning:
             _LOG.warning("Warning: %s", self.warning)

@@ -8,6 +8,8 @@ from theory.language import (
     STATIONARITY,
     E,
     Instance,
+    Mean,
+    Sequence,
     Statement,
     Sum,
     X,
@@ -15,9 +17,13 @@ from theory.language import (
     ceiling,
     each,
     eq,
+    exp,
     f,
+    f_i,
     grad,
+    grad_i,
     le,
+    power,
     sq,
     uniform,
     x,
@@ -26,7 +32,7 @@ from theory.language import (
 from theory.ledger.rows import counterexample
 from theory.symbols import L, T, eta, j, m, n, r, t
 
-a = Symbol("a")
+a, i = Symbol("a"), Symbol("i", integer=True)
 STEP = algorithm("a step", eq(x(r, 1), x(r, 0) - eta * grad(x(r, 0))))
 
 
@@ -94,6 +100,36 @@ def test_an_integer_can_be_prescribed_through_another_parameter():
 def test_two_symbols_cannot_share_a_name(claim):
     with pytest.raises(ValueError, match="Two different symbols are named"):
         _ = shown([], claim).verdict
+
+
+@pytest.mark.parametrize(
+    ("given", "claim", "message"),
+    [
+        ([], le(Sum(sq(grad_i(X(r))), i, n) / n, sq(Sum(grad_i(X(r)), i, n) / n)), "not the i of f_i"),
+        ([], each((i, n), eq(Mean(f(x(r, i))), f(x(r, i)))), "not the i of f_i"),
+        ([eq(i, 0), eq(f_i(x_star), 0)], eq(f(x_star), 0), "not the i of f_i"),
+        ([], eq(power(Symbol("e"), t), exp(t)), "symbol e prints like"),
+        ([], eq(Symbol("x_a") * X(r + 1), 0), "symbol x_a prints like"),
+        ([], eq(f(Sequence(r"\tilde{y}")(r, t)), f(Sequence(r"\tilde y")(r, t))), "print alike"),
+    ],
+    ids=["sum over i", "loop over i", "free i", "e", "x_a", "two tildes"],
+)
+def test_a_name_cannot_pass_for_the_notation(given, claim, message):
+    with pytest.raises(ValueError, match=message):
+        _ = shown(given, claim).verdict
+
+
+def test_i_and_e_are_free_where_the_notation_does_not_use_them():
+    assert shown([SMOOTH], each((i, T), le(0, Symbol("e") ** 2 + sq(x(r, i))))).verdict == "proved"
+
+
+def test_one_step_is_not_taken_for_a_loop_in_a_refutation():
+    step = eq(x(r, t + 1), x(r, t) - grad(x(r, t)))
+    claims, instance = [each((t, 2), le(sq(x(r, t + 1)), sq(x(r, t))))], Instance({t: 0})
+    with pytest.raises(ValueError, match="a hypothesis for a single t"):
+        _ = Statement("s", "", [step], claims, counterexample=instance).verdict
+    steep = Instance(curvatures=(3,))
+    assert Statement("s", "", [each((t, 2), step)], claims, counterexample=steep).verdict == "refuted"
 
 
 def test_a_symbol_may_share_its_name_with_a_variable_inside_a_class():
