@@ -8,15 +8,15 @@ point that they visit, and a batch of b costs b for each. Then:
 - A full gradient, or a table of gradients, is kept for as long as the line of its point keeps that point.
 - The last value of a helper sequence is not computed if no line reads it. Every step of the iterates is.
 
-A loop whose count is fixed in advance is taken to run at least once.
+Parameters are known without a call, and the integer ones in a loop's count are taken to be at least 1.
 """
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from types import UnionType
 
-from sympy import Add, Expr, Mul, Pow, S, Tuple
+from sympy import Add, Expr, Mul, Pow, S, Symbol, Tuple
 
 from theory.checker import syntax
 from theory.checker.draws import time_of
@@ -138,7 +138,7 @@ def _fallen(e: Expr, sides: Mapping[Expr, Expr]) -> Expr:
 def _of_line(line: Line) -> Iterator[Query]:
     ranges = line.ranges + line.picks
     yield from _by_case(
-        (tosses, list(_of_term(value, who, ranges))) for tosses, who, value in _cases(line.value)
+        (tosses, list(_of_term(value, who, ranges, tosses))) for tosses, who, value in _cases(line.value)
     )
     # A probability, a batch size or the length of a loop can need a call too.
     for setting in (*_outside_sums(line.value, Coin | Hit), *(count for _, count in ranges)):
@@ -158,7 +158,9 @@ def _by_case(cases: Iterable[tuple[Tosses, list[Query]]]) -> Iterator[Query]:
             yield replace(query, tosses=frozenset(toss for toss in tosses if toss[0] in deciding))
 
 
-def _of_term(e: Expr, who: tuple[Expr, ...], ranges: Ranges) -> Iterator[Query]:
+def _of_term(e: Expr, who: tuple[Expr, ...], ranges: Ranges, tosses: Tosses = frozenset()) -> Iterator[Query]:
+    if isinstance(e, Sum):
+        e = _apart(e, Tuple(*who, *(coin for coin, _ in tosses)))
     if isinstance(e, E):
         raise ValueError(f"No number of oracle calls computes {text(e)}.")
     if isinstance(e, f | grad | f_i | grad_i) and (
@@ -169,7 +171,16 @@ def _of_term(e: Expr, who: tuple[Expr, ...], ranges: Ranges) -> Iterator[Query]:
         yield Query(who, e.args[0], ranges, each=n)
     inner = e.args[1:] if isinstance(e, Batch) else EVERY if isinstance(e, Mean) else who
     for arg in e.args:
-        yield from _of_term(arg, inner, (*ranges, e.args[1:]) if isinstance(e, Sum) else ranges)
+        yield from _of_term(arg, inner, (*ranges, e.args[1:]) if isinstance(e, Sum) else ranges, tosses)
+
+
+def _apart(total: Sum, draws: Tuple) -> Expr:
+    """The sum with an index that the draws around it do not use, since their sizes will move inside it."""
+    body, index, count = total.args
+    fresh = index
+    while draws.has(fresh) or (fresh != index and total.has(fresh)):
+        fresh = Symbol(f"{fresh}'", integer=True)
+    return Sum(substitute(body, {index: fresh}), fresh, count)
 
 
 def _remembered(query: Query, lines: Sequence[Line]) -> Iterator[Query]:
@@ -180,7 +191,8 @@ def _remembered(query: Query, lines: Sequence[Line]) -> Iterator[Query]:
         *outer, (index, count) = query.ranges
         cases = list(_cases(line.value))
         follows = line.ranges == query.ranges and line.head == substitute(point, {index: index + 1})
-        if follows and time_of(point)[-1] == index and any(value == point for *_, value in cases):
+        can_stay = not line.picks and any(value == point for *_, value in cases)
+        if follows and time_of(point)[-1] == index and can_stay:
             yield Query(EVERY, substitute(point, {index: S.Zero}), tuple(outer), each=query.each)
             moves = (*outer, (index, count - 1))
             yield from _by_case(
@@ -194,22 +206,21 @@ def _remembered(query: Query, lines: Sequence[Line]) -> Iterator[Query]:
 def _hoisted(query: Query) -> Query:
     """The query outside the loops that do not change it."""
     used, kept = depends(Tuple(*query.who, query.point, *(coin for coin, _ in query.tosses))), []
-    indices = dict(query.ranges).keys()
     for index, count in reversed(query.ranges):
         if index in used:
             used |= depends(count)
-            can_be_negative = depends(count) & indices and not _unsigned(count, {n, *indices})
-            kept.append((index, Max(0, count) if can_be_negative else count))
+            from_one = {a: a + 1 for a in depends(count) - dict(query.ranges).keys() if a.is_integer}
+            kept.append((index, count if _unsigned(substitute(count, from_one)) else Max(0, count)))
     return replace(query, ranges=tuple(reversed(kept)))
 
 
-def _unsigned(e: Expr, symbols: Container[Expr]) -> bool:
-    """Whether the form of e shows that it is not negative if these symbols are not."""
+def _unsigned(e: Expr) -> bool:
+    """Whether the form of e shows that it is not negative if no integer symbol is."""
     if isinstance(e, Add | Mul | Min | Max | floor | ceiling):
-        return (any if isinstance(e, Max) else all)(_unsigned(arg, symbols) for arg in e.args)
+        return (any if isinstance(e, Max) else all)(map(_unsigned, e.args))
     if isinstance(e, Pow | power):
-        return _unsigned(e.base, symbols)
-    return bool(e >= 0) if e.is_Rational else e in symbols
+        return _unsigned(e.base)
+    return bool(e >= 0 if e.is_Rational else e.is_Symbol and e.is_integer)
 
 
 def _covers(first: Query, second: Query) -> bool:

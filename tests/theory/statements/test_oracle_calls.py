@@ -7,6 +7,7 @@ from sympy import Rational
 
 from theory.beyond.later import loopless, recursive, saga
 from theory.beyond.later.setting import chance, coin, method
+from theory.checker.terms import Term
 from theory.language import (
     SMOOTH,
     Batch,
@@ -42,7 +43,7 @@ from theory.paper.algorithms import SVRG, x_t, y
 from theory.paper.complexity import nonconvex
 from theory.paper.complexity.cost import IFO, RATE, C, complexity
 from theory.paper.complexity.gradient_descent import GD
-from theory.symbols import K, S, T, b, eta, j, m, n, r, t
+from theory.symbols import K, S, T, b, eta, j, k, m, n, r, t
 
 p, now, w = chance, x(r, t), loopless.w
 table = Sequence("g", per_component=True)
@@ -122,6 +123,7 @@ def test_no_cost_in_the_ledger_is_assumed():
     costs = [s for s in everything() if IFO in s.where and s.run.lines]
     assert len(costs) > 25
     assert [s.id for s in costs if s.where[IFO] != oracle_calls(*s.given)] == []
+    assert [s.id for s in costs if any(value.has(Term) for value in s.parameters.values())] == []
 
 
 @pytest.mark.parametrize(
@@ -186,14 +188,14 @@ def test_a_loop_that_is_empty_in_some_pass_costs_nothing_there():
         (Min(2, T - 2 * j), 3),
         (floor((j - 1) / 2), 1),
         (ceiling(log((j + 1) / 4)), 0),
-        (j + b, 1),
+        (j - b, 1),
         (j**2, 14),
     ],
     ids=str,
 )
 def test_no_form_of_a_count_makes_a_loop_cost_less_than_nothing(count, steps):
     calls = oracle_calls(each((j, 4), (t, count), eq(x(r, j, t + 1), grad(x(r, j, t)))))
-    assert Instance({T: 3, b: -2}).sides(Statement("s", "", [], [le(calls, 0)]))[0] == steps
+    assert Instance({T: 3, b: 2}).sides(Statement("s", "", [], [le(calls, 0)]))[0] == steps
 
 
 def test_each_call_is_charged_to_the_coins_that_decide_it():
@@ -223,3 +225,23 @@ def test_a_call_in_a_probability_or_a_count_is_counted():
     size = sq(grad(x_star))
     assert oracle_calls(eq(x(r, 1), Coin(1 / (1 + size), r, 0) * x(r, 0))) == n
     assert oracle_calls(each((t, ceiling(size)), eq(x(r, t + 1), 2 * now))) == n
+
+
+def test_a_phase_that_may_be_empty_costs_nothing_then():
+    assert oracle_calls(each((t, T - m), eq(x(r, t + 1), grad(now)))) == n * Max(0, T - m)
+
+
+def test_a_snapshot_that_is_drawn_anew_is_paid_for_anew():
+    once = Coin(p, r, 0)
+    drawn = each((t, T), uniform(Sequence("w")(r, t + 1), once * x(r - 1, j) + (1 - once) * w, (j, m)))
+    assert oracle_calls(method("", grad(w), drawn)) == n * T
+
+
+@pytest.mark.parametrize("index", [j, k], ids=str)
+def test_the_name_of_a_sums_index_does_not_change_the_count(index):
+    def calls(value):
+        return oracle_calls(eq(x(r, 1), value))
+
+    full, sampled = (Sum(g(x(r - 1, index)), index, 3) for g in (grad, grad_i))
+    assert calls(Coin(1 / (k + 1), r, 0) * full) == 3 * n / (k + 1)
+    assert calls(Batch(sampled, k + 1, r, 0)) == 3 * (k + 1)
