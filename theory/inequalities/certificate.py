@@ -98,9 +98,8 @@ def search(
 
 @cache
 def _fold(monomial: Monomial) -> tuple[Monomial, Number]:
-    wholes = {
-        atom: power // 1 for atom, power in monomial if atom[0].is_Integer and atom[1] == 1 and power // 1
-    }
+    numbers = ((atom, power) for atom, power in monomial if atom[0].is_Integer and atom[0] and atom[1] == 1)
+    wholes = {atom: power // 1 for atom, power in numbers if power // 1}
     factor = prod(Fraction(int(base)) ** whole for (base, _), whole in wholes.items())
     return merge(monomial, inverse(frozenset(wholes.items()))), factor
 

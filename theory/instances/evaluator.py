@@ -317,13 +317,15 @@ class Evaluator:
 
     def _run(self, key: tuple[Expr, int | None], line: Line, scope: Env) -> None:
         scope, reads = {**scope, COMPONENT: key[1]}, self._random_reads
-        for index, size in line.picks:
-            self._spend(count := int(self.value(size, scope)))
-            scope[index] = self._draw(
-                (key[0], index), ((number(j), Fraction(1, count)) for j in range(count))
-            )
+        if line.picks:
+            scope |= self._draw(key[0], self._picks(line.picks, scope))
         value = self.value(line.value, scope)
         (self._certain if reads == self._random_reads else self._iterates)[key] = value
+
+    def _picks(self, ranges: Ranges, env: Env) -> Iterator[tuple[Env, Fraction]]:
+        """All tuples of indices are equally likely, even where one range depends on another index."""
+        picks = [{index: inner[index] for index, _ in ranges} for inner in self._passes(ranges, env)]
+        yield from ((pick, Fraction(1, len(picks))) for pick in picks)
 
 
 @cache

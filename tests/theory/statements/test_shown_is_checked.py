@@ -201,3 +201,15 @@ def test_an_example_that_misses_the_hypotheses_is_reported(caplog):
 def test_n_cannot_depend_on_the_problem():
     with pytest.raises(ValueError, match="n cannot be prescribed"):
         _ = shown([], le(0, 1), {n: ceiling(1 + sq(x_star))}).verdict
+
+
+def test_an_output_from_epochs_of_growing_length_is_uniform_over_all_their_iterates():
+    lines = [
+        each((j, 2), (t, j + 1), eq(x(r, j, t), (j + 1) * X(r))),
+        uniform(X(r + 1), x(r, j, t), (j, 2), (t, j + 1)),
+    ]
+    assert Instance().sides(shown(lines, le(E(sq(X(r + 1))), 0)))[0] == (1 + 4 + 4) / 3
+
+
+def test_a_typed_division_by_zero_leaves_no_witness():
+    assert "no instance is known" in shown([le(eta * power(0, -1), 1)], le(0, 1)).warning
