@@ -13,6 +13,8 @@ from theory.checker.functions import as_sympy
 from theory.checker.syntax import sort
 from theory.checker.terms import Refused, Vector, Weight, below, forall
 from theory.language import (
+    DISTANCE,
+    GAP,
     Batch,
     Coin,
     E,
@@ -104,7 +106,7 @@ def test_random_terms_print_distinctly(show):
 
 
 def test_a_quotient_in_a_terminal_reads_back_with_its_own_value():
-    bases = [eta, 1 / eta, eta * b, eta + b, eta / b]
+    bases = [eta, 1 / eta, eta * b, eta + b, eta / b, Rational(1, 2), Rational(2, 3)]
     parts = [
         power(base, p) for base in bases for p in (1, 2, -1, *map(Rational, ("1/2", "-1/2", "-2/3")), -eps)
     ]
@@ -195,3 +197,8 @@ def test_an_abbreviation_has_one_meaning_and_captures_no_variable():
 
 def test_only_the_papers_kinds_are_numbered():
     assert [label("lemma-2"), label("storm-2")] == ["Lemma 2", "storm-2"]
+
+
+def test_the_bounds_on_the_start_show_their_expectation():
+    shown = words(le(0, 1), given=[GAP, DISTANCE])
+    assert shown.startswith("E f(x^0) - f^* <= Delta with Delta >= 0 ; E |x^0 - x^*|^2 <= D")

@@ -120,7 +120,7 @@ class eq(Relation):
 class Uniform(Claim):
     """Uniform(output, sums, depth): the output is distributed as a summand of so many nested Sums.
 
-    Each index is picked uniformly. The depth is written down because a summand may itself become a Sum.
+    All summands are equally likely. The depth is written down because a summand may itself become a Sum.
     """
 
     def picks(self) -> tuple[Expr, list[tuple[Symbol, Expr]]]:

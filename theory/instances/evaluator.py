@@ -125,9 +125,9 @@ class Evaluator:
         """Whether every hypothesis holds. Every prescribed parameter must then be defined."""
         if not all(map(self.holds, (*self.statement.written[0], *self.statement.run.presumed))):
             return False
-        for symbol in self.statement.mentioned & self.statement.where.keys() - self._volatile:
+        for symbol in self.statement.mentioned & self.statement.where.keys():
             with suppress(Missing):
-                self.value(symbol, self.env)
+                list(self._everywhen([symbol], self.env))
         return True
 
     def holds(self, claim: Claim, env: Env | None = None) -> bool:

@@ -10,16 +10,22 @@ from sympy.core.symbol import Str
 from theory.checker.functions import Euler
 from theory.checker.syntax import HIDDEN, binds, depends
 from theory.checker.terms import Batch, Entry, Hit, Iterate, Mean, Weight, f_i, grad_i
-from theory.notation.printing import latex
+from theory.notation.printing import latex, text
 
 _name = cache(latex)
+_PRINTERS = (_name, cache(text))
 
 
 def require_distinct_names(statement: Tuple) -> None:
     """Raise a ValueError if two sequences, or a symbol and anything else in its scope, print alike."""
-    if pair := _namesakes(statement.atoms(Str), lambda name: re.sub(r"[\\{} ]", "", name.name)):
-        raise ValueError(f"The sequences {pair[0]} and {pair[1]} print alike: give them one name, or two.")
+    for show in (text, _letters):
+        if pair := _namesakes(statement.atoms(Str), show):
+            raise ValueError(f"The sequences {pair[0]} and {pair[1]} print alike: rename one.")
     _require_distinct_symbols(statement)
+
+
+def _letters(name: Basic) -> str:
+    return re.sub(r"[\\{} ]", "", name.name)
 
 
 def _namesakes(things: Iterable[Basic], name: Callable[[Basic], str]) -> tuple[Basic, Basic] | None:
@@ -37,13 +43,14 @@ def _require_distinct_symbols(e: Basic) -> None:
                 f"Two different symbols are named {pair[1]}. SymPy tells them apart by assumptions such as "
                 "positive=True or integer=True: use one of them, such as the one in theory.symbols."
             )
-        names = {_name(symbol): symbol for symbol in symbols}
-        if "i" in names and e.has(f_i, grad_i, Entry, Hit, Mean, Batch):
+        if "i" in map(_name, symbols) and e.has(f_i, grad_i, Entry, Hit, Mean, Batch):
             raise ValueError(
                 "The symbol i is not the i of f_i, but would read like it. Write Mean(...) for the mean "
                 "over the components, and give any other index another name."
             )
-        if taken := names.keys() & map(_name, e.atoms(Iterate, Weight, Euler)):
-            raise ValueError(f"The symbol {names[min(taken)]} prints like another term beside it: rename it.")
+        for show in _PRINTERS:
+            taken = set(map(show, e.atoms(Iterate, Weight, Euler)))
+            if alike := sorted(symbol.name for symbol in symbols if show(symbol) in taken):
+                raise ValueError(f"The symbol {alike[0]} prints like another term beside it: rename it.")
     for arg in e.args:
         _require_distinct_symbols(arg)

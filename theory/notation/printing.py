@@ -195,10 +195,11 @@ class _Text(_Notation, StrPrinter):  # type: ignore[misc]
 
 
 def _twin(e: Expr) -> Expr:
-    """SymPy brackets a quotient under the line only if it knows it for a power."""
+    """A factor for SymPy's printer, which must never set a quotient under the line without brackets."""
     if e.is_Pow and isinstance(e.base, power) and e.base.exp.as_coeff_Mul()[0] < 0:
-        return Pow(_twin(e.base), e.exp, evaluate=False)
-    return e.twin(*e.args) if isinstance(e, power) else e
+        return Pow(e.base.twin(*e.base.args), e.exp, evaluate=False)
+    # It would turn a base such as 1/2 over, and the power with it.
+    return e.twin(*e.args) if isinstance(e, power) and not (e.base.is_Rational and e.base.p == 1) else e
 
 
 def latex(e: Basic, slashes: bool = False) -> str:

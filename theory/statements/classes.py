@@ -38,5 +38,7 @@ TWO_CURVATURES = named(
     forall([u], [], eq(grad(u), lam * u)),
     forall([u, w], [], eq(sq(_NOISE), (L - lam) ** 2 * sq(u - w))),
 )
-GAP = named(r"$f(x^0) - f^* \le \Delta$", Delta >= 0, E(f(X(r))) - f_star <= Delta)
-DISTANCE = named(r"$\|x^0 - x^*\|^2 \le D$", D >= 0, E(sq(X(r) - x_star)) <= D)
+GAP = named(
+    r"$\mathbb{E} f(x^0) - f^* \le \Delta$ with $\Delta \ge 0$", Delta >= 0, E(f(X(r))) - f_star <= Delta
+)
+DISTANCE = named(r"$\mathbb{E} \|x^0 - x^*\|^2 \le D$", D >= 0, E(sq(X(r) - x_star)) <= D)

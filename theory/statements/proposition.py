@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property, reduce
 from typing import Any
 
-from sympy import Basic, Expr, Pow, Symbol, Tuple
+from sympy import Basic, Expr, Pow, S, Symbol, Tuple
 
 from theory.checker.algebra import conditions
 from theory.checker.cancellation import cancelled
@@ -186,7 +186,12 @@ def guards(e: Basic) -> Iterator[Claim]:
     elif isinstance(e, Coin):
         yield from (le(0, e.args[0]), le(e.args[0], 1))
     elif isinstance(e, Uniform):
-        yield from (_inside(outer, le(1, count)) for outer, count in _counts(e.picks()[1]))
+        # A range that depends on another index may be empty at times, as long as something can be drawn.
+        picks = e.picks()[1]
+        fixed = [count for _, count in picks if not depends(count) & dict(picks).keys()]
+        yield from (le(1, count) for count in fixed)
+        if len(fixed) < len(picks):
+            yield le(1, reduce(lambda inner, span: Sum(inner, *span), reversed(picks), S.One))
     elif isinstance(e, power | log) or (isinstance(e, Pow) and e.exp < 0):
         yield le(e, e)
 

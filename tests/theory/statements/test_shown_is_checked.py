@@ -77,6 +77,13 @@ def test_a_prescription_must_be_defined_on_a_counterexample():
         _ = true.verdict
 
 
+def test_a_prescription_that_depends_on_the_run_must_be_defined_too():
+    size = sq(grad(X(r)))
+    true = Statement("s", "", [], [size > 0, eta > 0], {eta: 1 / size}, counterexample=Instance(start=0))
+    with pytest.raises(ValueError, match="not defined"):
+        _ = true.verdict
+
+
 def test_a_prescribed_constant_sets_the_class():
     steep = Instance(curvatures=(2,))
     assert [steep.meets(shown([SMOOTH], le(0, 1), {L: value})) for value in (1, 2)] == [False, True]
@@ -111,8 +118,10 @@ def test_two_symbols_cannot_share_a_name(claim):
         ([], eq(power(Symbol("e"), t), exp(t)), "symbol e prints like"),
         ([], eq(Symbol("x_a") * X(r + 1), 0), "symbol x_a prints like"),
         ([], eq(f(Sequence(r"\tilde{y}")(r, t)), f(Sequence(r"\tilde y")(r, t))), "print alike"),
+        ([], le(exp(1), Symbol("E")), "symbol E prints like"),
+        ([], eq(f(Sequence(r"\tilde{x}")(r, t)), f(Sequence("snapshot")(r, t))), "print alike"),
     ],
-    ids=["sum over i", "loop over i", "free i", "e", "x_a", "two tildes"],
+    ids=["sum over i", "loop over i", "free i", "e", "x_a", "two tildes", "E", "snapshot"],
 )
 def test_a_name_cannot_pass_for_the_notation(given, claim, message):
     with pytest.raises(ValueError, match=message):
@@ -213,3 +222,9 @@ def test_an_output_from_epochs_of_growing_length_is_uniform_over_all_their_itera
 
 def test_a_typed_division_by_zero_leaves_no_witness():
     assert "no instance is known" in shown([le(eta * power(0, -1), 1)], le(0, 1)).warning
+
+
+@pytest.mark.parametrize(("epochs", "drawn"), [(1, False), (2, True)])
+def test_a_uniform_output_needs_one_iterate_to_draw_and_no_more(epochs, drawn):
+    triangle = shown([uniform(X(r + 1), x(r, j, t), (j, epochs), (t, j))], le(0, 1))
+    assert (triangle.witness is not None) == drawn
