@@ -12,7 +12,7 @@ from theory.checker.algebra import clear, expand
 from theory.checker.functions import inert
 from theory.checker.rules import Fact
 from theory.checker.syntax import sort
-from theory.checker.terms import Claim, Relation
+from theory.checker.terms import Claim, Refused, Relation
 
 ONE = rules.specialise(rules.axiom("one"), {})
 # Side conditions nest no deeper than this, so that every search ends.
@@ -90,6 +90,8 @@ class Facts(ABC):
         self.depth += 1
         try:
             fact = next(filter(None, self._attempts(claim)), None)
+        except Refused:
+            fact = None  # A step that the search chose is its own failure, and no mistake in the proof.
         finally:
             self.depth -= 1
             was_needed = self._open.pop(claim)

@@ -228,3 +228,7 @@ def test_a_typed_division_by_zero_leaves_no_witness():
 def test_a_uniform_output_needs_one_iterate_to_draw_and_no_more(epochs, drawn):
     triangle = shown([uniform(X(r + 1), x(r, j, t), (j, epochs), (t, j))], le(0, 1))
     assert (triangle.witness is not None) == drawn
+
+
+def test_a_failure_does_not_name_a_step_that_only_the_search_tried():
+    assert "Substituting" not in str(shown([f(X(1)) >= 2], f(X(1)) >= 1).failure)
