@@ -37,6 +37,11 @@ def clash(statement: Proposition) -> str | None:
     for source in reversed(sources.copy()):
         if _clashing(statement, fewer := [other for other in sources if other != source]):
             sources = fewer
+    if presumed := [text(claim) for names, claim in sources if not names]:
+        return (
+            f"The lines are shown to define a run only if {presumed[0]}, which the hypotheses rule out. "
+            "Bound that index in a hypothesis of its own."
+        )
     names = list(dict.fromkeys(name for some, _ in sources for name in some))
     mentioned = statement.symbols_of(*(claim for _, claim in sources))
     settings = ", ".join(text(eq(key, value)) for key, value in statement.where.items() if key in mentioned)
@@ -97,7 +102,7 @@ def _comparisons(statement: Proposition) -> Iterator[Source]:
         return impossible([*scalars, substitute(lt(*premise.args[::-1]), statement.parameters)])
 
     yield ("n >= 1",), le(1, n)
-    yield from (((f"{text(claim)}, which the algorithm needs",), claim) for claim in statement.run.presumed)
+    yield from (((), claim) for claim in statement.run.presumed)  # No hypothesis says these.
     for claim in statement.written[0]:
         parts = [claim] if _compares(loops(claim)[1]) else []
         for part in parts + [guard for guard in guards(claim) if is_scalar(loops(guard)[1])]:

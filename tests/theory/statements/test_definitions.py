@@ -282,9 +282,10 @@ def test_a_prescription_may_cancel_an_earlier_iterate():
     assert stated([momentum], where={eta: 0}).verdict == "proved"
 
 
-def test_a_hypothesis_against_the_presumed_sign_of_an_index_is_a_clash():
+def test_a_hypothesis_against_the_presumed_sign_of_an_index_is_named_and_not_called_a_clash():
     given = [each((j, 1), eq(t, -1)), eq(x0, X(r)), eq(after, 2 * X(r))]
-    assert "which the algorithm needs" in str(stated(given).failure)
+    assert stated(given).verdict == "undecided"
+    assert str(stated(given).failure).startswith("The lines are shown to define a run only if t >= 0")
 
 
 def test_only_the_indices_that_need_it_are_presumed_not_to_be_negative():

@@ -232,3 +232,9 @@ def test_a_uniform_output_needs_one_iterate_to_draw_and_no_more(epochs, drawn):
 
 def test_a_failure_does_not_name_a_step_that_only_the_search_tried():
     assert "Substituting" not in str(shown([f(X(1)) >= 2], f(X(1)) >= 1).failure)
+
+
+@pytest.mark.parametrize("index", [j, t], ids=str)
+def test_a_loops_range_does_not_make_a_prescribed_value_defined(index):
+    claim, where = each((index, T), le(a, 1)), {eta: 1 / (t + 1), a: eta * (t + 1)}
+    assert [shown([given], claim, where).verdict for given in (t <= -1, t >= 0)] == ["undecided", "proved"]
