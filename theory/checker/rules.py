@@ -191,8 +191,8 @@ def induction(claim: Claim, t: Symbol, m: Expr) -> Fact:
 
 def tower(e: Expr, time: Time) -> Fact:
     """Under E, the draws of one time may be averaged first."""
-    needs = _defined(e)
-    averaged = average(e, time)
+    needs = set(_defined(e))
+    averaged = average(e, time, needs)
     return _fact(eq(E(e), E(averaged)), needs | _defined(averaged), axiom="tower")
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -37,6 +38,7 @@ from theory.language import (
     lt,
     power,
     sq,
+    sqrt,
     uniform,
     x,
 )
@@ -179,6 +181,31 @@ def test_each_case_of_the_tower_rule_removes_its_draw(e):
     assert not claim.args[1].has(Batch, Coin, Hit)
     assert is_true(claim, instance)
     assert not is_true(eq(claim.args[0], 2 * claim.args[1]), instance)
+
+
+@pytest.mark.parametrize("side", [Coin(THIRD, *NOW), 1 - Coin(THIRD, *NOW)], ids=["heads", "tails"])
+@pytest.mark.parametrize("rest", [a**2, a * c, a**2 * c**2, a / c, f(u) ** 2], ids=str)
+def test_the_tower_rule_holds_where_a_coin_turns_a_root_of_a_sum_into_one_of_a_product(rest, side):
+    root, met = sqrt(rest + 7 * side**2), 0
+    for e, first, second in product([root, root * dot(batch(2, grad_i(u)), u)], (-3, 3), (-3, 3)):
+        fact = rules.tower(e, NOW)
+        instance = Instance({a: first, c: second}, (first,), points={u: 1})
+        if all(is_true(need, instance) for need in sorted(fact.hypotheses, key=str) if not need.has(power)):
+            met += 1
+            assert is_true(fact.claim, instance)
+    assert met
+
+
+def test_a_coin_does_not_take_the_absolute_value_off_a_root():
+    coin = Coin(Rational(1, 2), r, t)
+
+    def proof(p):
+        p.have(a**2 + coin**2 >= 0, p.square(a) + p.square(coin))
+        return p.show(p.goal)
+
+    claim = eq(E(sqrt(a**2 + coin**2)), sqrt(a**2 + 1) / 2 + a / 2)
+    verdicts = [Statement("", "", given, [claim], proof=proof).verdict for given in ([], [a >= 0])]
+    assert verdicts == ["undecided", "proved"]
 
 
 @settings(max_examples=10)
