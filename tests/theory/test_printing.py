@@ -44,7 +44,7 @@ from theory.ledger.typesetting import label, wording
 from theory.notation.printing import latex, text
 from theory.paper import formulas
 from theory.paper.algorithms import direction, snapshot
-from theory.symbols import L, T, b, beta, c_next, eps, eta, k, m, n, r, s, t
+from theory.symbols import L, T, b, beta, c_next, eps, eta, f_star, k, m, n, r, s, t
 
 u, w, a = Vector("u"), Vector("w"), Symbol("a", integer=True)
 INDICES = [r, r + 1, k, t, t + 1, a, 0, 1]
@@ -159,6 +159,10 @@ def test_a_real_variable_is_not_shown_as_an_index(show):
 )
 def test_the_usual_case_reads_as_in_the_paper(term, shown):
     assert latex(term) == shown
+
+
+def test_the_star_of_a_name_is_not_taken_for_an_operator():
+    assert (text(f_star**2), text(f_star * m)) == ("f^*^2", "f^**m")
 
 
 def test_a_rate_stays_on_one_line():

@@ -208,7 +208,7 @@ def latex(e: Basic, slashes: bool = False) -> str:
 
 
 def text(e: Basic) -> str:
-    return str(_Text().doprint(e)).replace("**", "^")
+    return re.sub(r"(?<!\^)\*\*", "^", _Text().doprint(e))  # The star of f^* is no operator.
 
 
 def plain(markdown: str) -> str:

@@ -43,7 +43,7 @@ from theory.statements.algorithms import X
 from theory.statements.definitions import define, may_meet
 from theory.statements.hypotheses import Named, flatten
 from theory.statements.lines import Line, Ranges, Use, loops, readings, sequence
-from theory.symbols import n, r
+from theory.symbols import j, k, n, r, s, t
 
 Tosses = frozenset[tuple[Expr, bool]]
 EVERY = (n,)
@@ -140,8 +140,8 @@ def _of_line(line: Line) -> Iterator[Query]:
     yield from _by_case(
         (tosses, list(_of_term(value, who, ranges, tosses))) for tosses, who, value in _cases(line.value)
     )
-    # A probability, a batch size or the length of a loop can need a call too.
-    for setting in (*_outside_sums(line.value, Coin | Hit), *(count for _, count in ranges)):
+    # A probability, a batch size, an index or the length of a loop can need a call too.
+    for setting in (*_outside_sums(line.value, Coin | Hit), line.head, *(count for _, count in ranges)):
         yield from _of_term(setting, EVERY, ranges)
 
 
@@ -209,7 +209,8 @@ def _hoisted(query: Query) -> Query:
     for index, count in reversed(query.ranges):
         if index in used:
             used |= depends(count)
-            from_one = {a: a + 1 for a in depends(count) - dict(query.ranges).keys() if a.is_integer}
+            parameters = depends(count) - {r, s, t, k, j, *dict(query.ranges)}
+            from_one = {a: a + 1 for a in parameters if a.is_integer}
             kept.append((index, count if _unsigned(substitute(count, from_one)) else Max(0, count)))
     return replace(query, ranges=tuple(reversed(kept)))
 

@@ -225,10 +225,12 @@ def test_a_call_in_a_probability_or_a_count_is_counted():
     size = sq(grad(x_star))
     assert oracle_calls(eq(x(r, 1), Coin(1 / (1 + size), r, 0) * x(r, 0))) == n
     assert oracle_calls(each((t, ceiling(size)), eq(x(r, t + 1), 2 * now))) == n
+    assert oracle_calls(eq(x(r, Max(1, ceiling(size))), X(r))) == n
 
 
 def test_a_phase_that_may_be_empty_costs_nothing_then():
     assert oracle_calls(each((t, T - m), eq(x(r, t + 1), grad(now)))) == n * Max(0, T - m)
+    assert oracle_calls(each((t, k - 1), eq(x(r, t + 1), grad(now)))) == n * Max(0, k - 1)
 
 
 def test_a_snapshot_that_is_drawn_anew_is_paid_for_anew():
