@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import product
 
 from sympy import Basic, Tuple
 from sympy.core.symbol import Str
@@ -48,6 +49,12 @@ def _require_distinct_symbols(e: Basic) -> None:
                 "The symbol i is not the i of f_i, but would read like it. Write Mean(...) for the mean "
                 "over the components, and give any other index another name."
             )
+        for symbol, index in product(sorted(symbols, key=str), binds(e, 0) - HIDDEN):
+            if index.name in re.findall("[A-Za-z]+", " ".join(re.split("[_^]", symbol.name)[1:])):
+                raise ValueError(
+                    f"{symbol} is one fixed value, but under a loop or a sum over {index} it would read as a "
+                    f"sequence. Write a formula in {index}, or give it another name."
+                )
         for show in _PRINTERS:
             taken = set(map(show, e.atoms(Iterate, Weight, Euler)))
             if alike := sorted(symbol.name for symbol in symbols if show(symbol) in taken):

@@ -104,10 +104,10 @@ class Proposition:
 
     @property
     def shadowed(self) -> frozenset[Symbol]:
-        """Indices that a hypothesis on the iterates leaves free, while a conclusion runs over them."""
+        """Indices that are free in a hypothesis on the iterates, but bound in a conclusion or an output."""
         given, claims = self.written
         free = depends(Tuple(*(part for part in given if part.has(Iterate))))
-        return free & _bound(Tuple(*claims))
+        return free & _bound(Tuple(*claims, *Tuple(*given).atoms(Uniform)))
 
     @cached_property
     def run(self) -> Run:

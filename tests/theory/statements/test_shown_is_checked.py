@@ -30,7 +30,7 @@ from theory.language import (
     x_star,
 )
 from theory.ledger.rows import counterexample
-from theory.symbols import L, T, eta, j, m, n, r, t
+from theory.symbols import L, T, c_now, eta, j, m, n, r, t
 
 a, i = Symbol("a"), Symbol("i", integer=True)
 STEP = algorithm("a step", eq(x(r, 1), x(r, 0) - eta * grad(x(r, 0))))
@@ -120,8 +120,10 @@ def test_two_symbols_cannot_share_a_name(claim):
         ([], eq(f(Sequence(r"\tilde{y}")(r, t)), f(Sequence(r"\tilde y")(r, t))), "print alike"),
         ([], le(exp(1), Symbol("E")), "symbol E prints like"),
         ([], eq(f(Sequence(r"\tilde{x}")(r, t)), f(Sequence("snapshot")(r, t))), "print alike"),
+        ([each((t, m), eq(c_now, t))], m <= 1, "c_t is one fixed value"),
+        ([], le(Sum(Symbol("eta_{j+1}"), j, m), 1), "would read as a sequence"),
     ],
-    ids=["sum over i", "loop over i", "free i", "e", "x_a", "two tildes", "E", "snapshot"],
+    ids=["sum over i", "loop over i", "free i", "e", "x_a", "two tildes", "E", "snapshot", "c_t", "eta_j"],
 )
 def test_a_name_cannot_pass_for_the_notation(given, claim, message):
     with pytest.raises(ValueError, match=message):
@@ -137,6 +139,9 @@ def test_one_step_is_not_taken_for_a_loop_in_a_refutation():
     claims, instance = [each((t, 2), le(sq(x(r, t + 1)), sq(x(r, t))))], Instance({t: 0})
     with pytest.raises(ValueError, match="a hypothesis for a single t"):
         _ = Statement("s", "", [step], claims, counterexample=instance).verdict
+    given, at_rest = [step, uniform(X(r + 1), x(r, t), (t, 2))], [STATIONARITY <= 0]
+    with pytest.raises(ValueError, match="a hypothesis for a single t"):
+        _ = Statement("s", "", given, at_rest, counterexample=instance).verdict
     steep = Instance(curvatures=(3,))
     assert Statement("s", "", [each((t, 2), step)], claims, counterexample=steep).verdict == "refuted"
 
