@@ -129,7 +129,12 @@ def _needs(e: Expr) -> frozenset[Claim]:
         return conditions(m) | inner | {le(0, m)}
     if isinstance(e, Coin):
         return found | {le(0, e.args[0]), le(e.args[0], 1)}
-    if isinstance(e, log | Hit | Batch):
+    if isinstance(e, log):
+        # Expanding can bring any logarithm to the top of an exponent, where exp(q log c) becomes c^q and
+        # splits into factors. That is the one law which can fire anew in a term built from monomials.
+        bases = (a for a, _ in _factors(e.args[0], S.One) if a != EULER and not a.is_Rational)
+        return found | {lt(0, a) for a in (e.args[0], *bases)}
+    if isinstance(e, Hit | Batch):
         return found | {lt(0, e.args[1 if isinstance(e, Batch) else 0])}
     return found
 

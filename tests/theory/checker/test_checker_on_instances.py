@@ -31,10 +31,12 @@ from theory.language import (
     dot,
     each,
     eq,
+    exp,
     f,
     f_i,
     grad,
     grad_i,
+    log,
     lt,
     power,
     sq,
@@ -206,6 +208,25 @@ def test_a_coin_does_not_take_the_absolute_value_off_a_root():
     claim = eq(E(sqrt(a**2 + coin**2)), sqrt(a**2 + 1) / 2 + a / 2)
     verdicts = [Statement("", "", given, [claim], proof=proof).verdict for given in ([], [a >= 0])]
     assert verdicts == ["undecided", "proved"]
+
+
+HIDING = {
+    "mean": Mean,
+    "sum": lambda e: Sum(e, j, 1),
+    "difference": lambda e: (1 + a) * e - a * e,
+    "twice": lambda e: exp(Mean(log(e))),
+}
+
+
+@pytest.mark.parametrize("hide", HIDING)
+@pytest.mark.parametrize("outer", [E, lambda e: E(Sum(e * f(x(r, t)), t, 1))], ids=["E", "sum"])
+def test_a_hidden_logarithm_does_not_take_the_absolute_value_off_a_root(hide, outer):
+    y = f(X(r))
+    size = exp(HIDING[hide](log(y**2)) / 2)
+    assert lt(0, y) in conditions(outer(size))
+    claims = [eq(outer(size), outer(y))]
+    stated = Statement("", "", [y**2 > 0, log(y**2) > 0], claims, proof=lambda p: p.combine(p.goal, []))
+    assert stated.verdict == "undecided"
 
 
 @settings(max_examples=10)
