@@ -20,6 +20,7 @@ PUBLIC = {
         Batch Coin E Hit Mean Sequence Sum X dot f f_i grad grad_i sq x x_star
         algorithm each eq le lt uniform Instance Known Proof Refused Statement Unproved statement
         Max Min ceiling exp floor log power sqrt oracle_calls
+        AVERAGE_SMOOTH BOUNDED_VARIANCE SMOOTH_OBJECTIVE STRONGLY_CONVEX_COMPONENTS Numbers for_all
     """,
 }
 SYMBOLS = """

@@ -36,9 +36,11 @@ from theory.checker.terms import (
 )
 from theory.instances.instance import Instance
 from theory.prover.proof import Known, Proof, Unproved
-from theory.statements.algorithms import STATIONARITY, Sequence, X, algorithm, uniform, x
+from theory.statements.algorithms import STATIONARITY, Numbers, Sequence, X, algorithm, uniform, x
 from theory.statements.classes import (
+    AVERAGE_SMOOTH,
     BOUNDED,
+    BOUNDED_VARIANCE,
     CONVEX,
     DISTANCE,
     DOMINATED,
@@ -46,15 +48,19 @@ from theory.statements.classes import (
     LOWER_BOUND,
     OPTIMAL,
     SMOOTH,
+    SMOOTH_OBJECTIVE,
     STRONGLY_CONVEX,
+    STRONGLY_CONVEX_COMPONENTS,
     x_star,
 )
-from theory.statements.hypotheses import each
+from theory.statements.hypotheses import each, for_all
 from theory.statements.oracle_calls import oracle_calls
 from theory.verdicts.statement import Statement, statement
 
 __all__ = [
+    "AVERAGE_SMOOTH",
     "BOUNDED",
+    "BOUNDED_VARIANCE",
     "CONVEX",
     "DISTANCE",
     "DOMINATED",
@@ -62,8 +68,10 @@ __all__ = [
     "LOWER_BOUND",
     "OPTIMAL",
     "SMOOTH",
+    "SMOOTH_OBJECTIVE",
     "STATIONARITY",
     "STRONGLY_CONVEX",
+    "STRONGLY_CONVEX_COMPONENTS",
     "Batch",
     "Coin",
     "E",
@@ -73,6 +81,7 @@ __all__ = [
     "Max",
     "Mean",
     "Min",
+    "Numbers",
     "Proof",
     "Refused",
     "Sequence",
@@ -89,6 +98,7 @@ __all__ = [
     "f",
     "f_i",
     "floor",
+    "for_all",
     "grad",
     "grad_i",
     "le",

@@ -4,11 +4,26 @@ from collections.abc import Mapping
 from functools import cache
 from types import MappingProxyType
 
-from sympy import Add, Symbol, factorial, symbols
+from sympy import Add, Expr, Symbol, factorial, symbols
 
 from theory.checker.functions import Max, Min, ceiling, exp, floor, log, power
 from theory.checker.syntax import HIDDEN, depends
-from theory.checker.terms import Claim, Forall, Vector, claim, dot, eq, f_i, forall, grad_i, le, lt, sq
+from theory.checker.terms import (
+    Claim,
+    Forall,
+    Vector,
+    claim,
+    dot,
+    eq,
+    f,
+    f_i,
+    forall,
+    grad,
+    grad_i,
+    le,
+    lt,
+    sq,
+)
 from theory.symbols import L, n
 
 a, c, p = symbols("a c p")
@@ -16,6 +31,11 @@ z = Symbol("z", integer=True)
 u, w = Vector("u"), Vector("w")
 
 LIPSCHITZ = forall([u, w], [], sq(grad_i(u) - grad_i(w)) <= L**2 * sq(u - w))
+
+
+def mixed(point: Expr) -> tuple[Expr, Expr]:
+    """The value and the gradient of a f_i + c f. One axiom on it bounds f_i and f, from above and below."""
+    return a * f_i(point) + c * f(point), a * grad_i(point) + c * grad(point)
 
 
 def closed(body: Claim, *premises: Claim) -> Forall:
@@ -28,6 +48,7 @@ def closed(body: Claim, *premises: Claim) -> Forall:
 def axioms(order: int = 3) -> Mapping[str, Forall]:
     """Every axiom by name, conclusion first. The order is that of the Taylor polynomial of exp."""
     taylor = Add(*(a**j / factorial(j) for j in range(order)))
+    (at_u, slope_u), (at_w, slope_w) = mixed(u), mixed(w)
     return MappingProxyType(
         {
             "one": closed(lt(0, 1)),
@@ -37,6 +58,11 @@ def axioms(order: int = 3) -> Mapping[str, Forall]:
             "norm": closed(le(0, sq(u))),
             "definite": closed(eq(u, 0), sq(u) <= 0),
             "descent": closed(f_i(w) <= f_i(u) + dot(grad_i(u), w - u) + L / 2 * sq(w - u), L > 0, LIPSCHITZ),
+            "quadratic-bound": closed(
+                at_w <= at_u + dot(slope_u, w - u) + L / 2 * sq(w - u),
+                L > 0,
+                forall([u, w], [], sq(slope_u - slope_w) <= L**2 * sq(u - w)),
+            ),
             "power-positive": closed(lt(0, power(a, p)), a > 0),
             "root": closed(le(0, power(a, p)), a >= 0, p > 0),
             "power-monotone": closed(le(power(a, p), power(c, p)), a > 0, a <= c, p >= 0),

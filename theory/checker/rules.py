@@ -5,8 +5,8 @@ stays until a proof of it is passed to `discharge`.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import final
+from dataclasses import dataclass, field
+from typing import Any, final
 
 from sympy import Expr, S, Symbol, Tuple
 
@@ -37,25 +37,36 @@ from theory.checker.terms import (
 @final
 @dataclass(frozen=True, slots=True, init=False)
 class Fact:
-    """Wherever all the hypotheses hold, so does the claim."""
+    """Wherever all the hypotheses hold, so does the claim.
+
+    `made_by` is the rule's name followed by its arguments, so that a proof can be printed or exported.
+    No rule reads it.
+    """
 
     claim: Claim
     hypotheses: frozenset[Claim]
     axioms: frozenset[str]
     statements: frozenset[str]
+    made_by: tuple[Any, ...] = field(compare=False, repr=False)
 
     def __init__(self, *_: object, **__: object) -> None:
         raise Refused("Only the checker's rules make a Fact.")
 
 
-def _fact(claim: Claim, needs: Iterable[Claim], sources: Sequence[Fact] = (), axiom: str = "") -> Fact:
+def _fact(
+    made_by: tuple[Any, ...],
+    claim: Claim,
+    needs: Iterable[Claim],
+    sources: Sequence[Fact] = (),
+    axiom: str = "",
+) -> Fact:
     hypotheses = frozenset(needs)
     _require(all(sort(part) == "c" for part in (claim, *hypotheses)), "A fact is made of claims.")
     used = frozenset({axiom} - {""}).union(*(source.axioms for source in sources))
     cited = frozenset[str]().union(*(source.statements for source in sources))
     fact = object.__new__(Fact)
-    for field, value in zip(Fact.__slots__, (claim, hypotheses, used, cited), strict=True):
-        object.__setattr__(fact, field, value)
+    for name, value in zip(Fact.__slots__, (claim, hypotheses, used, cited, made_by), strict=True):
+        object.__setattr__(fact, name, value)
     return fact
 
 
@@ -70,17 +81,17 @@ def _defined(*terms: Expr) -> frozenset[Claim]:
 
 
 def assume(claim: Claim) -> Fact:
-    return _fact(claim, [claim])
+    return _fact(("assume", claim), claim, [claim])
 
 
 def axiom(name: str, order: int = 3) -> Fact:
     _require(type(order) is int and order >= 0 and name in axioms(order), "There is no axiom {}.", name)
-    return _fact(axioms(order)[name], [], axiom=name)
+    return _fact(("axiom", name, order), axioms(order)[name], [], axiom=name)
 
 
 def cite(fact: Fact, statement: str) -> Fact:
     """The same fact, recorded as a use of that statement."""
-    cited = _fact(fact.claim, fact.hypotheses, [fact])
+    cited = _fact(("cite", fact, statement), fact.claim, fact.hypotheses, [fact])
     object.__setattr__(cited, "statements", frozenset({statement}))
     return cited
 
@@ -89,7 +100,12 @@ def discharge(fact: Fact, proofs: Iterable[Fact]) -> Fact:
     """Replace hypotheses by what their proofs assume."""
     proofs = tuple(proofs)  # Here and below: an iterator would be empty at its second reading.
     left = fact.hypotheses - {proof.claim for proof in proofs}
-    return _fact(fact.claim, left.union(*(proof.hypotheses for proof in proofs)), [fact, *proofs])
+    return _fact(
+        ("discharge", fact, proofs),
+        fact.claim,
+        left.union(*(proof.hypotheses for proof in proofs)),
+        [fact, *proofs],
+    )
 
 
 def generalise(fact: Fact, variables: Iterable[Symbol], premises: Iterable[Claim]) -> Fact:
@@ -98,7 +114,9 @@ def generalise(fact: Fact, variables: Iterable[Symbol], premises: Iterable[Claim
     left = fact.hypotheses - set(premises)
     tied = [hypothesis for hypothesis in left if depends(hypothesis) & set(variables)]
     _require(not tied, "Cannot generalise over {}: {} is still assumed.", variables, tied)
-    return _fact(forall(variables, premises, fact.claim), left, [fact])
+    return _fact(
+        ("generalise", fact, variables, premises), forall(variables, premises, fact.claim), left, [fact]
+    )
 
 
 def specialise(fact: Fact, values: Mapping[Symbol, Expr]) -> Fact:
@@ -111,7 +129,7 @@ def specialise(fact: Fact, values: Mapping[Symbol, Expr]) -> Fact:
     opened = Forall(Tuple(), premises, body)
     _, premises, body = substitute(opened, values).args
     needs = cancelled(opened, values, to_prove=False) | _defined(*values.values())
-    return _fact(body, fact.hypotheses | set(premises) | needs, [fact])
+    return _fact(("specialise", fact, dict(values)), body, fact.hypotheses | set(premises) | needs, [fact])
 
 
 def combine(claim: Relation, terms: Iterable[tuple[Expr, Fact]]) -> Fact:
@@ -131,7 +149,7 @@ def combine(claim: Relation, terms: Iterable[tuple[Expr, Fact]]) -> Fact:
         parts.append(times(expand(-multiplier), expand(fact.claim.slack)))
     if leftover := clear(add(item for part in parts for item in part.items()))[0]:
         raise Refused(f"Not an identity; left over: {sum(q * term(u) for u, q in leftover.items())}.")
-    return _fact(claim, needs, [fact for _, fact in terms])
+    return _fact(("combine", claim, terms), claim, needs, [fact for _, fact in terms])
 
 
 def cases(condition: le, if_true: Fact, if_false: Fact) -> Fact:
@@ -141,7 +159,7 @@ def cases(condition: le, if_true: Fact, if_false: Fact) -> Fact:
     _require(if_true.claim == if_false.claim, "The two cases end in different claims.")
     a, c = condition.args
     needs = (if_true.hypotheses - {condition}) | (if_false.hypotheses - {lt(c, a)}) | _defined(a, c)
-    return _fact(if_true.claim, needs, [if_true, if_false])
+    return _fact(("cases", condition, if_true, if_false), if_true.claim, needs, [if_true, if_false])
 
 
 def rewrite(e: Expr, equation: Fact) -> Fact:
@@ -149,7 +167,8 @@ def rewrite(e: Expr, equation: Fact) -> Fact:
     _require(type(equation.claim) is eq, "Only an equation rewrites.")
     old, new = equation.claim.args
     _require(sort(old) == sort(new) or new is S.Zero, "The two sides are of different sorts.")
-    return _fact(eq(e, syntax.replace(e, old, new)), equation.hypotheses | _defined(e, old, new), [equation])
+    needs = equation.hypotheses | _defined(e, old, new)
+    return _fact(("rewrite", e, equation), eq(e, syntax.replace(e, old, new)), needs, [equation])
 
 
 def _monotone(claim: Claim, operator: type[Expr], *rest: Expr) -> Relation:
@@ -158,24 +177,25 @@ def _monotone(claim: Claim, operator: type[Expr], *rest: Expr) -> Relation:
 
 
 def expected(fact: Fact) -> Fact:
-    return _fact(_monotone(fact.claim, E), fact.hypotheses, [fact], "monotone-mean")
+    return _fact(("expected", fact), _monotone(fact.claim, E), fact.hypotheses, [fact], "monotone-mean")
 
 
 def mean(fact: Fact) -> Fact:
-    return _fact(_monotone(fact.claim, Mean), fact.hypotheses, [fact], "monotone-mean")
+    return _fact(("mean", fact), _monotone(fact.claim, Mean), fact.hypotheses, [fact], "monotone-mean")
 
 
 def summed(claim: Relation, t: Symbol, m: Expr) -> Fact:
     """A relation that holds for t = 0, ..., m - 1 holds for the sums."""
     needs = {forall([t], below(t, m), claim), le(0, m)} | _defined(m)
-    return _fact(_monotone(claim, Sum, t, m), needs, axiom="monotone-mean")
+    return _fact(("summed", claim, t, m), _monotone(claim, Sum, t, m), needs, axiom="monotone-mean")
 
 
 def telescoping(a: Expr, t: Symbol, m: Expr) -> Fact:
     """The sum of a(t + 1) - a(t) over t = 0, ..., m - 1 is a(m) - a(0)."""
     first, following, last = (substitute(a, {t: value}) for value in (S.Zero, t + 1, m))
     needs = _defined(Sum(a, t, m + 1)) | {le(0, m)}
-    return _fact(eq(Sum(following - a, t, m), last - first), needs, axiom="telescoping")
+    claim = eq(Sum(following - a, t, m), last - first)
+    return _fact(("telescoping", a, t, m), claim, needs, axiom="telescoping")
 
 
 def induction(claim: Claim, t: Symbol, m: Expr) -> Fact:
@@ -186,14 +206,14 @@ def induction(claim: Claim, t: Symbol, m: Expr) -> Fact:
         {substitute(claim, {t: S.Zero}), step} | _defined(m) | cancelled(claim, {t: S.Zero}, to_prove=True)
     )
     needs |= {forall([t], below(t, m), need) for need in cancelled(claim, {t: t + 1}, to_prove=True)}
-    return _fact(forall([t], below(t, m + 1), claim), needs, axiom="induction")
+    return _fact(("induction", claim, t, m), forall([t], below(t, m + 1), claim), needs, axiom="induction")
 
 
 def tower(e: Expr, time: Time) -> Fact:
     """Under E, the draws of one time may be averaged first."""
     needs = set(_defined(e))
     averaged = average(e, time, needs)
-    return _fact(eq(E(e), E(averaged)), needs | _defined(averaged), axiom="tower")
+    return _fact(("tower", e, time), eq(E(e), E(averaged)), needs | _defined(averaged), axiom="tower")
 
 
 def output(choice: Fact, u: Symbol, quantity: Expr) -> Fact:
@@ -208,7 +228,7 @@ def output(choice: Fact, u: Symbol, quantity: Expr) -> Fact:
         total = Sum(total, t, m) / m
     claim = eq(E(substitute(quantity, {u: chosen})), total)
     needs = choice.hypotheses | _defined(*claim.args) | {lt(0, m) for _, m in ranges}
-    return _fact(claim, needs, [choice], "uniform-output")
+    return _fact(("output", choice, u, quantity), claim, needs, [choice], "uniform-output")
 
 
 def establish(fact: Fact, stated: Forall) -> Fact:

@@ -1,22 +1,15 @@
 """The recursion for c_t: its solution, the least Gamma_t, and the estimate behind Theorems 3 and 7."""
 
-from sympy import Expr, Rational
-from sympy.core.symbol import Str
+from sympy import Rational
 
-from theory.checker.terms import Weight
-from theory.language import Instance, Known, Proof, each, eq, exp, le, statement
+from theory.language import Instance, Known, Numbers, Proof, each, eq, exp, le, statement
 from theory.paper.formulas import MU, Gamma, c_closed, c_previous
 from theory.symbols import L, b, beta, eta, m, rho, t
 
 SETTING = [L > 0, eta > 0, beta > 0, b >= 1, m >= 1, rho > 0]
 THETA = eta * beta + rho * eta**2 * L**2 / b
 GAMMA_0 = Gamma(c_closed(1, rho), rho)
-
-
-def c(step: Expr | int) -> Expr:
-    return Weight(Str("c"), step)
-
-
+c = Numbers("c")
 RECURSION = each((t, m), eq(c(t), c_previous(c(t + 1), rho)))
 
 _VALUES = {L: 1, eta: MU, beta: 1, b: 1, m: 2, rho: 2}

@@ -32,6 +32,15 @@ class Unproved(ValueError):
         return f"{self.args[0].format(subject)}{' Left over:' if terms else ''}{terms}"
 
 
+@dataclass(frozen=True)
+class Note:
+    """A fact that a proof names: its claim as it was written, and the reason for it, in Markdown."""
+
+    fact: Fact
+    written: Claim
+    reason: str
+
+
 class Context:
     """Where facts are made: the hypotheses in scope, and the statement's prescribed parameters."""
 

@@ -32,7 +32,7 @@ from theory.checker.terms import (
 from theory.inequalities.certificate import expression
 from theory.inequalities.facts import instance, is_zero
 from theory.inequalities.scope import Scope
-from theory.prover.known import Context, Known, Unproved
+from theory.prover.known import Context, Known, Note, Unproved
 from theory.prover.remainder import closings, reduced, simplified
 from theory.prover.squares import coefficients, match
 from theory.statements.hypotheses import Named
@@ -66,8 +66,7 @@ class Proof(Context):
         self.premises: tuple[Claim, ...] = ()
         self.range: tuple[Symbol, Expr] | None = None
         self.outer = self
-        # What was shown, as it was written, with the reason. Inner scopes add to the same list.
-        self.steps: list[tuple[Claim, str]] = []
+        self.notes: list[Note] = []  # Inner scopes add to the same list.
 
     @property
     def goal(self) -> Claim:
@@ -119,7 +118,7 @@ class Proof(Context):
         return self._noted(self._show(self.read(goal), by, using, unfold), reason, goal)
 
     def _noted(self, known: Known, reason: str, written: Claim | None = None) -> Known:
-        self.steps.append((known.fact.claim if written is None else claim(written), reason))
+        self.notes.append(Note(known.fact, known.fact.claim if written is None else claim(written), reason))
         return known
 
     def _show(
@@ -193,7 +192,7 @@ class Proof(Context):
         """An inner scope. What is proved in it comes out through `forall`, `sum`, `induction` or `cases`."""
         read = tuple(map(self.read, premises))
         inner = Proof(Scope(read, self.scope), self.goals, self.where, self.lines)
-        inner.premises, inner.outer, inner.steps = read, self, self.steps
+        inner.premises, inner.outer, inner.notes = read, self, self.notes
         return inner
 
     def within(self, index: Symbol, count: Expr) -> Proof:

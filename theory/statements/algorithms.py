@@ -13,6 +13,7 @@ from theory.checker.terms import (
     Iterate,
     Sum,
     Uniform,
+    Weight,
     claim,
     grad,
     sq,
@@ -33,6 +34,16 @@ class Sequence:
 
     def __call__(self, *time: Expr | int) -> Expr:
         return (Entry if self.per_component else Iterate)(Str(self.name), *time)
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Numbers that are fixed in advance, such as step sizes, indexed by integers. The name is LaTeX."""
+
+    name: str
+
+    def __call__(self, *indices: Expr | int) -> Expr:
+        return Weight(Str(self.name), *indices)
 
 
 def uniform(output: Expr, iterate: Expr, *ranges: Range) -> Uniform:

@@ -3,6 +3,7 @@
 from theory.checker.axioms import LIPSCHITZ, u, w
 from theory.checker.terms import (
     E,
+    Mean,
     Vector,
     dot,
     eq,
@@ -20,11 +21,29 @@ from theory.symbols import D, Delta, L, f_star, lam, n, r, sigma, tau
 x_star = Vector("x^*")
 
 SMOOTH = named("each $f_i$ is $L$-smooth", n >= 1, L > 0, LIPSCHITZ)
+SMOOTH_OBJECTIVE = named(
+    "$f$ is $L$-smooth", L > 0, forall([u, w], [], sq(grad(u) - grad(w)) <= L**2 * sq(u - w))
+)
+AVERAGE_SMOOTH = named(
+    "the $f_i$ are $L$-smooth on average",
+    L > 0,
+    forall([u, w], [], Mean(sq(grad_i(u) - grad_i(w))) <= L**2 * sq(u - w)),
+)
 CONVEX = named("each $f_i$ is convex", forall([u, w], [], f_i(u) + dot(grad_i(u), w - u) <= f_i(w)))
 STRONGLY_CONVEX = named(
     r"$f$ is $\lambda$-strongly convex",
     lam > 0,
     forall([u, w], [], f(u) + dot(grad(u), w - u) + lam / 2 * sq(w - u) <= f(w)),
+)
+STRONGLY_CONVEX_COMPONENTS = named(
+    r"each $f_i$ is $\lambda$-strongly convex",
+    lam > 0,
+    forall([u, w], [], f_i(u) + dot(grad_i(u), w - u) + lam / 2 * sq(w - u) <= f_i(w)),
+)
+BOUNDED_VARIANCE = named(
+    r"the gradients have variance at most $\sigma^2$",
+    sigma >= 0,
+    forall([u], [], Mean(sq(grad_i(u) - grad(u))) <= sigma**2),
 )
 BOUNDED = named(r"$f$ has $\sigma$-bounded gradients", sigma > 0, forall([u], [], sq(grad_i(u)) <= sigma**2))
 DOMINATED = named(

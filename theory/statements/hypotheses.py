@@ -1,12 +1,14 @@
 """Hypotheses that go by a name, and claims that hold for each index of a range."""
 
-from collections.abc import Iterable
+import inspect
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from theory.checker.terms import (
     Claim,
     Forall,
+    Vector,
     below,
     claim,
     forall,
@@ -28,6 +30,15 @@ def named(name: str, *claims: Claim) -> Named:
 def flatten(given: Iterable[Claim | Named]) -> tuple[Claim, ...]:
     parts = (item.claims if isinstance(item, Named) else [claim(item)] for item in given)
     return tuple(dict.fromkeys(part for claims in parts for part in claims))
+
+
+def for_all(says: Callable[..., Claim]) -> Forall:
+    """for_all(lambda u, w: claim): the claim at all points. `Known.at` takes them by these names."""
+    names = inspect.signature(says).parameters if inspect.isfunction(says) else ()
+    if not names:
+        raise ValueError("for_all takes a function of points, as in for_all(lambda u: f(u) >= 0).")
+    points = [Vector(name) for name in names]
+    return forall(points, [], says(*points))
 
 
 def each(*parts: Any) -> Forall:

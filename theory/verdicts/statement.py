@@ -15,6 +15,7 @@ from theory.checker.terms import Claim, Refused
 from theory.inequalities.scope import Scope
 from theory.instances.instance import Instance
 from theory.instances.witness import find_witness
+from theory.prover.known import Note
 from theory.prover.proof import Known, Proof, Unproved
 from theory.statements.proposition import Proposition
 from theory.verdicts.clashes import clash
@@ -66,10 +67,15 @@ class Statement(Proposition):
     @property
     def steps(self) -> list[tuple[Claim, str]]:
         """The claims that the proof passes through, each with its reason."""
+        return [(note.written, note.reason) for note in self.notes]
+
+    @property
+    def notes(self) -> list[Note]:
+        """The facts that the proof names, in order."""
         return self._checked[1]
 
     @cached_property
-    def _checked(self) -> tuple[tuple[Fact, ...], list[tuple[Claim, str]]]:
+    def _checked(self) -> tuple[tuple[Fact, ...], list[Note]]:
         if self.proof is None:
             raise Unproved("{} has no proof.", self.id)
         p = Proof(Scope(self.hypotheses), self.conclusions, self.parameters, self.run.lines)
@@ -83,7 +89,7 @@ class Statement(Proposition):
         )
         for need in self.obligations:
             rules.establish(p.accept(rules.assume(need)).fact, closed(need, *self.hypotheses))
-        return facts, p.steps
+        return facts, p.notes
 
     @cached_property
     def _shortfall(self) -> Unproved | Refused | None:
