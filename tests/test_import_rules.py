@@ -17,7 +17,7 @@ FORBIDDEN = {
 # A room imports only from those before it.
 ROOMS = {
     "theory": "symbols checker notation arithmetic inequalities statements instances prover verdicts "
-    "language paper beyond ledger planner",
+    "language paper beyond ledger planner export",
     "svrg_workbench": "commit figure_style lifeline method_names numbers resources "
     "validation experiment fitting report cli",
 }

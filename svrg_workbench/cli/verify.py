@@ -16,33 +16,44 @@ _HEADINGS = {
 
 
 def verify(
-    ids: Annotated[
-        list[str] | None, typer.Argument(help="Such as theorem-3. Default: all.", metavar="[ID]...")
+    wanted: Annotated[
+        list[str] | None,
+        typer.Argument(
+            help="An id such as theorem-3, or a file of your own statements. Default: all ids.",
+            metavar="[ID or FILE.py]...",
+        ),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Machine-check the paper's statements, Table 1 and the further results."""
-    from theory.ledger.rows import describe, is_settled
-    from theory.ledger.rows import verify as verified
+    """Machine-check the paper's statements, Table 1 and the further results, or your own."""
+    from theory.export.text import describe
+    from theory.ledger import is_listed
+    from theory.ledger.files import choose
+    from theory.ledger.rows import grouped, is_settled, row
     from theory.notation.printing import plain
 
-    groups = verified(*ids or ())
-    rows = [row for members in groups.values() for row in members]
+    chosen = choose(*wanted or ())
+    groups = grouped(chosen)
+    rows = {s: row(s, chosen.get(s)) for members in groups.values() for s in members}
     shown: list[RenderableType] = []
-    if ids:
-        shown += [f"{describe(row)}\n" for row in rows]
+    if wanted:
+        shown += [f"{describe(*pair)}\n" for pair in rows.items()]
     else:
         for group, members in groups.items():
-            cells = [(row["id"], row["printed"], row["repair"], plain(row["title"])) for row in members]
+            cells = [(s.id, rows[s]["printed"], rows[s]["repair"], plain(s.title)) for s in members]
             shown += [grid([_HEADINGS[group], "verdict", "repair", ""], cells), ""]
-    verdicts = [row["printed"] for row in rows]
-    unsettled = [row["id"] for row in rows if not is_settled(row)]
+    verdicts = [statement.verdict for statement in rows]
     shown.append(
         ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in ("proved", "refuted", "undecided"))
         + "."
     )
-    if unsettled:
-        shown.append(f"Neither proved nor repaired: {', '.join(unsettled)}.")
-    elif not ids:
+    # A repair answers for the paper, which cannot be edited. A user's own claim has to be proved.
+    failing = {
+        "Neither proved nor repaired": [s.id for s in rows if is_listed(s) and not is_settled(rows[s])],
+        "Not proved": [s.id for s in rows if not is_listed(s) and s.verdict != "proved"],
+    }
+    shown += [f"{heading}: {', '.join(ids)}." for heading, ids in failing.items() if ids]
+    ok = not any(failing.values())
+    if ok and not wanted:
         shown.append("Every refuted statement has a proved repair. `svrg verify ID` shows one in full.")
-    emit(groups, as_json, *shown, ok=not unsettled)
+    emit({group: [rows[s] for s in members] for group, members in groups.items()}, as_json, *shown, ok=ok)

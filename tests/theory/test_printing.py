@@ -4,6 +4,7 @@ import random
 import re
 from collections import defaultdict
 from itertools import product
+from unittest.mock import patch
 
 import pytest
 from sympy import Rational, Symbol, parse_expr
@@ -169,8 +170,9 @@ def test_a_rate_stays_on_one_line():
     assert latex(n + sqrt(n) / (b * eps), slashes=True) == r"n + \sqrt{n}/(b \epsilon)"
 
 
-def words(*claims, given=()):
-    found = wording(Statement("s", "", given, claims), text)
+def words(*claims, given=(), listed=True):
+    with patch("theory.ledger.typesetting.is_listed", return_value=listed):
+        found = wording(Statement("s", "", given, claims), text)
     return " ; ".join([*found["hypotheses"], *found["conclusions"]])
 
 
@@ -190,6 +192,7 @@ GROWTH = eta * beta + 2 * eta**2 * L**2 / b
 )
 def test_an_abbreviation_gives_way_to_the_statements_own_name(long, definition, own):
     assert definition in words(le(long, 1))
+    assert definition not in words(le(long, 1), listed=False)
     assert definition not in words(le(long, own))
     assert definition not in words(le(long, 1), given=[le(own, 1)])
 

@@ -1,6 +1,7 @@
 """Each Statement at the top level of a file in `theory/paper` or `theory/beyond`, alone or in a list."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
 from pkgutil import walk_packages
@@ -28,10 +29,8 @@ def ledger() -> dict[Group, tuple[Statement, ...]]:
     """The paper's numbered statements, Table 1, results beyond the paper, and the steps between."""
     files: dict[Statement, str] = {}
     for file in [*_files(paper), *_files(beyond)]:
-        for value in vars(import_module(file)).values():
-            for item in value if isinstance(value, list | tuple) else [value]:
-                if isinstance(item, Statement):
-                    files.setdefault(item, file)
+        for _, statement in statements_in(import_module(file)):
+            files.setdefault(statement, file)
     repairs = {statement.repair for statement in files}
     groups: dict[Group, list[Statement]] = {"statements": [], "table1": [], "beyond": [], "supporting": []}
     for statement, file in files.items():
@@ -39,6 +38,14 @@ def ledger() -> dict[Group, tuple[Statement, ...]]:
             groups[_group(statement.id, file)].append(statement)
     groups["statements"].sort(key=lambda s: (_KINDS.index(s.id.split("-")[0]), int(s.id.split("-")[1])))
     return {group: tuple(members) for group, members in groups.items()}
+
+
+def statements_in(module: ModuleType) -> Iterator[tuple[str, Statement]]:
+    """The statements at a module's top level, each after the name of its variable or of its list."""
+    for name, value in vars(module).items():
+        for item in value if isinstance(value, list | tuple) else [value]:
+            if isinstance(item, Statement):
+                yield name, item
 
 
 def _files(folder: ModuleType) -> list[str]:
@@ -59,6 +66,11 @@ def everything() -> tuple[Statement, ...]:
     """The ledger's statements and their repairs."""
     listed = [statement for members in ledger().values() for statement in members]
     return tuple(dict.fromkeys([*listed, *(s.repair for s in listed if s.repair)]))
+
+
+def is_listed(statement: Statement) -> bool:
+    """Whether this is the ledger's own. A user's statement may well have the same id."""
+    return statement in everything()
 
 
 def lookup(id: str) -> Statement:

@@ -1,34 +1,43 @@
 """The ledger as plain data: every verdict in it is computed by the call that returns it."""
 
+from collections.abc import Collection
 from typing import Any
 
 from sympy import sympify
 
 from theory.instances.instance import Instance
-from theory.ledger import ledger, lookup
+from theory.ledger import is_listed, ledger
+from theory.ledger.files import Wanted, choose
+from theory.ledger.mistakes import shortfall
 from theory.ledger.typesetting import wording
 from theory.notation import printing
-from theory.notation.printing import plain
 from theory.verdicts.clashes import only_constants
 from theory.verdicts.statement import Statement
 
 Row = dict[str, Any]
 
 
-def verify(*ids: str) -> dict[str, list[Row]]:
-    """Check these statements, or all of them, and return one row for each, by group.
+def verify(*wanted: Wanted) -> dict[str, list[Row]]:
+    """Check these ids, Python files and `Statement` objects, or else the whole ledger. Return a row for each.
 
-    The groups are `statements` (the paper's 29), `table1`, `beyond` and `supporting`.
+    The groups are `statements` (the paper's 29, and then your own), `table1`, `beyond` and `supporting`.
 
     >>> (row,) = verify("theorem-6")["statements"]
     >>> row["printed"], row["repair"]
     ('refuted', 'proved')
     """
-    chosen = set(map(lookup, ids))
-    return {
-        group: [row(member) for member in members if not chosen or chosen & {member, member.repair}]
+    chosen = choose(*wanted)
+    return {group: [row(s, chosen.get(s)) for s in members] for group, members in grouped(chosen).items()}
+
+
+def grouped(chosen: Collection[Statement]) -> dict[str, list[Statement]]:
+    """The statements that have a row, in the ledger's order. A repair is in the row of what it repairs."""
+    groups: dict[str, list[Statement]] = {
+        group: [member for member in members if not chosen or member in chosen or member.repair in chosen]
         for group, members in ledger().items()
     }
+    groups["statements"] += [statement for statement in chosen if not is_listed(statement)]
+    return groups
 
 
 def is_settled(entry: Row) -> bool:
@@ -36,7 +45,7 @@ def is_settled(entry: Row) -> bool:
     return bool(entry["printed"] == "proved" or (entry["printed"], entry["repair"]) == ("refuted", "proved"))
 
 
-def row(statement: Statement) -> Row:
+def row(statement: Statement, file: str | None = None) -> Row:
     """`uses`, `axioms` and `witness` go with the proof: the repair's, where the statement is refuted."""
     repair = statement.repair
     versions = {version.verdict: version for version in (repair, statement) if version}
@@ -45,6 +54,7 @@ def row(statement: Statement) -> Row:
     return {
         "id": statement.id,
         "title": statement.title,
+        "file": file,
         "printed": statement.verdict,
         "repair": repair and repair.verdict,
         **wording(statement),
@@ -55,7 +65,7 @@ def row(statement: Statement) -> Row:
         "counterexample": counterexample(statement),
         "witness": proved and witness(proved),
         "warning": proved and proved.warning,
-        "reason": undecided and str(undecided.failure),
+        "reason": undecided and shortfall(undecided),
     }
 
 
@@ -78,21 +88,3 @@ def counterexample(statement: Statement) -> str | None:
         return found.text
     left, right = (printing.latex(sympify(side)) for side in found.sides(statement))
     return rf"{found.restricted(statement).text}: the claim reads ${left} \le {right}$."
-
-
-def describe(entry: Row) -> str:
-    """One row in full, as plain text."""
-    statement = lookup(entry["id"])
-    lines = [f"{statement.id}: {plain(statement.title)}"]
-    for label, version in (("as printed", statement), ("repair", statement.repair)):
-        if version:
-            parts = wording(version, printing.text)
-            lines.append(f"{label}: {version.verdict}")
-            lines += [f"  given  {line}" for line in parts["hypotheses"]]
-            lines += [f"  then   {line}" for line in parts["conclusions"]]
-    notes = {key: plain(entry[key] or "") for key in ("counterexample", "witness")}
-    notes |= {key: entry[key] for key in ("warning", "reason")}
-    notes |= {key: ", ".join(entry[key]) for key in ("uses", "axioms")}
-    lines += [f"{key}: {note}" for key, note in notes.items() if note]
-    lines += [f"{erratum['grade']}: {plain(erratum['text'])}" for erratum in entry["errata"]]
-    return "\n".join(lines)

@@ -10,6 +10,7 @@ from sympy.core.symbol import Str
 from theory.checker.functions import inert
 from theory.checker.syntax import binds
 from theory.checker.terms import Forall, Sum, claim, eq
+from theory.ledger import is_listed
 from theory.notation import printing
 from theory.paper.algorithms import direction
 from theory.paper.formulas import Gamma, c_closed, c_previous
@@ -64,7 +65,8 @@ def wording(statement: Statement, show: Printer = printing.latex) -> dict[str, l
 def abbreviated(claims: list[Basic], statement: Statement) -> tuple[dict[Basic, Basic], list[Basic]]:
     """Each claim with the paper's names for its long expressions, and the definitions of those names.
 
-    An expression stays long if its name already means something else, here or in the statement.
+    An expression stays long if its name already means something else, here or in the statement. So does
+    every expression of a user's statement, whose author never chose these names.
     """
     short = Tuple(*claims)
     context = Tuple(*claims, *statement.written[0], *statement.written[1], *statement.where)
@@ -72,7 +74,7 @@ def abbreviated(claims: list[Basic], statement: Statement) -> tuple[dict[Basic, 
     # A definition stands outside the sums and loops, so it cannot use their variables, other than times.
     bound = {v for part in context.atoms(Sum, Forall) for v in binds(part, 0)} - {r, s, t}
     definitions: list[Basic] = []
-    for value, name, equations in _abbreviations():
+    for value, name, equations in _abbreviations() if is_listed(statement) else ():
         needed = {_letter(equation.args[0]): equation for equation in equations}
         free = all(meanings.get(letter, equation) == equation for letter, equation in needed.items())
         if free and short.has(value) and not value.has(*bound):

@@ -1,0 +1,1 @@
+"""Statements and their proofs, written out for a reader or for another checker."""
