@@ -16,7 +16,7 @@ from mpmath import MPContext, MPIntervalContext
 from sympy import Add, Expr, Mul, Pow, Symbol
 
 from theory.checker import functions
-from theory.checker.algebra import Monomial, Polynomial, clear, conditions, expand, merge
+from theory.checker.algebra import Algebra, Monomial, Polynomial, merge
 from theory.checker.functions import EULER, inert
 
 Values: TypeAlias = Mapping[Symbol, Any]  # Each is an int, a Fraction or an expression in the others.
@@ -162,11 +162,12 @@ class _Evaluation:
     def vanishes(self, node: Expr) -> bool:
         """Whether the value is zero because roots cancel. Intervals can never show that."""
         try:
-            constant = self.written(node)
-            slacks = [self.value(condition.slack) for condition in conditions(constant)]
+            algebra = Algebra()
+            polynomial, _ = algebra.clear(algebra.expand(self.written(node)))
+            slacks = [self.value(condition.slack) for condition in algebra.needs]
         except Unsettled:
             return False
-        return all(slack > 0 for slack in slacks) and _cancels(clear(expand(constant))[0])
+        return all(slack > 0 for slack in slacks) and _cancels(polynomial)
 
     def _written(self, node: Expr) -> Expr:
         """The same value with no symbol, rounding or choice in it, and with no long power to expand."""

@@ -1,7 +1,8 @@
 """Identities, decided by expanding into monomials with rational coefficients.
 
-Inner products expand into Gram atoms, and E, Mean, Batch and Sum are linear. The expansion of a term
-equals the term wherever its `conditions` hold.
+Inner products expand into Gram atoms, and E, Mean, Batch and Sum are linear. The laws of powers need signs,
+and expanding builds new terms that need more. So a rule expands only through an `Algebra`, which keeps the
+conditions of every term that passes through it.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -114,7 +115,7 @@ def collected(e: Expr) -> Expr:
 
 @cache
 def conditions(e: Expr) -> frozenset[Claim]:
-    """What must hold for e to be defined and for its expansion to be valid."""
+    """What must hold for e to be defined, and for the laws of powers to apply to it as it is written."""
     return _needs(e) if collected(e) == e else _needs(e) | conditions(collected(e))
 
 
@@ -124,45 +125,109 @@ def _needs(e: Expr) -> frozenset[Claim]:
         bases = _factors(e.base, e.exp)
         return found | {(le if p.is_Rational and p > 0 else lt)(0, a) for a, p in bases if a != EULER}
     if isinstance(e, Sum):
-        body, t, m = e.args
-        inner = {forall([t], below(t, m), c) if t in depends(c) else c for c in conditions(body)}
-        return conditions(m) | inner | {le(0, m)}
+        return conditions(e.args[2]) | _outside(e, conditions(e.args[0])) | {le(0, e.args[2])}
     if isinstance(e, Coin):
         return found | {le(0, e.args[0]), le(e.args[0], 1)}
     if isinstance(e, log):
-        # Expanding can bring any logarithm to the top of an exponent, where exp(q log c) becomes c^q and
-        # splits into factors. That is the one law which can fire anew in a term built from monomials.
-        bases = (a for a, _ in _factors(e.args[0], S.One) if a != EULER and not a.is_Rational)
-        return found | {lt(0, a) for a in (e.args[0], *bases)}
+        return found | {lt(0, e.args[0])}
     if isinstance(e, Hit | Batch):
         return found | {lt(0, e.args[1 if isinstance(e, Batch) else 0])}
     return found
 
 
+def _outside(operator: Expr, needs: Iterable[Claim]) -> frozenset[Claim]:
+    """The conditions on an operator's body, as seen from outside it."""
+    if not isinstance(operator, Sum):
+        return frozenset(needs)
+    _, t, m = operator.args
+    return frozenset(forall([t], below(t, m), c) if t in depends(c) else c for c in needs)
+
+
+class Algebra:
+    """Each result equals what it was made from, wherever all the claims in `needs` hold."""
+
+    def __init__(self) -> None:
+        self.needs: set[Claim] = set()
+
+    def expand(self, e: Expr) -> Polynomial:
+        polynomial, needs = _expansion(e)
+        self.needs |= needs
+        return polynomial
+
+    def clear(self, polynomial: Polynomial) -> tuple[Polynomial, Expr]:
+        """Multiply out whole powers of sums: the result, and the positive factor that cleared divisors."""
+        factor = S.One
+        while bases := {
+            base
+            for monomial in polynomial
+            for (base, tag), q in monomial
+            if tag is S.One and not 0 < q < 1 and expand(base) != _atom(base)
+        }:
+            base = max(bases, key=default_sort_key)
+            wholes = {monomial: dict(monomial).get((base, S.One), 0) // 1 for monomial in polynomial}
+            shift = max(0, -min(wholes.values()))
+            factor *= base**shift
+            self.needs |= {lt(0, base)} if shift and not (base.is_Rational and base > 0) else set()
+            polynomial = add(
+                (merge(merge(monomial, frozenset({((base, S.One), -whole)})), u), q * polynomial[monomial])
+                for monomial, whole in wholes.items()
+                for u, q in reduce(times, [self.expand(base)] * (whole + shift), {UNIT: 1}).items()
+            )
+        return polynomial, factor
+
+    def _outermost(self, e: Expr) -> Polynomial:
+        if collected(e) != e:
+            return self.expand(collected(e))
+        if isinstance(e, Rational):
+            return add([(UNIT, Fraction(e.p, e.q))])
+        if isinstance(e, Add):
+            return add(item for arg in e.args for item in self.expand(arg).items())
+        if isinstance(e, Mul):
+            return reduce(times, map(self.expand, e.args))
+        if isinstance(e, Pow) and e.exp > 0:
+            return reduce(times, [self.expand(e.base)] * int(e.exp))
+        if isinstance(e, Pow | power):
+            powers = [(a, tag, q) for a, p in _factors(e.base, e.exp) for tag, q in self.expand(p).items()]
+            return {reduce(merge, (frozenset({((a, term(tag)), q)}) for a, tag, q in powers), UNIT): 1}
+        if isinstance(e, dot):
+            left, right = (self.expand(arg).items() for arg in e.args)
+            return add((_gram(u, w), p * q) for u, p in left for w, q in right)
+        if isinstance(e, E | Mean | Batch | Sum):
+            body, needs = _expansion(e.args[0])
+            self.needs |= _outside(e, needs)
+            return add((u, p * q) for w, p in body.items() for u, q in self._through(e, w).items())
+        return _atom(e)
+
+    def _through(self, operator: Expr, monomial: Monomial) -> Polynomial:
+        """A linear operator on one monomial: what does not depend on its variable comes out."""
+        (bound,) = binds(operator, 0)
+        inside = frozenset(item for item in monomial if any(bound in depends(part) for part in item[0]))
+        body = term(inside)
+
+        def applied(e: Expr) -> Expr:
+            return operator.func(e, *operator.args[1:])
+
+        if not inside:
+            result = self.expand(operator.args[2] if isinstance(operator, Sum) else S.One)
+        elif isinstance(body, dot) and any(bound not in depends(arg) for arg in body.args):
+            result = self.expand(dot(*(applied(arg) if bound in depends(arg) else arg for arg in body.args)))
+        elif (
+            isinstance(operator, Mean) and isinstance(body, f_i | grad_i) and bound not in depends(*body.args)
+        ):
+            result = _atom((f if isinstance(body, f_i) else grad)(*body.args))
+        elif isinstance(operator, E) and isinstance(body, Sum):
+            result = self.expand(Sum(E(body.args[0]), *body.args[1:]))
+        else:
+            result = _atom(applied(body))
+        return times({monomial - inside: 1}, result)
+
+
 @cache
-def expand(e: Expr) -> Polynomial:
-    """Read-only, because the prover shares this cache."""
-    return MappingProxyType(_expand(e)) if collected(e) == e else expand(collected(e))
-
-
-def _expand(e: Expr) -> Polynomial:
-    if isinstance(e, Rational):
-        return add([(UNIT, Fraction(e.p, e.q))])
-    if isinstance(e, Add):
-        return add(item for arg in e.args for item in expand(arg).items())
-    if isinstance(e, Mul):
-        return reduce(times, map(expand, e.args))
-    if isinstance(e, Pow) and e.exp > 0:
-        return reduce(times, [expand(e.base)] * int(e.exp))
-    if isinstance(e, Pow | power):
-        powers = ((a, tag, q) for a, p in _factors(e.base, e.exp) for tag, q in expand(p).items())
-        return {reduce(merge, (frozenset({((a, term(tag)), q)}) for a, tag, q in powers), UNIT): 1}
-    if isinstance(e, dot):
-        left, right = (expand(arg).items() for arg in e.args)
-        return add((_gram(u, w), p * q) for u, p in left for w, q in right)
-    if isinstance(e, E | Mean | Batch | Sum):
-        return add((u, p * q) for w, p in expand(e.args[0]).items() for u, q in _through(e, w).items())
-    return _atom(e)
+def _expansion(e: Expr) -> tuple[Polynomial, frozenset[Claim]]:
+    """Read-only, because the searches share this cache."""
+    algebra = Algebra()
+    polynomial = algebra._outermost(e)
+    return MappingProxyType(polynomial), conditions(e) | algebra.needs
 
 
 @cache
@@ -172,44 +237,11 @@ def _gram(left: Monomial, right: Monomial) -> Monomial:
     return merge(merge(left - {u}, right - {w}), *_atom(dot(*pair)))
 
 
-def _through(operator: Expr, monomial: Monomial) -> Polynomial:
-    """A linear operator on one monomial: what does not depend on its variable comes out."""
-    (bound,) = binds(operator, 0)
-    inside = frozenset(item for item in monomial if any(bound in depends(part) for part in item[0]))
-    body = term(inside)
-
-    def applied(e: Expr) -> Expr:
-        return operator.func(e, *operator.args[1:])
-
-    if not inside:
-        result = expand(operator.args[2] if isinstance(operator, Sum) else S.One)
-    elif isinstance(body, dot) and any(bound not in depends(arg) for arg in body.args):
-        result = expand(dot(*(applied(arg) if bound in depends(arg) else arg for arg in body.args)))
-    elif isinstance(operator, Mean) and isinstance(body, f_i | grad_i) and bound not in depends(*body.args):
-        result = _atom((f if isinstance(body, f_i) else grad)(*body.args))
-    elif isinstance(operator, E) and isinstance(body, Sum):
-        result = expand(Sum(E(body.args[0]), *body.args[1:]))
-    else:
-        result = _atom(applied(body))
-    return times({monomial - inside: 1}, result)
+def expand(e: Expr) -> Polynomial:
+    """The expansion without its conditions. For searches only."""
+    return _expansion(e)[0]
 
 
 def clear(polynomial: Polynomial) -> tuple[Polynomial, Expr]:
-    """Multiply out whole powers of sums: the result, and the positive factor that cleared denominators."""
-    factor = S.One
-    while bases := {
-        base
-        for monomial in polynomial
-        for (base, tag), q in monomial
-        if tag is S.One and not 0 < q < 1 and expand(base) != _atom(base)
-    }:
-        base = max(bases, key=default_sort_key)
-        wholes = {monomial: dict(monomial).get((base, S.One), 0) // 1 for monomial in polynomial}
-        shift = max(0, -min(wholes.values()))
-        factor *= base**shift
-        polynomial = add(
-            (merge(merge(monomial, frozenset({((base, S.One), -whole)})), u), q * polynomial[monomial])
-            for monomial, whole in wholes.items()
-            for u, q in reduce(times, [expand(S.One)] + [expand(base)] * (whole + shift)).items()
-        )
-    return polynomial, factor
+    """Likewise."""
+    return Algebra().clear(polynomial)

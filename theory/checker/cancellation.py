@@ -1,6 +1,6 @@
 """What a substitution can hide. With t = 0, SymPy collects a / (a + t) to 1, which is defined at a = 0."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 from sympy import Basic, Expr, Pow, Symbol, Tuple
@@ -22,7 +22,7 @@ def partial(e: Basic) -> frozenset[Expr]:
 
 
 def cancelled(
-    claim: Claim, values: Mapping[Symbol, Expr], *, to_prove: bool, through: Iterable[Expr] = ()
+    claim: Claim, values: Mapping[Symbol, Expr], *, to_prove: bool, through: Sequence[Expr] = ()
 ) -> frozenset[Claim]:
     """The conditions under which the substituted claim may stand for the claim at these values.
 
@@ -33,11 +33,16 @@ def cancelled(
         return frozenset()
     if isinstance(claim, Forall):
         variables, premises, body = claim.args
+        # A free t in those terms is not this claim's t, so the premises must not vouch for it.
+        apart = [e for e in through if to_prove and depends(e) & set(variables)]
+        outside = {substitute(c, values) for part in partial(Tuple(*apart)) for c in conditions(part)}
         values = {variable: value for variable, value in values.items() if variable not in variables}
         needs = [((), c) for p in premises for c in cancelled(p, values, to_prove=not to_prove)]
         given = substitute(Tuple(*premises), values)
         needs += [(given, c) for c in cancelled(body, values, to_prove=to_prove, through=through)]
-        return frozenset(forall(variables, p, c) if depends(c) & set(variables) else c for p, c in needs)
+        return frozenset(
+            outside | {forall(variables, p, c) if depends(c) & set(variables) else c for p, c in needs}
+        )
     if not (parts := partial(Tuple(claim, *through)) if to_prove else ()):
         return frozenset()
     kept = partial(substitute(claim, values))

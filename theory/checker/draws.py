@@ -2,10 +2,10 @@
 
 from sympy import Add, Basic, Expr, Mul, Rational, S, Symbol, Tuple
 
-from theory.checker.algebra import conditions, expand, term
+from theory.checker.algebra import Algebra, term
 from theory.checker.functions import power
 from theory.checker.syntax import HIDDEN, depends, replace, substitute
-from theory.checker.terms import Batch, Claim, Coin, E, Hit, Iterate, Mean, Sum, dot
+from theory.checker.terms import Batch, Coin, E, Hit, Iterate, Mean, Sum, dot
 from theory.symbols import n
 
 Time = tuple[Expr, ...]
@@ -27,19 +27,14 @@ def fresh(e: Expr, time: Time) -> set[Expr]:
     return {draw for draw in e.atoms(Batch, Hit, Coin) if time_of(draw) == time}
 
 
-def average(e: Expr, time: Time, needs: set[Claim]) -> Expr:
-    """A term a with E[w a] = E[w e] for each w known at that time. What no case fits stays as it is.
-
-    Every term that is expanded on the way adds its conditions to `needs`. Those of e are not enough: with
-    the coin c at 0, sqrt(a^2 + c^2) expands to a, which takes a >= 0.
-    """
-    needs |= conditions(e)
+def average(e: Expr, time: Time, algebra: Algebra) -> Expr:
+    """A term a with E[w a] = E[w e] for each w known at that time. What no case fits stays as it is."""
     parts = []
-    for monomial, q in expand(e).items():
+    for monomial, q in algebra.expand(e).items():
         factors = Mul.make_args(term(monomial))
         varying = Mul(*(factor for factor in factors if depends(factor) & HIDDEN))
         constant = Mul(*(factor for factor in factors if not depends(factor) & HIDDEN))
-        parts.append(Rational(q) * constant * _product(varying, time, needs))
+        parts.append(Rational(q) * constant * _product(varying, time, algebra))
     return Add(*parts)
 
 
@@ -60,19 +55,19 @@ def _settled(e: Basic, time: Time, sums: tuple[tuple[Symbol, Expr], ...] = ()) -
     return all(_settled(arg, time, sums if position else inner) for position, arg in enumerate(e.args))
 
 
-def _product(e: Expr, time: Time, needs: set[Claim]) -> Expr:
+def _product(e: Expr, time: Time, algebra: Algebra) -> Expr:
     if not _settled(e, time):
         return e
     coins = [draw for draw in fresh(e, time) if isinstance(draw, Coin)]
     if len(coins) == 1:
-        heads, tails = (average(replace(e, coins[0], side), time, needs) for side in (S.One, S.Zero))
+        heads, tails = (average(replace(e, coins[0], side), time, algebra) for side in (S.One, S.Zero))
         return coins[0].args[0] * heads + (1 - coins[0].args[0]) * tails
     if sum(bool(fresh(factor, time)) for factor in Mul.make_args(e)) != 1:
         return e
-    return Mul(*(_factor(a, time, needs) if fresh(a, time) else a for a in Mul.make_args(e)))
+    return Mul(*(_factor(a, time, algebra) if fresh(a, time) else a for a in Mul.make_args(e)))
 
 
-def _factor(e: Expr, time: Time, needs: set[Claim]) -> Expr:
+def _factor(e: Expr, time: Time, algebra: Algebra) -> Expr:
     def sampled(a: Expr) -> bool:
         return isinstance(a, Batch) and not fresh(a.args[0], time)
 
@@ -82,11 +77,11 @@ def _factor(e: Expr, time: Time, needs: set[Claim]) -> Expr:
     if sampled(e):
         return Mean(e.args[0])
     if isinstance(e, Mean):
-        return Mean(average(e.args[0], time, needs))
+        return Mean(average(e.args[0], time, algebra))
     if isinstance(e, dot):
         u, w = e.args
         if not fresh(u, time) or not fresh(w, time):
-            return dot(average(u, time, needs), average(w, time, needs))
+            return dot(average(u, time, algebra), average(w, time, algebra))
         if sampled(u) and sampled(w) and u.args[1] == w.args[1]:
             # Of the b^2 pairs of draws, b pair an index with itself. The others are independent.
             means = dot(Mean(u.args[0]), Mean(w.args[0]))

@@ -11,7 +11,7 @@ from typing import Any, final
 from sympy import Expr, S, Symbol, Tuple
 
 from theory.checker import syntax
-from theory.checker.algebra import add, clear, conditions, expand, term, times
+from theory.checker.algebra import Algebra, add, conditions, term, times
 from theory.checker.axioms import axioms
 from theory.checker.cancellation import cancelled
 from theory.checker.draws import Time, average
@@ -139,17 +139,18 @@ def combine(claim: Relation, terms: Iterable[tuple[Expr, Fact]]) -> Fact:
     _require({type(claim), *kinds} <= {le, lt, eq} and sort(claim), "Only relations can be combined.")
     _require(type(claim) is not eq or set(kinds) <= {eq}, "An equation follows only from equations.")
     _require(type(claim) is not lt or kinds[:1] == [lt], "A strict claim needs a strict first term.")
-    needs, parts = set(_defined(*claim.args)), [expand(claim.slack)]
+    algebra, needs = Algebra(), set(_defined(*claim.args))
+    parts = [algebra.expand(claim.slack)]
     for position, (multiplier, fact) in enumerate(terms):
         _require(fits(multiplier, "s"), "The multiplier {} is not a scalar.", multiplier)
         needs |= fact.hypotheses | _defined(multiplier, *fact.claim.args)
         strict = type(claim) is lt and position == 0
         if type(fact.claim) is not eq and not (multiplier.is_Rational and multiplier > 0):
             needs.add((lt if strict else le)(0, multiplier))
-        parts.append(times(expand(-multiplier), expand(fact.claim.slack)))
-    if leftover := clear(add(item for part in parts for item in part.items()))[0]:
+        parts.append(times(algebra.expand(-multiplier), algebra.expand(fact.claim.slack)))
+    if leftover := algebra.clear(add(item for part in parts for item in part.items()))[0]:
         raise Refused(f"Not an identity; left over: {sum(q * term(u) for u, q in leftover.items())}.")
-    return _fact(("combine", claim, terms), claim, needs, [fact for _, fact in terms])
+    return _fact(("combine", claim, terms), claim, needs | algebra.needs, [fact for _, fact in terms])
 
 
 def cases(condition: le, if_true: Fact, if_false: Fact) -> Fact:
@@ -211,9 +212,10 @@ def induction(claim: Claim, t: Symbol, m: Expr) -> Fact:
 
 def tower(e: Expr, time: Time) -> Fact:
     """Under E, the draws of one time may be averaged first."""
-    needs = set(_defined(e))
-    averaged = average(e, time, needs)
-    return _fact(("tower", e, time), eq(E(e), E(averaged)), needs | _defined(averaged), axiom="tower")
+    algebra, defined = Algebra(), _defined(e)
+    averaged = average(e, time, algebra)
+    needs = defined | algebra.needs | _defined(averaged)
+    return _fact(("tower", e, time), eq(E(e), E(averaged)), needs, axiom="tower")
 
 
 def output(choice: Fact, u: Symbol, quantity: Expr) -> Fact:

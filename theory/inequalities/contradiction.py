@@ -7,7 +7,7 @@ from math import ceil, floor, gcd, lcm
 
 from sympy import Expr, Rational
 
-from theory.checker.algebra import UNIT, collected, expand, term
+from theory.checker.algebra import UNIT, Algebra, collected, conditions, expand, term
 from theory.checker.functions import is_integer
 from theory.checker.terms import Relation, Sum, eq, le, lt
 from theory.inequalities.certificate import expression
@@ -37,7 +37,9 @@ def _impossible(claims: tuple[Relation, ...]) -> bool:
 
 def expands_freely(e: Expr) -> bool:
     """Whether e equals its expansion wherever it is defined. sqrt(a^2) does not, nor does an empty sum."""
-    return bool(collected(e) == e and not e.has(Sum))
+    algebra = Algebra()
+    algebra.expand(e)
+    return bool(collected(e) == e and not e.has(Sum) and algebra.needs <= conditions(e))
 
 
 def _rounded(claim: Relation) -> Iterator[Relation]:

@@ -8,7 +8,7 @@ from typing import Any
 from sympy import Basic, Expr, Pow, S, Symbol, Tuple
 
 from theory.checker.algebra import conditions
-from theory.checker.cancellation import cancelled, partial
+from theory.checker.cancellation import cancelled
 from theory.checker.functions import as_sympy, inert, is_integer, log, power
 from theory.checker.syntax import HIDDEN, binds, depends, fits, sort, substitute
 from theory.checker.terms import (
@@ -149,10 +149,6 @@ class Proposition:
             for part in parts:
                 values = [inert(self.where[symbol]) for symbol in self.symbols_of(part) & self.where.keys()]
                 found |= cancelled(part, self.parameters, to_prove=to_prove, through=values)
-                # A value's free t is not a loop's t, so the loop's range must not vouch for it.
-                if to_prove and depends(Tuple(*values)) & _bound(part):
-                    needs = (need for piece in partial(Tuple(*values)) for need in conditions(piece))
-                    found |= {substitute(need, self.parameters) for need in needs}
         return sorted(found, key=Basic.sort_key)
 
     def _written_out(self, claims: Sequence[Claim]) -> tuple[Claim, ...]:

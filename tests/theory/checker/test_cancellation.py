@@ -128,3 +128,11 @@ def test_a_point_at_which_a_hypothesis_is_undefined_refutes_nothing(given, where
     assert Point({L: 1}).refutes(shown([given], L > 1, where))
     with pytest.raises((ValueError, ZeroDivisionError)):
         Point({L: 0}).refutes(shown([given], L > 1, where))
+
+
+def test_a_loop_does_not_vouch_for_a_prescribed_value_that_names_its_index():
+    def stated(*given):
+        claims, where = [each((t, T), le(a, 0))], {a: c / (t + 1), c: 0}
+        return Statement("s", "", given, claims, where, proof=lambda p: p.fact(p.goal))
+
+    assert stated().failure is not None and stated(t >= 0).verdict == "proved"
