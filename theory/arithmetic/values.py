@@ -16,7 +16,17 @@ from theory.notation.printing import text
 Value = Any  # A Fraction, or a constant in the checker's inert functions. A vector is a tuple of them, or 0.
 
 
+class Undecidable(ValueError):
+    """Exact evaluation cannot tell whether a claim holds. It then counts neither as met nor as broken."""
+
+
+class Varying:
+    """A number that depends on the points of a claim about all points. It can be added and multiplied."""
+
+
 def number(value: Any) -> Value:
+    if type(value) is Fraction or isinstance(value, Varying):
+        return value
     if isinstance(value, int | Fraction):
         return Fraction(value)
     value = inert(value)
@@ -29,6 +39,8 @@ def vector(value: Any) -> tuple[Value, ...]:
 
 
 def sign(value: Value) -> int:
+    if isinstance(value, Varying):
+        raise Undecidable("The sign depends on the points.")
     return (value > 0) - (value < 0) if isinstance(value, Fraction) else evaluation.sign(value)
 
 
@@ -39,6 +51,10 @@ def arithmetic(e: Basic, args: list[Value]) -> Value:
     if isinstance(e, Mul):
         vectors = [arg for arg in args if isinstance(arg, tuple)]
         return reduce(scaled, vectors, number(math.prod(arg for arg in args if not isinstance(arg, tuple))))
+    if any(isinstance(arg, Varying) for arg in args):
+        if e.is_Pow and e.exp == 2:
+            return args[0] * args[0]
+        raise Undecidable(f"{text(e)} is not a quadratic in the points.")
     if isinstance(e, Extreme):
         better = 1 if isinstance(e, Max) else -1
         return reduce(lambda a, c: a if sign(number(a - c)) == better else c, args)

@@ -2,18 +2,22 @@
 
 An expectation is a weighted sum over every sequence of draws. A prescribed parameter is looked up, not
 substituted. Of the checker's algebra this uses only what `arithmetic` needs to see that roots cancel.
+A claim about all points is evaluated once, with variables for their coordinates.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
+from itertools import islice, product
 from typing import Any, Protocol
 
 from sympy import Basic, Expr, Rational, Symbol
 
-from theory.arithmetic.values import Value, arithmetic, number, scaled, sign, total, vector
+from theory.arithmetic.quadratics import Quadratic, infimum
+from theory.arithmetic.values import Undecidable, Value, arithmetic, number, scaled, sign, total, vector
 from theory.checker import terms
 from theory.checker.functions import inert, is_integer
 from theory.checker.syntax import COMPONENT, depends
@@ -27,10 +31,9 @@ from theory.checker.terms import (
     Hit,
     Iterate,
     Mean,
+    Relation,
     Sum,
-    Uniform,
     Vector,
-    le,
 )
 from theory.notation.printing import text
 from theory.statements.lines import Line, Ranges, loops, sequence
@@ -40,6 +43,7 @@ from theory.symbols import n, r
 Env = Mapping[Symbol, Value]
 
 _MOST_ENTRIES, _DEEPEST, _PATIENCE = 10_000, 12, 4_000_000
+_SAMPLES, _MOST_SAMPLES = (0, 1, -1, 2, Fraction(1, 2), -3, 10, 1000, -1000), 200
 
 
 class FiniteSum(Protocol):
@@ -54,7 +58,15 @@ class FiniteSum(Protocol):
     @property
     def components(self) -> Sequence[tuple[Value, Value]]: ...
     def oracle(self, i: int, point: tuple[Value, ...]) -> tuple[Value, tuple[Value, ...]]: ...
-    def belongs(self, claim: Claim, value: Callable[[Expr], Value]) -> bool | None: ...
+
+
+@dataclass(frozen=True)
+class Breach:
+    """Where a claim fails: the comparison inside it, the values of its variables, and its two sides there."""
+
+    relation: Claim
+    env: Env
+    sides: Sequence[Value]
 
 
 class Missing(ValueError):
@@ -90,7 +102,7 @@ class Evaluator:
         self._iterates: dict[Any, Value] = {}
         self._certain: dict[Any, Value] = {}
         self._chances: dict[tuple[Value, ...], set[Value]] = {}
-        self._random_reads = self._depth = 0
+        self._random_reads = self._depth = self._variables = 0
         self._lines: dict[object, dict[Expr, tuple[Line, Env]]] = {}
         self.size = self.value(n, self.env)
         if self.size < 1 or self.size % len(instance.components):
@@ -132,37 +144,51 @@ class Evaluator:
 
     def holds(self, claim: Claim, env: Env | None = None) -> bool:
         """Whether the claim is true at every outcome and for every component. It must be defined."""
-        if env is None:
-            env = self.env
-            if any(self._written[line.claim] == claim for line in self.statement.run.lines):
-                return self._runs(claim)
+        if env is None and any(self._written[line.claim] == claim for line in self.statement.run.lines):
+            return self._runs(claim)
+        return self.breach(claim, self.env if env is None else env) is None
+
+    def breach(self, claim: Claim, env: Env) -> Breach | None:
+        """The first place where the claim fails, if any. Raises Undecidable if that is not known."""
         ranges, body = loops(claim)
         if ranges:
-            return all(self.holds(body, inner) for inner in self._passes(ranges, env, depends(body)))
-        if isinstance(claim, Forall | Uniform):
-            return self._everywhere(claim, env)
-        signs = {le: (0, 1), terms.lt: (1,), terms.eq: (0,)}[type(claim)]
-        for left, right in self._everywhen(claim.args, env):
-            slack = total([right, scaled(Fraction(-1), left)])
-            if any(sign(part) not in signs for part in vector(slack)):
-                return False
-        return True
+            breaches = (self.breach(body, inner) for inner in self._passes(ranges, env, depends(body)))
+            return next(filter(None, breaches), None)
+        if isinstance(claim, Relation):
+            try:
+                return self._compared(claim, env)
+            except Undecidable:
+                if found := self.sampled(claim, env):
+                    return found
+        elif isinstance(claim, Forall):
+            variables, premises, body = claim.args
+            if not premises and all(isinstance(v, Vector) for v in variables):
+                return self.breach(body, {**env, **{v: self._any_point() for v in variables}})
+        raise Undecidable(f"An instance cannot decide {text(claim)}.")
 
-    def _everywhere(self, claim: Claim, env: Env) -> bool:
-        """A claim about all vectors: a problem class is decided in closed form, any other only refuted."""
-        if (member := self.instance.belongs(claim, lambda e: self._constant(e, env))) is not None:
-            return member
-        variables, premises, body = claim.args
-        unconditional = isinstance(claim, Forall) and not premises
-        if unconditional and all(isinstance(v, Vector) for v in variables) and not self.holds(body, env):
-            return False
-        raise ValueError(f"An instance cannot decide {text(claim)}.")
+    def _any_point(self) -> tuple[Value, ...]:
+        self._variables += len(self.start)
+        return tuple(Quadratic.variable(self._variables - axis) for axis in range(len(self.start)))
 
-    def _constant(self, e: Expr, env: Env) -> Value:
-        first, *others = (value for (value,) in self._everywhen([e], env))
-        if any(other != first for other in others):
-            raise ValueError(f"An instance needs {text(e)} to be one number, whatever is drawn.")
-        return first
+    def _compared(self, relation: Claim, env: Env) -> Breach | None:
+        for inner, (left, right) in self._everywhen(relation.args, env):
+            slack = vector(total([right, scaled(Fraction(-1), left)]))
+            for part in slack + scaled(Fraction(-1), slack) if isinstance(relation, terms.eq) else slack:
+                least = infimum(part) if isinstance(part, Quadratic) else part
+                if least is None or sign(least) < isinstance(relation, terms.lt):
+                    return Breach(relation, inner, (left, right))
+        return None
+
+    def sampled(self, relation: Claim, env: Env) -> Breach | None:
+        """A failure at the instance's own points or at a few plain ones. To find none shows nothing."""
+        free = [v for v, value in env.items() if isinstance(vector(value or 0)[0], Quadratic)]
+        plain = [vector((size,) * len(self.start)) for size in _SAMPLES]
+        choices = ([self.value(v, {}), *plain] if v not in self.statement.where else plain for v in free)
+        for points in islice(product(*choices), _MOST_SAMPLES):
+            with suppress(ValueError):
+                if found := self._compared(relation, {**env, **dict(zip(free, points, strict=True))}):
+                    return found
+        return None
 
     def _runs(self, line: Claim) -> bool:
         """A line is true by construction, wherever it is defined. Most show that without being run."""
@@ -191,7 +217,7 @@ class Evaluator:
             return Fraction(e.p, e.q)
         if isinstance(e, Symbol) and e in self.statement.where and e not in env:
             return self.value(inert(self.statement.where[e]), {**self.env, COMPONENT: env.get(COMPONENT)})
-        if isinstance(e, Vector):
+        if isinstance(e, Vector) and e not in env:
             return self._points.get(e) or self._points.get(e.name) or (Fraction(0),) * len(self.start)
         if isinstance(e, Symbol | terms.Weight):
             if (key := e if e.is_Symbol else self._named(e, env)) not in env:
@@ -232,11 +258,12 @@ class Evaluator:
             return total(p * q for p, q in zip(*args, strict=True)) if all(args) else Fraction(0)
         return arithmetic(e, args)
 
-    def _everywhen(self, parts: Sequence[Expr], env: Env) -> Iterator[list[Value]]:
+    def _everywhen(self, parts: Sequence[Expr], env: Env) -> Iterator[tuple[Env, list[Value]]]:
         """The values of the terms at every outcome and for every component."""
         each_one = any(COMPONENT in depends(part) or depends(part) & self._volatile for part in parts)
         for i, _ in self._law if each_one else [(0, 1)]:
-            yield from (values for _, values in self._outcomes(parts, {**env, COMPONENT: i}))
+            inner = {**env, COMPONENT: i}
+            yield from ((inner, values) for _, values in self._outcomes(parts, inner))
 
     def _outcomes(self, parts: Sequence[Expr], env: Env) -> Iterator[tuple[Fraction, list[Value]]]:
         """The values of the terms at every outcome of the draws that they need, with its probability."""
@@ -337,5 +364,5 @@ def _symbols(e: Basic) -> tuple[Symbol, ...] | None:
 def _effort(value: Value) -> int:
     """The steps that arithmetic on this number is worth, beyond those on a short fraction."""
     if not isinstance(value, Fraction):
-        return 30
+        return 3 if isinstance(value, Quadratic) else 30
     return ((value.numerator.bit_length() + value.denominator.bit_length()) // 2000) ** 2

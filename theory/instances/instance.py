@@ -1,21 +1,21 @@
-"""Concrete finite sums whose constants are known in closed form. Refutations and witnesses rest on them."""
+"""Concrete finite sums of parabolas or Huber functions. Refutations and witnesses rest on them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 from typing import Any, Self
 
-from sympy import Expr, Symbol, Tuple, sympify
+from sympy import Symbol, Tuple, sympify
 
+from theory.arithmetic.quadratics import Quadratic
 from theory.arithmetic.values import Value, number, sign, vector
-from theory.checker.terms import Claim, Iterate, Vector, Weight
+from theory.checker.terms import Iterate, Vector, Weight
 from theory.instances.evaluator import Evaluator
 from theory.notation.printing import latex
-from theory.statements import classes
 from theory.statements.proposition import Proposition
-from theory.symbols import L, f_star, lam, n, r, sigma, tau
+from theory.symbols import n, r
 
 
 @dataclass(frozen=True)
@@ -80,42 +80,19 @@ class Instance:
 
     def oracle(self, i: int, point: tuple[Value, ...]) -> tuple[Value, tuple[Value, ...]]:
         """The value and the gradient of one component."""
-        (a, c), radius = self.components[i % len(self.components)], self.radius and number(self.radius)
-        clipped = [
-            v if radius is None or sign(number(radius**2 - v**2)) >= 0 else sign(v) * radius for v in point
-        ]
-        value = sum(a * g * (v - g / 2) + c * v for v, g in zip(point, clipped, strict=True))
-        return value, tuple(a * g + c for g in clipped)
+        a, c = self.components[i % len(self.components)]
+        pairs = [(v, self._clipped(v)) for v in point]
+        value = sum(a * g * (v - g * Fraction(1, 2)) + c * v for v, g in pairs)
+        return value, tuple(a * g + c for _, g in pairs)
 
-    def belongs(self, claim: Claim, value: Callable[[Expr], Value]) -> bool | None:
-        """Whether the sum is in the problem class that the claim states; None if that is not known."""
-
-        def ordered(low: Value, high: Value) -> bool:
-            return sign(number(high - low)) >= 0
-
-        size, radius, parts = len(vector(self.start)), self.radius and number(self.radius), self.components
-        a, c = self.mean
-        has_minimum = a > 0 and (radius is None or abs(c) <= a * radius)
-        least = -size * c**2 / (2 * a) if has_minimum else Fraction(0) if a == c == 0 else None
-        if claim == classes.SMOOTH.claims[-1]:
-            return all(ordered(p**2, value(L**2)) for p, _ in parts)
-        if claim == classes.CONVEX.claims[-1]:
-            return all(p >= 0 for p, _ in parts)
-        if claim == classes.STRONGLY_CONVEX.claims[-1]:
-            return ordered(value(lam), a if radius is None else min(a, 0))
-        if claim == classes.BOUNDED.claims[-1]:
-            steepest = max(abs(p) * (radius or 0) + abs(q) for p, q in parts)
-            levels_off = bool(radius) or not any(p for p, _ in parts)
-            return levels_off and ordered(size * steepest**2, value(sigma**2))
-        if claim == classes.LOWER_BOUND.claims[-1]:
-            return least is not None and ordered(value(f_star), least)
-        if claim == classes.DOMINATED.claims[-1] and a >= 0:
-            steep_enough = a == 0 or (radius is None and ordered(1, 2 * a * value(tau)))
-            return steep_enough and least is not None and ordered(least, value(f_star))
-        if claim in (family := classes.TWO_CURVATURES.claims) and radius is None:
-            spreads = ((p - a) ** 2 - value((L - lam) ** 2) for p, _ in parts)
-            return not any(map(sign, spreads if claim == family[1] else [a - value(lam), c]))
-        return None
+    def _clipped(self, v: Value) -> Value:
+        """The derivative of h."""
+        if self.radius is None:
+            return v
+        radius = number(self.radius)
+        if isinstance(v, Quadratic):
+            return radius * (v * (1 / radius)).clipped()
+        return v if sign(number(radius**2 - v**2)) >= 0 else sign(v) * radius
 
     @property
     def mean(self) -> tuple[Value, Value]:

@@ -13,7 +13,7 @@ from theory.arithmetic.evaluation import Unsettled
 from theory.checker import rules
 from theory.checker.algebra import clear, conditions, expand
 from theory.checker.axioms import a, axioms, c, p, u, w, z
-from theory.checker.terms import Forall
+from theory.checker.terms import Forall, forall
 from theory.inequalities.certificate import expression
 from theory.instances.evaluator import Evaluator
 from theory.language import (
@@ -74,6 +74,9 @@ def is_met(law, instance):
 # Premises that random values would seldom meet.
 _TIED = {"antisymmetry": lambda i: replace(i, values={**i.values, c: i.values[a]})}
 _TIED["power-monotone"] = lambda i: replace(i, values={**i.values, c: i.values[a] + abs(i.values[c])})
+_TIED["quadratic-bound"] = lambda i: replace(
+    i, values={**i.values, L: i.values[L] * (abs(i.values[a]) + abs(i.values[c]))}
+)
 _TIED["definite"] = lambda i: replace(i, points={u: (0, i.points[u][1] // 2)})
 
 
@@ -98,6 +101,18 @@ def test_a_wrong_axiom_would_be_seen():
     variables, premises, body = axioms()["descent"].args
     weakened = Forall(variables, premises, body.xreplace({L: L / 2}))
     assert is_met(weakened, Instance({L: 1}, points={u: 0, w: 1})) is False
+
+
+@pytest.mark.parametrize("radius", [None, 1])
+def test_a_wrong_quadratic_bound_would_be_seen(radius):
+    variables, (positive, smooth), body = (law := axioms()["quadratic-bound"]).args
+    # -f_i + 2 f has the curvatures 2 and -1, which f, with its 1/2, does not bound.
+    instance = Instance({L: 2, a: -1, c: 2}, (-1, 2), radius=radius, points={u: 0, w: 1})
+    halved = forall(variables, (positive, smooth), body.xreplace({L: L / 2}))
+    assert (is_met(law, instance), is_met(halved, instance)) == (True, False)
+    gentle = replace(instance, values={**instance.values, L: 1})
+    of_f_alone = forall(variables, (positive, smooth.xreplace({a: 0, c: 1})), body)
+    assert (is_met(law, gentle), is_met(of_f_alone, gentle)) == (None, False)
 
 
 # Two steps of a method that uses every kind of draw, so that past and future iterates really are random.
