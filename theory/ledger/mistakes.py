@@ -16,7 +16,7 @@ _NOT_THE_USERS = [
 
 
 def _is_users(file: str) -> bool:
-    return not file.startswith("<") and not any(map(Path(file).is_relative_to, _NOT_THE_USERS))
+    return not file.startswith("<") and not any(Path(file).is_relative_to(str(top)) for top in _NOT_THE_USERS)
 
 
 def place_of(error: BaseException) -> Place | None:

@@ -39,6 +39,7 @@ class Note:
     fact: Fact
     written: Claim
     reason: str
+    source: object = None  # The statement that it cites.
 
 
 class Context:
@@ -46,13 +47,15 @@ class Context:
 
     def __init__(self, scope: Scope, where: Mapping[Symbol, Expr] | None = None) -> None:
         self.scope, self.where = scope, dict(where or {})
+        self.spellings: dict[Basic, Basic] = {}  # What `read` returned, with what it was given.
 
     def read(self, e: Any) -> Any:
         """A term or a claim, with the statement's prescribed parameters written out."""
         e = inert(e)
         e = e if isinstance(e, Expr) else claim(e)
         sort(e)
-        return substitute(e, self.where)
+        self.spellings.setdefault(written_out := substitute(e, self.where), e)
+        return written_out
 
     def accept(self, fact: Fact) -> Known:
         """A fact from one of the checker's rules, once its side conditions are proved."""

@@ -76,7 +76,7 @@ class Proof(Context):
         """A hypothesis, or whatever follows from the hypotheses without help."""
         wanted = self.read(hypothesis.claims[-1] if isinstance(hypothesis, Named) else hypothesis)
         if fact := self.scope.prove(wanted):
-            return Known(fact, self)
+            return self._noted(Known(fact, self), "the hypotheses", self.spellings[wanted])
         raise Unproved("{} does not follow from the hypotheses.", wanted)
 
     def axiom(self, name: str, order: int = 3, /, **values: Any) -> Known:
@@ -92,7 +92,9 @@ class Proof(Context):
         **by_name: Any,
     ) -> Known:
         """A conclusion of a proved statement at these values, with all its hypotheses discharged."""
-        return Known(rules.cite(statement.theorems[part], statement.id), self).at(values, **by_name)
+        cited = rules.cite(statement.theorems[part], statement.id)
+        self.notes.append(Note(cited, cited.claim, f"`{statement.id}`", statement))
+        return Known(cited, self).at(values, **by_name)
 
     def have(
         self,
@@ -193,6 +195,7 @@ class Proof(Context):
         read = tuple(map(self.read, premises))
         inner = Proof(Scope(read, self.scope), self.goals, self.where, self.lines)
         inner.premises, inner.outer, inner.notes = read, self, self.notes
+        inner.spellings = self.spellings
         return inner
 
     def within(self, index: Symbol, count: Expr) -> Proof:

@@ -74,8 +74,13 @@ class Statement(Proposition):
         """The facts that the proof names, in order."""
         return self._checked[1]
 
+    @property
+    def spellings(self) -> dict[Any, Any]:
+        """The proof's terms and claims, each with how it was written before `where` was put in."""
+        return self._checked[2]
+
     @cached_property
-    def _checked(self) -> tuple[tuple[Fact, ...], list[Note]]:
+    def _checked(self) -> tuple[tuple[Fact, ...], list[Note], dict[Any, Any]]:
         if self.proof is None:
             raise Unproved("{} has no proof.", self.id)
         p = Proof(Scope(self.hypotheses), self.conclusions, self.parameters, self.run.lines)
@@ -89,7 +94,7 @@ class Statement(Proposition):
         )
         for need in self.obligations:
             rules.establish(p.accept(rules.assume(need)).fact, closed(need, *self.hypotheses))
-        return facts, p.notes
+        return facts, p.notes, p.spellings
 
     @cached_property
     def _shortfall(self) -> Unproved | Refused | None:

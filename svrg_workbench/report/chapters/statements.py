@@ -75,7 +75,8 @@ def _steps(statement: Statement) -> Iterator[str]:
     """The steps short of the conclusions, with the prescribed parameters under their names."""
     names = {value: symbol for symbol, value in statement.parameters.items() if not value.is_Atom}
     ends = [part for claim in statement.conclusions for part in (claim, claim.args[-1])]
-    reasons = {claim.xreplace(names): reason for claim, reason in statement.steps if claim not in ends}
+    steps = [(note.written, note.reason) for note in statement.notes if not note.source]
+    reasons = {claim.xreplace(names): reason for claim, reason in steps if claim not in ends}
     short, definitions = abbreviated(list(reasons), statement)
     for claim, reason in reasons.items():
         yield f"1. {flowing(latex(short[claim]))}{reason and f', by {reason}'}"
