@@ -145,5 +145,5 @@ def test_a_logarithm_of_a_square_needs_no_sign_until_a_root_is_taken():
         return Statement("", "", [a**2 > 0], [claim], proof=lambda p: p.combine(p.goal, []))
 
     assert stated(eq(2 * log(a**2), Sum(log(a**2), j, 2))).verdict == "proved"
-    with pytest.raises(Unproved, match=r"0 <=? a"):
+    with pytest.raises(Unproved, match="a >= 0"):
         _ = stated(eq(exp(log(a**2) * S.Half), a)).theorems
