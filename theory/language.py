@@ -15,8 +15,13 @@
 'proved'
 """
 
+import re
+from typing import TYPE_CHECKING, NoReturn
+
 from theory.checker.functions import Max, Min, ceiling, exp, floor, log, power, sqrt
 from theory.checker.terms import (
+    ONLY_EXPLICIT,
+    ONLY_UNIFORM,
     Batch,
     Coin,
     E,
@@ -113,3 +118,17 @@ __all__ = [
     "x",
     "x_star",
 ]
+
+
+def _missing(name: str) -> NoReturn:
+    """Say so, if a name that a reader would expect here is missing on purpose."""
+    if re.match("prox|project|argmin|subgrad", name, re.IGNORECASE):
+        raise Refused(f"There is no {name}: f is differentiable, and steps are explicit. {ONLY_EXPLICIT}")
+    if re.match("weighted|importance|shuffle|reshuffle|permut|without", name, re.IGNORECASE):
+        raise Refused(f"There is no {name}. {ONLY_UNIFORM}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+# A type checker would take every misspelt name for one that this function supplies.
+if not TYPE_CHECKING:
+    __getattr__ = _missing

@@ -171,7 +171,7 @@ class Algebra:
             polynomial = add(
                 (merge(merge(monomial, frozenset({((base, S.One), -whole)})), u), q * polynomial[monomial])
                 for monomial, whole in wholes.items()
-                for u, q in reduce(times, [self.expand(base)] * (whole + shift), {UNIT: 1}).items()
+                for u, q in reduce(times, [expand(S.One)] + [self.expand(base)] * (whole + shift)).items()
             )
         return polynomial, factor
 

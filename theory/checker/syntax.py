@@ -84,6 +84,10 @@ def sort(e: Basic) -> str:
         typed = len(wanted) == len(e.args) and all(map(fits, e.args, wanted))
         if typed and (type(e) is not Sum or (is_integer(e.args[1]) and e.args[1] not in depends(e.args[2]))):
             return sort(e.args[0]) if result == "a" else result
+    if isinstance(e, sympy.Indexed):
+        raise Refused(f"{e} is not supported: write a sequence of numbers with Numbers. {terms.ONLY_UNIFORM}")
+    if isinstance(e, sympy.Function):
+        raise Refused(f"The function {e.func} is not supported. Nor is a proximal step or a projection.")
     raise Refused(f"{e} is not well formed: use exact numbers, plain symbols and integer indices.")
 
 

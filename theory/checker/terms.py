@@ -14,6 +14,11 @@ from sympy.core.relational import Relational
 
 from theory.checker.functions import inert
 
+ONLY_UNIFORM = (
+    "Weighted sampling and sampling without replacement are not supported: draws are uniform and independent."
+)
+ONLY_EXPLICIT = "A proximal step, or any other implicit step, is not supported."
+
 
 class Refused(ValueError):
     """The checker does not accept a term or a step."""
@@ -57,7 +62,16 @@ class E(Term):
     """E(body): the expectation over all draws."""
 
 
-class Mean(Term):
+class OverComponents(Term):
+    """A term that treats all components alike."""
+
+    def __new__(cls, *args: Any, **options: Any) -> Self:
+        if options:
+            raise Refused(f"{cls.__name__} takes no option `{min(options)}`. {ONLY_UNIFORM}")
+        return super().__new__(cls, *args)
+
+
+class Mean(OverComponents):
     """Mean(body): the mean over the components i."""
 
 
@@ -77,11 +91,11 @@ class Entry(Iterate):
     """Entry(name, *time): likewise, one for each component i."""
 
 
-class Batch(Term):
+class Batch(OverComponents):
     """Batch(body, b, *time): the mean of body over b fresh, independent, uniform values of i."""
 
 
-class Hit(Term):
+class Hit(OverComponents):
     """Hit(b, *time): 1 if i is among those b values, else 0."""
 
 

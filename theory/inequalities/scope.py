@@ -1,6 +1,7 @@
 """Hypotheses in scope, and the searches that prove side conditions from them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from sympy import Rational
 
@@ -8,8 +9,8 @@ from theory.checker import rules
 from theory.checker.algebra import UNIT, expand
 from theory.checker.rules import Fact
 from theory.checker.syntax import depends, sort
-from theory.checker.terms import Claim, Forall, Relation, eq, le, lt
-from theory.inequalities import combinations, signs
+from theory.checker.terms import Claim, Forall, Refused, Relation, eq, le, lt
+from theory.inequalities import combinations, instantiation, signs
 from theory.inequalities.facts import ONE, is_zero
 from theory.inequalities.order import Order
 
@@ -19,9 +20,12 @@ class Scope(Order):
 
     def _attempts(self, claim: Claim) -> Iterator[Fact | None]:
         if isinstance(claim, Forall):
+            if instantiation.is_class(claim):
+                yield from (self._general(claim, body) for body in instantiation.at_points(self, claim))
             yield self._universal(claim)
         if not isinstance(claim, Relation):
             return
+        self.recall(claim)
         yield from self._restated(claim)
         if claim.slack.is_Rational or sort(claim.slack) == "v":
             return
@@ -37,6 +41,13 @@ class Scope(Order):
             yield combinations.split(self, claim)
             yield combinations.certify(self, claim)
 
+    def recall(self, claim: Claim) -> None:
+        """Learn what the hypotheses say of the entries of number sequences that the claim mentions."""
+        with suppress(Refused):
+            for instance in instantiation.at_indices(self, claim):
+                if instance.claim not in self.proved and (fact := self.settle(instance)):
+                    self.learn(fact)
+
     def _universal(self, claim: Forall) -> Fact | None:
         variables, premises, body = claim.args
         inner = self.assuming(*premises)
@@ -44,7 +55,10 @@ class Scope(Order):
             alike = isinstance(fact.claim, Forall) and fact.claim.args[0] == variables
             if alike and (special := inner.settle(rules.specialise(fact, {}))):
                 inner.learn(special)
-        proof = inner.prove(body)
+        return self._general(claim, inner.prove(body))
+
+    def _general(self, claim: Forall, proof: Fact | None) -> Fact | None:
+        variables, premises, _ = claim.args
         if proof is None or any(depends(h) & set(variables) for h in proof.hypotheses - set(premises)):
             return None
         return rules.generalise(proof, variables, premises)

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import product
 
-from sympy import Basic, Tuple
+from sympy import Basic, Symbol, Tuple
 from sympy.core.symbol import Str
 
 from theory.checker.functions import Euler
 from theory.checker.syntax import HIDDEN, binds, depends
-from theory.checker.terms import Batch, Entry, Hit, Iterate, Mean, Weight, f_i, grad_i
+from theory.checker.terms import ONLY_UNIFORM, Batch, Entry, Hit, Iterate, Mean, Weight, f_i, grad_i
 from theory.notation.printing import latex, text
 
+_OF_COMPONENTS = (f_i, grad_i, Entry, Hit, Mean, Batch)
 _name = cache(latex)
 _PRINTERS = (_name, cache(text))
 
@@ -22,7 +23,18 @@ def require_distinct_names(statement: Tuple) -> None:
     for show in (text, _letters):
         if pair := _namesakes(statement.atoms(Str), show):
             raise ValueError(f"The sequences {pair[0]} and {pair[1]} print alike: rename one.")
+    if statement.has(*_OF_COMPONENTS):
+        numbers = {*statement.atoms(Symbol), *(weight.args[0] for weight in statement.atoms(Weight))}
+        if alike := sorted(number.name for number in numbers if "i" in _scripts(number.name)):
+            raise ValueError(
+                f"{alike[0]} is the same for all components, but would read as one for each. {ONLY_UNIFORM}"
+            )
     _require_distinct_symbols(statement)
+
+
+def _scripts(name: str) -> list[str]:
+    """The words in a name's subscripts and superscripts."""
+    return re.findall("[A-Za-z]+", " ".join(re.split("[_^]", name)[1:]))
 
 
 def _letters(name: Basic) -> str:
@@ -44,13 +56,13 @@ def _require_distinct_symbols(e: Basic) -> None:
                 f"Two different symbols are named {pair[1]}. SymPy tells them apart by assumptions such as "
                 "positive=True or integer=True: use one of them, such as the one in theory.symbols."
             )
-        if "i" in map(_name, symbols) and e.has(f_i, grad_i, Entry, Hit, Mean, Batch):
+        if "i" in map(_name, symbols) and e.has(*_OF_COMPONENTS):
             raise ValueError(
                 "The symbol i is not the i of f_i, but would read like it. Write Mean(...) for the mean "
-                "over the components, and give any other index another name."
+                f"over the components, and give any other index another name. {ONLY_UNIFORM}"
             )
         for symbol, index in product(sorted(symbols, key=str), binds(e, 0) - HIDDEN):
-            if index.name in re.findall("[A-Za-z]+", " ".join(re.split("[_^]", symbol.name)[1:])):
+            if index.name in _scripts(symbol.name):
                 raise ValueError(
                     f"{symbol} is one fixed value, but under a loop or a sum over {index} it would read as a "
                     f"sequence. Write a formula in {index}, or give it another name."

@@ -7,10 +7,12 @@ from sympy.core.symbol import Str
 
 from theory.checker.syntax import sort
 from theory.checker.terms import (
+    ONLY_UNIFORM,
     Claim,
     E,
     Entry,
     Iterate,
+    Refused,
     Sum,
     Uniform,
     Weight,
@@ -46,8 +48,10 @@ class Numbers:
         return Weight(Str(self.name), *indices)
 
 
-def uniform(output: Expr, iterate: Expr, *ranges: Range) -> Uniform:
+def uniform(output: Expr, iterate: Expr, *ranges: Range, **options: object) -> Uniform:
     """The output is the iterate at indices drawn uniformly from these ranges."""
+    if options:
+        raise Refused(f"uniform takes no option `{min(options)}`. {ONLY_UNIFORM}")
     for span in reversed(ranges):
         iterate = Sum(iterate, *span)
     return Uniform(output, iterate, Integer(len(ranges)))

@@ -17,11 +17,14 @@ from theory.checker.algebra import UNIT, expand, term
 from theory.checker.draws import Time, time_of
 from theory.checker.syntax import COMPONENT, depends
 from theory.checker.terms import (
+    ONLY_EXPLICIT,
     Claim,
     Iterate,
     Relation,
     below,
     eq,
+    grad,
+    grad_i,
     le,
     lt,
 )
@@ -97,7 +100,9 @@ def _chosen(options: Sequence[Sequence[Line]], context: Context) -> tuple[Line, 
             raise ValueError(_fault(found[0], context))
     candidates = list(islice(product(*usable), _MOST_READINGS))
     if (lines := next((lines for lines in candidates if not _conflict(lines, context)), None)) is None:
-        raise ValueError(_conflict(candidates[0], context))
+        faults = (_fault(line, context) or "" for line in plainest)
+        implicit = next((fault for fault in faults if fault.endswith(ONLY_EXPLICIT)), None)
+        raise ValueError(implicit or _conflict(candidates[0], context))
     return lines
 
 
@@ -116,10 +121,10 @@ def _fault(line: Line, context: Context) -> str | None:
         return f"The indices of {text(head)} and their ranges cannot depend on the iterates."
     if COMPONENT in depends(line.value) - depends(head):
         return f"{text(head)} cannot depend on the component i: wrap that part in Batch or Mean."
-    for use in line.reads:
-        lead = _lead(use, line, context)
-        if lead is None or use.atom == head or not (lead or isinstance(use.atom, Iterate)):
-            return f"{text(head)} cannot be defined from {text(use.atom)}, which is not known before it."
+    if unknown := [use.atom for use in line.reads if not _is_known(use, line, context)]:
+        fault = f"{text(head)} cannot be defined from {text(unknown[0])}, which is not known before it."
+        points = Tuple(*line.value.atoms(grad, grad_i)).atoms(Iterate)
+        return f"{fault} {ONLY_EXPLICIT}" if points & set(unknown) else fault
     if not _one_to_one(line, context):
         return f"{text(head)} may be defined twice: different passes of its loop can name the same iterate."
     return None
@@ -155,6 +160,11 @@ def _circle(lines: Sequence[Line], context: Context, meet: Callable[[Use, Use], 
         names = " and ".join(text(line.head) for line in circle.args[1][1:])
         return f"{names} cannot be defined in a circle: one of them must come from an earlier time."
     return None
+
+
+def _is_known(use: Use, line: Line, context: Context) -> bool:
+    lead = _lead(use, line, context)
+    return lead is not None and use.atom != line.head and bool(lead or isinstance(use.atom, Iterate))
 
 
 def _lead(use: Use, line: Line, context: Context) -> int | None:

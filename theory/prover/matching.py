@@ -5,25 +5,11 @@ from collections.abc import Sequence
 from sympy import Expr, default_sort_key
 from sympy.core.symbol import Str
 
-from theory.checker.algebra import Monomial, Number, Polynomial, add, clear, expand, times
+from theory.checker.algebra import Monomial, Polynomial, add, clear, expand, times
 from theory.checker.terms import E, Mean, Sum, Term, Weight, dot, lt
-from theory.inequalities.certificate import expression, rank
+from theory.inequalities.certificate import expression
 from theory.inequalities.scope import Scope
-
-Coefficients = dict[Monomial, Polynomial]
-
-
-def coefficients(e: Expr) -> Coefficients:
-    """e as a combination of its inner products and function values, with the parameters as coefficients."""
-    grouped: dict[Monomial, dict[Monomial, Number]] = {}
-    for monomial, q in expand(e).items():
-        key = frozenset(item for item in monomial if _is_geometric(item[0][0]))
-        grouped.setdefault(key, {})[monomial - key] = q
-    return {key: grouped[key] for key in sorted(grouped, key=rank) if clear(grouped[key])[0]}
-
-
-def _is_geometric(atom: Expr) -> bool:
-    return isinstance(atom, Term) and not isinstance(atom, Weight)
+from theory.inequalities.squares import Coefficients, coefficients
 
 
 def squares_in(e: Expr) -> list[Expr]:
