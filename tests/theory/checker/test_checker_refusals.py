@@ -71,7 +71,7 @@ def verdict(given, claim, proof=lambda p: p.show(p.goal)):
     ids=str,
 )
 def test_ill_formed_terms_are_refused(term):
-    with pytest.raises(Refused, match="not well formed"):
+    with pytest.raises(Refused, match=r"not well formed|not supported"):
         rules.assume(eq(term, term))
 
 

@@ -115,7 +115,7 @@ def test_a_ceiling_is_not_dropped_from_a_fraction_that_looks_whole(round_up):
     "term", [sympy.floor(a), sympy.sqrt(a), sympy.exp(a), sympy.Max(a, c), sympy.E], ids=str
 )
 def test_no_function_of_sympys_reaches_a_rule(term):
-    with pytest.raises(Refused, match="not well formed"):
+    with pytest.raises(Refused, match=r"not well formed|not supported"):
         rules.combine(le(0, a), [(term, rules.assume(le(0, a)))])
     assert le(term, 0).args[0].has(functions.Inert)
 

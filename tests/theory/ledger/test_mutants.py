@@ -70,6 +70,6 @@ def test_an_edit_that_leaves_the_statement_true_is_not_counted():
 def test_a_checker_that_skips_the_identity_is_caught(monkeypatch):
     lemma = lookup("lemma-4")
     mutant = replace(mutants_of(lemma)[0].of(lemma), proof=lambda p: p.combine(p.goal, []))
-    monkeypatch.setattr(rules, "clear", lambda polynomial: ({}, 1))
+    monkeypatch.setattr(rules.Algebra, "clear", lambda self, polynomial: ({}, 1))
     with pytest.raises(RuntimeError, match="both proved and refuted"):
         _ = mutant.verdict
