@@ -14,13 +14,13 @@ from functools import cache, cached_property
 from itertools import islice, product
 from typing import Any, Protocol
 
-from sympy import Basic, Expr, Rational, Symbol
+from sympy import Basic, Expr, Rational, Symbol, Tuple
 
 from theory.arithmetic.quadratics import Quadratic, infimum
 from theory.arithmetic.values import Undecidable, Value, arithmetic, number, scaled, sign, total, vector
 from theory.checker import terms
 from theory.checker.functions import inert, is_integer
-from theory.checker.syntax import COMPONENT, depends
+from theory.checker.syntax import COMPONENT, OUTCOME, depends
 from theory.checker.terms import (
     Batch,
     Claim,
@@ -35,6 +35,7 @@ from theory.checker.terms import (
     Sum,
     Vector,
 )
+from theory.instances.sequences import is_general
 from theory.notation.printing import text
 from theory.statements.lines import Line, Ranges, loops, sequence
 from theory.statements.proposition import Proposition, guards
@@ -42,7 +43,7 @@ from theory.symbols import n, r
 
 Env = Mapping[Symbol, Value]
 
-_MOST_ENTRIES, _DEEPEST, _PATIENCE = 10_000, 12, 4_000_000
+_MOST_ENTRIES, _DEEPEST, PATIENCE = 10_000, 12, 4_000_000
 _SAMPLES, _MOST_SAMPLES = (0, 1, -1, 2, Fraction(1, 2), -3, 10, 1000, -1000), 200
 
 
@@ -88,12 +89,16 @@ class _FarBack(Exception):
 class Evaluator:
     """An instance on which the iterates that the hypotheses define are computed on demand."""
 
-    def __init__(self, instance: FiniteSum, statement: Proposition, patience: float = _PATIENCE) -> None:
+    def __init__(self, instance: FiniteSum, statement: Proposition, patience: float = PATIENCE) -> None:
         self.instance, self.statement, self.patience = instance, statement, patience
-        self.start = vector(instance.start)
-        self._written = dict(zip(statement.hypotheses, statement.written[0], strict=True))
+        self.start, self.has_read_start = vector(instance.start), False
+        self.written = dict(zip(statement.hypotheses, statement.written[0], strict=True))
         self._volatile = {key for key, value in statement.parameters.items() if _symbols(value) is None}
         values = {r: 0, n: len(instance.components), **instance.values}
+        general = {key: inert(values.pop(key)) for key in instance.values if is_general(key)}
+        self._formulas = {sequence(key): (key.args[1:], value) for key, value in general.items()}
+        if random := self._volatile & depends(Tuple(*general.values())):
+            raise ValueError(f"A sequence's formula cannot use {min(random, key=str)}, which is no constant.")
         self.env: Env = {key: number(value) for key, value in values.items() if key not in statement.where}
         if broken := [key for key, value in self.env.items() if is_integer(key) and value % 1]:
             raise ValueError(f"{broken[0]} must be a whole number.")
@@ -135,16 +140,34 @@ class Evaluator:
 
     def meets(self) -> bool:
         """Whether every hypothesis holds. Every prescribed parameter must then be defined."""
-        if not all(map(self.holds, (*self.statement.written[0], *self.statement.run.presumed))):
+        if self.missed() is not None:
             return False
         for symbol in self.statement.mentioned & self.statement.where.keys():
             with suppress(Missing):
                 list(self._everywhen([symbol], self.env))
         return True
 
+    def missed(self) -> Claim | None:
+        """The first hypothesis that fails."""
+        claims = (*self.statement.written[0], *self.statement.run.presumed)
+        return next((claim for claim in claims if not self.holds(claim)), None)
+
+    def broken(self) -> tuple[Claim, Breach] | None:
+        """The first conclusion that fails, and where. One that cannot be decided hides no later one."""
+        unknown = None
+        for claim in self.statement.written[1]:
+            try:
+                if found := self.breach(claim, self.env):
+                    return claim, found
+            except Undecidable as reason:
+                unknown = reason
+        if unknown:
+            raise unknown
+        return None
+
     def holds(self, claim: Claim, env: Env | None = None) -> bool:
         """Whether the claim is true at every outcome and for every component. It must be defined."""
-        if env is None and any(self._written[line.claim] == claim for line in self.statement.run.lines):
+        if env is None and any(self.written[line.claim] == claim for line in self.statement.run.lines):
             return self._runs(claim)
         return self.breach(claim, self.env if env is None else env) is None
 
@@ -220,9 +243,14 @@ class Evaluator:
         if isinstance(e, Vector) and e not in env:
             return self._points.get(e) or self._points.get(e.name) or (Fraction(0),) * len(self.start)
         if isinstance(e, Symbol | terms.Weight):
-            if (key := e if e.is_Symbol else self._named(e, env)) not in env:
-                raise Missing(f"The instance gives no value to {key}.")
-            return env[key]
+            if (key := e if e.is_Symbol else self._named(e, env)) in env:
+                return env[key]
+            if e.is_Symbol or sequence(key) not in self._formulas:
+                raise Missing(f"The instance gives no value to {key if e.is_Symbol else text(key)}.")
+            indices, formula = self._formulas[sequence(key)]
+            return self.value(
+                formula, {**self.env, **dict(zip(indices, map(number, key.args[1:]), strict=True))}
+            )
         if isinstance(e, Iterate):
             return self._iterate(e, env)
         if isinstance(e, E):
@@ -259,11 +287,11 @@ class Evaluator:
         return arithmetic(e, args)
 
     def _everywhen(self, parts: Sequence[Expr], env: Env) -> Iterator[tuple[Env, list[Value]]]:
-        """The values of the terms at every outcome and for every component."""
+        """The values of the terms for every component, and at every outcome, whose probability is noted."""
         each_one = any(COMPONENT in depends(part) or depends(part) & self._volatile for part in parts)
         for i, _ in self._law if each_one else [(0, 1)]:
             inner = {**env, COMPONENT: i}
-            yield from ((inner, values) for _, values in self._outcomes(parts, inner))
+            yield from (({**inner, OUTCOME: p}, values) for p, values in self._outcomes(parts, inner))
 
     def _outcomes(self, parts: Sequence[Expr], env: Env) -> Iterator[tuple[Fraction, list[Value]]]:
         """The values of the terms at every outcome of the draws that they need, with its probability."""
@@ -317,7 +345,9 @@ class Evaluator:
     def _iterate(self, e: Expr, env: Env) -> Value:
         key = (name := self._named(e, env), env[COMPONENT] if isinstance(e, Entry) else None)
         if (definition := self._definition(name)) is None:
-            return self._points.get(name) or self._points.get(e.args[0].name, self.start)
+            point = self._points.get(name) or self._points.get(e.args[0].name)
+            self.has_read_start |= point is None
+            return point or self.start
         if key not in self._certain and key not in self._iterates:
             self._compute(key, *definition)
         if key in self._certain:

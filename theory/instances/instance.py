@@ -11,9 +11,13 @@ from sympy import Symbol, Tuple, sympify
 
 from theory.arithmetic.quadratics import Quadratic
 from theory.arithmetic.values import Value, number, sign, vector
+from theory.checker.functions import inert
+from theory.checker.syntax import fits
 from theory.checker.terms import Iterate, Vector, Weight
-from theory.instances.evaluator import Evaluator
-from theory.notation.printing import latex
+from theory.instances.evaluator import PATIENCE, Evaluator
+from theory.instances.sequences import is_formula, is_general
+from theory.notation.printing import latex, text
+from theory.statements.lines import sequence
 from theory.statements.proposition import Proposition
 from theory.symbols import n, r
 
@@ -25,6 +29,7 @@ class Instance:
     h(x) is x^2 / 2 up to the radius and continues linearly beyond it, which bounds the gradients.
     `points` gives the vectors that no algorithm defines, by name or one by one. Otherwise an iterate is
     `start`, and a named vector such as x* is 0. A value of n, here or in `where`, repeats the components.
+    A sequence of numbers is given by entries, {step(0): 1}, or by a formula, {step(t): 1 / (t + 1)}.
     """
 
     values: Mapping[Any, Any] = field(default_factory=dict)
@@ -48,17 +53,21 @@ class Instance:
         vectors = [vector(point) for point in (self.start, *self.points.values())]
         if len(set(map(len, vectors))) > 1 or not vectors[0]:
             raise ValueError("An instance's start and points must all be of one dimension, 1 or more.")
-        numbers = chain(*vectors, *self.components, map(number, [self.radius or 1, *self.values.values()]))
+        formulas = {key: inert(value) for key, value in self.values.items() if is_general(key)}
+        _require_sequences(formulas, [key for key in self.values if key not in formulas])
+        values = [value for key, value in self.values.items() if key not in formulas]
+        numbers = chain(*vectors, *self.components, map(number, [self.radius or 1, *values]))
         if not all(isinstance(value, Fraction) for value in numbers):
             raise ValueError("An instance takes rational numbers only; prescribe others in `where`.")
 
-    def meets(self, statement: Proposition) -> bool:
+    def meets(self, statement: Proposition, patience: float = PATIENCE) -> bool:
         """Whether every hypothesis is true here."""
-        return Evaluator(self, statement).meets()
+        return Evaluator(self, statement, patience).meets()
 
-    def refutes(self, statement: Proposition) -> bool:
-        evaluator, _ = Evaluator(self, statement), statement.conclusions
-        return evaluator.meets() and not all(map(evaluator.holds, statement.written[1]))
+    def refutes(self, statement: Proposition, patience: float = PATIENCE) -> bool:
+        """Whether every hypothesis is true here and a conclusion is false."""
+        evaluator, _ = Evaluator(self, statement, patience), statement.conclusions
+        return evaluator.meets() and evaluator.broken() is not None
 
     def sides(self, statement: Proposition) -> tuple[Value, Value]:
         """Both sides of the last conclusion."""
@@ -67,9 +76,14 @@ class Instance:
         return left, right
 
     def restricted(self, statement: Proposition) -> Self:
-        """Without the values that the statement prescribes itself or does not mention, and no point needs."""
+        """Without the values that the statement prescribes itself, and those that nothing mentions."""
         in_points = statement.symbols_of(*(key for key in self.points if isinstance(key, Iterate)))
-        free = (statement.mentioned | in_points) - statement.where.keys()
+        in_formulas = (
+            statement.symbols_of(inert(value)) - set(key.args)
+            for key, value in self.values.items()
+            if is_general(key)
+        )
+        free = statement.mentioned.union(in_points, *in_formulas) - statement.where.keys()
         kept = {key: value for key, value in self.values.items() if key in free or isinstance(key, Weight)}
         return replace(self, values=kept)
 
@@ -102,18 +116,41 @@ class Instance:
 
     @property
     def text(self) -> str:
+        return self.described(with_sum=True, with_start=True)
+
+    def described(self, with_sum: bool, with_start: bool) -> str:
+        """In Markdown. Without the sum, n is one of the numbers."""
         shape = Symbol("x") ** 2 / 2 if self.radius is None else Symbol("h(x)")
         parts = (sympify(a) * shape + sympify(c) * Symbol("x") for a, c in self.components)
-        facts = [f"$f_{{{i}}}(x) = {latex(part)}$" for i, part in enumerate(parts, 1)]
-        if (size := self.values.get(n, len(facts))) != len(facts):
+        facts = [f"$f_{{{i}}}(x) = {latex(part)}$" for i, part in enumerate(parts, 1) if with_sum]
+        if with_sum and (size := self.values.get(n, len(facts))) != len(facts):
             facts[-1] += f", repeated to $n = {size}$"
         points = {Symbol(key) if isinstance(key, str) else key: point for key, point in self.points.items()}
-        values = {Symbol("x^0"): self.start, **points, **self.values}
+        values = {**({Symbol("x^0"): self.start} if with_start else {}), **points, **self.values}
         facts += [
-            f"${latex(key)} = {latex(Tuple(*value) if isinstance(value, tuple) else sympify(value))}$"
+            _equation(key, value)
             for key, value in values.items()
-            if key != n and (key, value) != (r, 0)
+            if (key != n or not with_sum) and (key, value) != (r, 0)
         ]
-        if self.radius is not None:
+        if with_sum and self.radius is not None:
             facts.append(f"where $h(x)$ is $x^2/2$ up to $|x| = {self.radius}$ and linear beyond")
         return ", ".join(facts)
+
+
+def _equation(key: Any, value: Any) -> str:
+    if is_general(key):
+        indices = ", ".join(map(latex, key.args[1:]))
+        return f"${latex(key)} = {latex(inert(value), slashes=True)}$ for all ${indices}$"
+    return f"${latex(key)} = {latex(Tuple(*value) if isinstance(value, tuple) else sympify(value))}$"
+
+
+def _require_sequences(formulas: Mapping[Any, Any], others: Sequence[Any]) -> None:
+    if unclear := [key for key in others if not all(index.is_Integer for index in key.args[1:])]:
+        raise ValueError(
+            f"The indices of {text(unclear[0])} must be all whole numbers, or all distinct symbols."
+        )
+    for key, formula in formulas.items():
+        if not (fits(formula, "s") and is_formula(formula)):
+            raise ValueError(f"{text(key)} needs a formula in numbers that are fixed in advance.")
+        if list(map(sequence, formulas)).count(sequence(key)) > 1:
+            raise ValueError(f"An instance gives {text(key)} two formulas.")

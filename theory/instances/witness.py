@@ -15,15 +15,16 @@ from sympy import Basic, Symbol, Tuple
 
 from theory.arithmetic.evaluation import evaluate
 from theory.checker.functions import is_integer
-from theory.checker.terms import Claim, E, Iterate, Mean, Relation, Term, Vector, eq, le
+from theory.checker.terms import Claim, E, Iterate, Mean, Relation, Term, Vector, Weight, eq, le
 from theory.instances.evaluator import Evaluator
 from theory.instances.instance import Instance
+from theory.instances.sequences import formulas, general
 from theory.statements.algorithms import X
 from theory.statements.lines import sequence
 from theory.statements.proposition import Proposition, is_scalar
 from theory.symbols import b, eta, f_star, j, k, n, r, s, t
 
-# An unknown is a symbol, the name of a sequence that no line defines, or one of these three.
+# An unknown is a symbol, a sequence of numbers, the name of iterates that no line defines, or one of these.
 Unknown = Any
 Point = Mapping[Unknown, Any]
 SHAPE, SCALE, START = ("shape",), ("scale",), ("start",)
@@ -71,7 +72,16 @@ class _Search:
         inputs = {
             a.args[0].name for a in Tuple(*statement.hypotheses).atoms(Iterate) if sequence(a) not in defined
         }
-        self.of_run = [*sorted(inputs), *self._free(*(line.claim for line in lines))]
+        self.formulas, self.of_size = formulas(statement), self._free(n)
+        # A sequence of numbers without a formula is taken to be constant.
+        entries = Tuple(*statement.hypotheses).atoms(Weight)
+        given = set(map(sequence, self.formulas))
+        constant = sorted({general(entry) for entry in entries if sequence(entry) not in given}, key=str)
+        in_formulas = (
+            v for key, value in self.formulas.items() for v in self._free(value) if v not in key.args
+        )
+        self.of_sequences = [*constant, *in_formulas]
+        self.of_run = [*sorted(inputs), *self._free(*(line.claim for line in lines)), *self.of_sequences]
         # A prescribed parameter equals itself wherever it is defined.
         prescribed = [eq(key, key) for key in statement.where if key in statement.mentioned]
         wanted = [le(1, n), *statement.written[0], *statement.run.presumed, *prescribed]
@@ -91,9 +101,10 @@ class _Search:
     def _unknowns(self, claim: Claim) -> list[Unknown]:
         """What the truth of the claim can depend on, its own symbols first."""
         parts = Tuple(claim, *(self.statement.parameters.get(v, v) for v in self.statement.symbols_of(claim)))
-        of_sum = [SHAPE, SCALE, *self._free(n)] * parts.has(Term)
+        of_sum = [SHAPE, SCALE, *self.of_size] * any(not isinstance(a, Weight) for a in parts.atoms(Term))
+        of_sequences = self.of_sequences * parts.has(Weight)
         of_run = [*self.of_run, START] * parts.has(Iterate)
-        return list(dict.fromkeys([*self._free(claim), *of_sum, *of_run]))
+        return list(dict.fromkeys([*of_sequences, *self._free(claim), *of_sum, *of_run]))
 
     def _first_value(self, unknown: Unknown) -> Any:
         if unknown == SHAPE:
@@ -102,13 +113,14 @@ class _Search:
 
     def instance(self, point: Point) -> Instance:
         values = {key: value for key, value in point.items() if type(key) is Symbol}
+        sequences = {key: value for key, value in point.items() if isinstance(key, Weight)} | self.formulas
         points = {key: value for key, value in point.items() if isinstance(key, str | Vector)}
         curvatures, slopes, radius = point[SHAPE]
         size = 1 if evaluate(self.statement.parameters.get(n, n), values) % 2 else 2
         curvatures, slopes = (
             [point[SCALE] * value for value in part[:size]] for part in (curvatures, slopes)
         )
-        return Instance(values, curvatures, slopes, radius, point[START], points)
+        return Instance(values | sequences, curvatures, slopes, radius, point[START], points)
 
     def _evaluated(self, point: Point, question: Any) -> Any:
         """The answer to a question about the evaluator at this point, or None where there is none."""
@@ -124,7 +136,7 @@ class _Search:
         return None
 
     def holds(self, point: Point, claim: Claim) -> bool:
-        key = (claim, *(point[unknown] for unknown in (*self.unknowns[claim], *self._free(n))))
+        key = (claim, *(point[unknown] for unknown in (*self.unknowns[claim], *self.of_size)))
         if key not in self._truths:
             self._truths[key] = bool(self._evaluated(point, lambda evaluator: evaluator.holds(claim)))
         return self._truths[key]

@@ -3,14 +3,10 @@
 from collections.abc import Collection
 from typing import Any
 
-from sympy import sympify
-
-from theory.instances.instance import Instance
 from theory.ledger import is_listed, ledger
 from theory.ledger.files import Wanted, choose
 from theory.ledger.mistakes import shortfall
 from theory.ledger.typesetting import wording
-from theory.notation import printing
 from theory.verdicts.clashes import only_constants
 from theory.verdicts.statement import Statement
 
@@ -81,10 +77,4 @@ def witness(statement: Statement) -> str | None:
 
 
 def counterexample(statement: Statement) -> str | None:
-    found = statement.counterexample
-    if found is None or statement.verdict != "refuted":
-        return None
-    if not isinstance(found, Instance):
-        return found.text
-    left, right = (printing.latex(sympify(side)) for side in found.sides(statement))
-    return rf"{found.restricted(statement).text}: the claim reads ${left} \le {right}$."
+    return statement.explanation

@@ -77,7 +77,7 @@ def decide(mu: Number, nu: Number) -> Decision:
         for size, exponent in _suspects(mu):
             if Point({n: size, alpha: exponent, L: 1}).refutes(stated):
                 return Decision("refuted", _witness(stated, size, exponent), best)
-    proved = best is not None and any(claim(mu, nu, digits).verdict == "proved" for digits in _PROOF_DIGITS)
+    proved = best is not None and any(claim(mu, nu, digits).is_proved for digits in _PROOF_DIGITS)
     return Decision("proved" if proved else "undecided", None, best)
 
 

@@ -25,11 +25,12 @@ class Unproved(ValueError):
     ) -> None:
         super().__init__(message)
         self.subject, self.leftover = subject, dict(leftover or {})
+        self.ending = ""  # What a statement adds, such as a counterexample.
 
     def __str__(self) -> str:
         subject = text(self.subject) if isinstance(self.subject, Basic) else self.subject
         terms = "".join(f"\n  ({text(factor)}) * {text(term)}" for term, factor in self.leftover.items())
-        return f"{self.args[0].format(subject)}{' Left over:' if terms else ''}{terms}"
+        return f"{self.args[0].format(subject)}{' Left over:' if terms else ''}{terms}{self.ending}"
 
 
 @dataclass(frozen=True)

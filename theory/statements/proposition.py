@@ -24,6 +24,7 @@ from theory.checker.terms import (
     Term,
     Uniform,
     Vector,
+    Weight,
     claim,
     le,
 )
@@ -104,9 +105,9 @@ class Proposition:
 
     @property
     def shadowed(self) -> frozenset[Symbol]:
-        """Indices that are free in a hypothesis on the iterates, but bound in a conclusion or an output."""
+        """Indices that are free in a hypothesis on a sequence, but bound in a conclusion or an output."""
         given, claims = self.written
-        free = depends(Tuple(*(part for part in given if part.has(Iterate))))
+        free = depends(Tuple(*(part for part in given if part.has(Iterate, Weight))))
         return free & _bound(Tuple(*claims, *Tuple(*given).atoms(Uniform)))
 
     @cached_property

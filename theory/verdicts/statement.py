@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, Protocol
 
+from theory.arithmetic.values import Undecidable
 from theory.checker import rules
 from theory.checker.axioms import closed
 from theory.checker.rules import Fact
 from theory.checker.terms import Claim, Refused
 from theory.inequalities.scope import Scope
+from theory.instances.explanation import explained, missed_hypothesis
 from theory.instances.instance import Instance
 from theory.instances.witness import find_witness
+from theory.notation.printing import plain
 from theory.prover.known import Note
 from theory.prover.proof import Known, Proof, Unproved
 from theory.statements.proposition import Proposition
@@ -104,53 +108,120 @@ class Statement(Proposition):
             return reason
         return None
 
-    def _settled(self, question: Callable[[Statement], bool]) -> bool:
-        """An instance's answer. One that exact arithmetic cannot reach counts as no."""
+    def _checks(self, role: str, candidate: object, question: Callable[[Statement], bool]) -> str | None:
+        """None if a given instance answers yes; else why not. An answer that is out of reach counts as no."""
         try:
-            return question(self)
-        except (ArithmeticError, RecursionError) as reason:
-            _LOG.warning("Warning: the instance of %s cannot be checked: %s", self.id, reason)
-            return False
+            if question(self):
+                return None
+            why = "does not refute it"
+            if isinstance(candidate, Instance):
+                missed = missed_hypothesis(candidate, self)
+                why = (
+                    f"misses the hypothesis {missed}"
+                    if missed
+                    else "meets the hypotheses, but every claim holds on it"
+                )
+        except (ArithmeticError, RecursionError, Undecidable) as reason:
+            why = f"cannot be checked: {str(reason).rstrip('.')}"
+        remark = f"The {role} given for {self.id} {why}."
+        _LOG.warning("Warning: %s", remark)
+        return remark
 
     @cached_property
     def witness(self) -> Instance | None:
         """A sum and values of the symbols that meet every hypothesis, checked exactly, if any are found."""
-        if self.example is not None and self._settled(self.example.meets):
+        if self.example is not None and not self._checks("example", self.example, self.example.meets):
             return self.example.restricted(self)
-        if self.example is not None:
-            _LOG.warning("Warning: the example of %s is not shown to meet its hypotheses.", self.id)
-        return find_witness(self)
+        if found := find_witness(self):
+            return found
+        from theory.instances.search import find_example  # It loads NumPy, which few statements need.
+
+        return find_example(self)
+
+    @cached_property
+    def _refuting(self) -> tuple[Counterexample | None, list[str]]:
+        """The counterexample that stands, and why the one that was given or found does not."""
+        remarks = []
+        if (given := self.counterexample) is not None:
+            if not (remark := self._checks("counterexample", given, given.refutes)):
+                if self._shortfall is None:
+                    raise RuntimeError(f"{self.id} is both proved and refuted: the checker has a fault.")
+                if self._slip:
+                    raise ValueError(self._slip)
+                return given, []
+            remarks.append(remark)
+        if self._shortfall is None:
+            return None, remarks
+        from theory.instances.search import find_counterexample
+
+        try:
+            found = find_counterexample(self)
+        except (ValueError, ArithmeticError, RecursionError) as reason:
+            known = str(reason) == str(self._shortfall)
+            return None, remarks + [f"No counterexample was looked for: {reason}"] * (not known)
+        if found and self._slip:
+            return None, [*remarks, f"A counterexample was found, but does not count: {self._slip}"]
+        return found, remarks
+
+    @property
+    def _slip(self) -> str | None:
+        """A sign that the statement is not as it was meant, so that a counterexample would mislead."""
+        # What holds for every value holds for the prescribed one. What fails may have been meant for it.
+        if idle := [symbol for symbol in self.where if symbol not in self.mentioned]:
+            return f"`where` prescribes {idle[0]}, which {self.id} does not mention."
+        if index := min(self.shadowed, key=str, default=None):
+            return (
+                f"{self.id} runs over {index}, but has a hypothesis for a single {index}, which reads "
+                "as if it held for all. Put that hypothesis inside each(...), or rename its index."
+            )
+        return None
+
+    @property
+    def refutation(self) -> Counterexample | None:
+        """The counterexample that was given, if it refutes the statement, or else one that a search finds."""
+        return self._refuting[0]
+
+    @cached_property
+    def explanation(self) -> str | None:
+        """The refutation and the claim that it breaks, in Markdown."""
+        if isinstance(self.refutation, Instance):
+            return explained(self.refutation, self)
+        return None if self.refutation is None else self.refutation.text
 
     @cached_property
     def failure(self) -> Unproved | Refused | None:
-        """Why the proof falls short, if it does, or which hypotheses clash, so that it says nothing."""
-        if self._shortfall is None and self.witness is None and (found := clash(self)):
-            return Unproved("{}", found)
-        return self._shortfall
+        """Why the proof falls short, with any counterexample; or which hypotheses clash."""
+        if (reason := self._shortfall) is None:
+            return Unproved("{}", found) if self.witness is None and (found := clash(self)) else None
+        with suppress(ValueError):  # A counterexample that cannot be used is for `verdict` to refuse.
+            remarks = self._refuting[1].copy()
+            if self.explanation:
+                remarks.append(f"The statement is false. Counterexample: {plain(self.explanation)}")
+            ending = "".join(f"\n{remark}" for remark in remarks)
+            if isinstance(reason, Unproved):
+                reason.ending = ending
+            else:
+                reason.args = (f"{reason}{ending}",)
+        return reason
 
     @property
     def warning(self) -> str | None:
         """What to know about a statement that is proved but may be empty."""
-        if self.failure is None and self.witness is None:
+        if self._shortfall is None and self.failure is None and self.witness is None:
             return (
                 f"{self.id} is proved, but no instance is known that meets its hypotheses, so it may say "
                 "nothing. If you know one, give it as example=Instance(...)."
             )
         return None
 
+    @property
+    def is_proved(self) -> bool:
+        """Whether the verdict is `proved`, without a search for a counterexample if it is not."""
+        return self._shortfall is None and self.verdict == "proved"
+
     @cached_property
     def verdict(self) -> Verdict:
-        if self.counterexample is not None and self._settled(self.counterexample.refutes):
-            if self._shortfall is None:
-                raise RuntimeError(f"{self.id} is both proved and refuted: the checker has a fault.")
-            # What holds for every value holds for the prescribed one. What fails may have been meant for it.
-            if idle := [symbol for symbol in self.where if symbol not in self.mentioned]:
-                raise ValueError(f"`where` prescribes {idle[0]}, which {self.id} does not mention.")
-            if index := min(self.shadowed, key=str, default=None):
-                raise ValueError(
-                    f"{self.id} runs over {index}, but has a hypothesis for a single {index}, which reads "
-                    "as if it held for all. Put that hypothesis inside each(...), or rename its index."
-                )
+        if self.refutation is not None:
             return "refuted"
         if self.warning:
             _LOG.warning("Warning: %s", self.warning)

@@ -105,7 +105,7 @@ def test_a_ceiling_is_not_dropped_from_a_fraction_that_looks_whole(round_up):
 
     lemma, third = Statement("lemma", "", [a > 0], [le(1, round_up(a))], proof=rounds_up), j * (2 * t + 2) / 6
     false = Statement("false", "", [t >= 0, j >= 1], [le(1, third)], proof=lambda p: p.use(lemma, a=third))
-    assert (lemma.verdict, false.verdict) == ("proved", "undecided")
+    assert (lemma.verdict, false.verdict) == ("proved", "refuted")
 
     epochs = {S: round_up(T / m), T: 2 * (n + 1) * K, m: 10}
     assert not Instance({K: 1}).refutes(Statement("true", "", [n >= 1, K >= 1], [le(1, S)], epochs))

@@ -52,7 +52,7 @@ def test_a_rounding_error_does_not_prove_a_contradiction():
         both = p.axiom("ceiling-above", a=ABOVE_ONE) + p.axiom("exp-tangent", a=TINY)
         return p.combine(p.goal, [(1 / TINY, both)])
 
-    assert stated([], le(1, 0), proof=proof).verdict == "undecided"
+    assert stated([], le(1, 0), proof=proof).verdict == "refuted"
 
 
 @pytest.mark.parametrize("value", [ABOVE_ONE, NEARLY_ONE], ids=["above", "nearly"])
@@ -185,7 +185,7 @@ def test_nested_maxima_and_minima_keep_their_arguments():
         lemma = p.axiom("min-below", a=Max(3, a), c=Min(5, clipped))
         return p.assuming().forall(lemma, a, c, d).at(a=0, c=4, d=0)
 
-    assert stated([], le(4, 3), proof=proof).verdict == "undecided"
+    assert stated([], le(4, 3), proof=proof).verdict == "refuted"
 
 
 def test_an_equation_outside_an_algorithm_cannot_look_ahead_either():

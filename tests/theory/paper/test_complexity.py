@@ -117,4 +117,4 @@ def test_a_flawed_family_refutes_nothing(flaw):
     ],
 )
 def test_a_later_method_is_not_proved_without_its_step_condition(rate, condition):
-    assert dropped(condition, None).of(rate).verdict == "undecided"
+    assert not dropped(condition, None).of(rate).is_proved

@@ -167,7 +167,7 @@ def test_a_sum_over_earlier_steps_is_the_past():
 @pytest.mark.parametrize("time", [t - j, 2 * j, s], ids=str)
 def test_a_sum_is_not_the_past_unless_its_last_term_shows_that(time):
     unbiased = eq(E(dot(sampled(t) - grad(now), Sum(sampled(time), j, t))), 0)
-    assert stated([t >= 0], unbiased).verdict == "undecided"
+    assert stated([t >= 0], unbiased).verdict != "proved"
 
 
 def test_a_line_that_divides_by_zero_is_not_met():
@@ -218,7 +218,7 @@ def test_iterates_are_not_told_apart_by_simplifying_a_root():
     ids=str,
 )
 def test_an_iterate_unfolds_to_its_value_and_to_no_other(line, iterate, value):
-    for factor, verdict in ((1, "proved"), (2, "undecided")):
+    for factor, verdict in ((1, "proved"), (2, "refuted")):
         unfolded = stated(
             [line, T >= 3],
             eq(dot(iterate, x_star), dot(factor * value, x_star)),
@@ -231,7 +231,7 @@ def test_a_long_run_is_evaluated():
     halving = each((t, T), eq(after, now - grad(now) / 2))
     claim = le(sq(x(r, T)), Rational(1, 4**1000 + 1))
     assert stated([halving], claim, None, counterexample=Instance({T: 1000})).verdict == "refuted"
-    assert stated([halving], claim, None, counterexample=Instance({T: 1001})).verdict == "undecided"
+    assert not Instance({T: 1001}).refutes(stated([halving], claim))
 
 
 def test_a_hypothesis_on_a_free_index_says_nothing_of_a_loops():

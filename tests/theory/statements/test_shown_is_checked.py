@@ -209,7 +209,7 @@ def test_an_entry_of_an_instance_that_cannot_be_used_is_refused(parts, message):
 
 def test_an_example_that_misses_the_hypotheses_is_reported(caplog):
     assert Statement("s", "", [eta > 0], [le(0, 1)], example=Instance({eta: -1})).witness.values[eta] > 0
-    assert "the example of s" in caplog.text
+    assert "The example given for s misses the hypothesis eta > 0" in caplog.text
 
 
 def test_n_cannot_depend_on_the_problem():

@@ -121,9 +121,10 @@ def test_with_neither_a_witness_nor_a_clash_it_stays_proved_with_a_warning(caplo
 
 
 def test_an_example_is_checked_before_it_counts():
-    cube = trivial(eq(a**3, Rational(343, 1331)))
-    assert replace(cube, example=Instance({a: Fraction(7, 11)})).witness.values == {a: Fraction(7, 11)}
-    assert replace(cube, example=Instance({a: Fraction(7, 10)})).witness is None
+    odd = Fraction(10**9 + 7, 10**9 + 9)
+    cube = trivial(eq(a**3, Rational(odd) ** 3))
+    assert replace(cube, example=Instance({a: odd})).witness.values == {a: odd}
+    assert replace(cube, example=Instance({a: 1})).witness is None
 
 
 def test_every_proved_statement_of_the_ledger_has_a_witness():

@@ -58,7 +58,7 @@ class Family:
             claims=[*(claim for claim in hypotheses if claim not in on_f), lt(C * RATE, IFO)],
             proof=lambda p: [*map(p.fact, p.goals[:-1]), self.argument(p)],
         )
-        return not self.component.refutes(far) and members.verdict == "proved"
+        return not self.component.refutes(far) and members.is_proved
 
     @property
     def text(self) -> str:
