@@ -110,12 +110,16 @@ def test_a_stale_path_is_found():
     assert missing_paths(text) == {"theory/gone/", "checker/gone.py"}
 
 
-def test_the_reference_names_the_whole_proof_language():
-    reference = prose(ROOT / "docs" / "proofs.md").partition("## Reference")[2]
-    wanted = [rf"`{name}[`(]" for name in language.__all__]
+def test_the_reference_describes_the_whole_proof_language_and_has_an_example_of_each_part():
+    page = ROOT / "docs" / "language.md"
+    examples = "".join(source for _, source in BLOCK.findall(page.read_text(encoding="utf-8")))
+    wanted = [(rf"`{name}[`(]", rf"(?<![.\w]){name}\b") for name in language.__all__]
     for kind, variable in (language.Proof, "[pq]"), (Known, "known"):
-        wanted += [rf"`{variable}\.{name}[`(]" for name in dir(kind) if not name.startswith("_")]
-    assert [pattern for pattern in wanted if not re.search(pattern, reference)] == []
+        names = [name for name in dir(kind) if not name.startswith("_")]
+        wanted += [(rf"`{variable}\.{name}[`(]", rf"\.{name}\b") for name in names]
+    assert [
+        row for row, use in wanted if not (re.search(row, prose(page)) and re.search(use, examples))
+    ] == []
 
 
 @pytest.mark.parametrize(
