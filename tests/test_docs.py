@@ -135,7 +135,7 @@ def test_the_manual_names_every_flag_and_notebook_parameter(svrg):
     manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
     flags = {flag for name in COMMANDS for flag in re.findall(r"--[a-z][a-z0-9-]*", svrg(name, "--help").out)}
     assert {flag for flag in flags if flag not in manual} == set()
-    for name in catalogue.NAMES:
+    for name in (*catalogue.NAMES, *catalogue.ON_REQUEST):
         row = next(line for line in manual.splitlines() if line.startswith(f"| `{name}` |"))
         assert [key for key in catalogue.defaults(name) if f"`{key}`" not in row] == []
 

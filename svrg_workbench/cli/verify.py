@@ -1,11 +1,13 @@
 """`svrg verify`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 from rich.console import RenderableType
 
 from svrg_workbench.cli.options import JsonFlag, emit, grid
+from svrg_workbench.files import write_atomically
 
 _HEADINGS = {
     "statements": "the paper",
@@ -23,21 +25,28 @@ def verify(
             metavar="[ID or FILE.py]...",
         ),
     ] = None,
+    latex: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the statements and their proofs for pdflatex.")
+    ] = None,
+    proofs: Annotated[bool, typer.Option("--proofs", help="Print the steps of each proof.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Machine-check the paper's statements, Table 1 and the further results, or your own."""
+    from theory.export.latex import document
     from theory.export.text import describe
     from theory.ledger import is_listed
     from theory.ledger.files import choose
     from theory.ledger.rows import grouped, is_settled, row
     from theory.notation.printing import plain
 
+    if latex:
+        _require_writable(latex, wanted or [])
     chosen = choose(*wanted or ())
     groups = grouped(chosen)
     rows = {s: row(s, chosen.get(s)) for members in groups.values() for s in members}
     shown: list[RenderableType] = []
-    if wanted:
-        shown += [f"{describe(*pair)}\n" for pair in rows.items()]
+    if wanted or proofs:
+        shown += [f"{describe(*pair, proofs)}\n" for pair in rows.items()]
     else:
         for group, members in groups.items():
             cells = [(s.id, rows[s]["printed"], rows[s]["repair"], plain(s.title)) for s in members]
@@ -56,4 +65,18 @@ def verify(
     ok = not any(failing.values())
     if ok and not wanted:
         shown.append("Every refuted statement has a proved repair. `svrg verify ID` shows one in full.")
+    if latex:
+        write_atomically(latex.resolve(), document(list(chosen) or rows).encode("ascii"))
+        shown.append(f"The proofs are in {latex}; compile it with pdflatex.")
     emit({group: [rows[s] for s in members] for group, members in groups.items()}, as_json, *shown, ok=ok)
+
+
+def _require_writable(latex: Path, wanted: list[str]) -> None:
+    """Before any proof runs. A forgotten name makes `--latex my_paper.py` the output, so no .py will do."""
+    inputs = [Path(name) for name in wanted if Path(name).exists()]
+    if ".py" in (latex.suffix.lower(), latex.resolve().suffix.lower()) or (
+        latex.exists() and any(map(latex.samefile, inputs))
+    ):
+        raise ValueError(f"--latex {latex} would overwrite a Python file: name a file such as proofs.tex.")
+    if latex.exists() and not latex.is_file():
+        raise ValueError(f"--latex {latex} is not a plain file: name a file such as proofs.tex.")

@@ -26,11 +26,13 @@ NAMES = (
     "tutorial",
     "compare",
 )
+# These are no part of the whole report.
+ON_REQUEST = ("proofs",)
 
 
 def template(name: str) -> NotebookNode:
-    if name not in NAMES:
-        raise ValueError(f"there is no report named {name!r}; the reports are: {', '.join(NAMES)}")
+    if name not in (names := (*NAMES, *ON_REQUEST)):
+        raise ValueError(f"there is no report named {name!r}; the reports are: {', '.join(names)}")
     notebook: NotebookNode = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4)
     return notebook
 

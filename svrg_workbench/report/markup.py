@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import cache
-from html import unescape
+from html import escape, unescape
 from typing import Any
 from xml.etree import ElementTree
 
@@ -16,6 +16,8 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 CODE_STYLE = HtmlFormatter(style="friendly").get_token_style_defs("pre")
+# The only HTML that passes through, each as a paragraph of its own. Jupyter folds it too.
+FOLD, UNFOLD = "<details><summary>Side conditions, all checked</summary>", "</details>"
 
 
 @cache
@@ -67,7 +69,10 @@ _MARKDOWN = (
 
 
 def blocks(markdown: str) -> Markup:
-    return Markup(_MARKDOWN.render(markdown))
+    html = _MARKDOWN.render(markdown)
+    for tag in (FOLD, UNFOLD):
+        html = html.replace(f"<p>{escape(tag)}</p>", tag)
+    return Markup(html)
 
 
 def inline(markdown: str) -> Markup:

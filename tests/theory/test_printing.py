@@ -71,7 +71,12 @@ def test_every_index_of_an_iterate_or_a_draw_is_shown(show):
         for size, time in product([1, b], TIMES)
         for draw in (Batch(grad_i(u), size, *time), Hit(size, *time), Coin(size, *time))
     ]
-    assert alike([*iterates, *weights, *draws, Symbol("c_t")], show) == []
+    assert alike([*iterates, *weights, *draws], show) == []
+
+
+def test_a_number_of_a_sequence_cannot_stand_beside_a_symbol_that_reads_the_same():
+    with pytest.raises(ValueError, match="prints like another term"):
+        _ = Statement("s", "", [], [le(Weight(Str("c"), t), Symbol("c_t"))]).conclusions
 
 
 def random_terms(count):

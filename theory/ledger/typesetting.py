@@ -1,15 +1,15 @@
 """A statement in words and formulas, printed from the objects that are checked, under the paper's names."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
 
-from sympy import Basic, Expr, Symbol, Tuple
+from sympy import Basic, Expr, Mul, Symbol, Tuple
 from sympy.core.symbol import Str
 
 from theory.checker.functions import inert
 from theory.checker.syntax import binds
-from theory.checker.terms import Forall, Sum, claim, eq
+from theory.checker.terms import Forall, Sum, Weight, claim, eq
 from theory.ledger import is_listed
 from theory.notation import printing
 from theory.paper.algorithms import direction
@@ -62,26 +62,37 @@ def wording(statement: Statement, show: Printer = printing.latex) -> dict[str, l
     }
 
 
-def abbreviated(claims: list[Basic], statement: Statement) -> tuple[dict[Basic, Basic], list[Basic]]:
+def abbreviated(
+    claims: list[Basic], statement: Statement, known: Collection[Basic] = ()
+) -> tuple[dict[Basic, Basic], list[Basic]]:
     """Each claim with the paper's names for its long expressions, and the definitions of those names.
 
     An expression stays long if its name already means something else, here or in the statement. So does
-    every expression of a user's statement, whose author never chose these names.
+    every expression of a user's statement, whose author never chose these names. `known` are the definitions
+    that the reader has been given already.
     """
     short = Tuple(*claims)
     context = Tuple(*claims, *statement.written[0], *statement.written[1], *statement.where)
-    meanings = {_letter(name): name for name in context.atoms(Symbol, Str)}
+    meanings = {_letter(name): name for name in context.atoms(Symbol, Str, Weight)}
+    meanings |= {_letter(equation.args[0]): equation for equation in known}
     # A definition stands outside the sums and loops, so it cannot use their variables, other than times.
     bound = {v for part in context.atoms(Sum, Forall) for v in binds(part, 0)} - {r, s, t}
     definitions: list[Basic] = []
     for value, name, equations in _abbreviations() if is_listed(statement) else ():
         needed = {_letter(equation.args[0]): equation for equation in equations}
         free = all(meanings.get(letter, equation) == equation for letter, equation in needed.items())
-        if free and short.has(value) and not value.has(*bound):
-            short = short.xreplace({value: name})
+        if free and not value.has(*bound) and (named := _named(short, value, name)) != short:
+            short = named
             meanings |= needed
             definitions += equations
     return dict(zip(claims, short, strict=True)), list(dict.fromkeys(definitions))
+
+
+def _named(e: Basic, value: Expr, name: Expr) -> Basic:
+    """e with the name for the value, even where the value is only some of the factors of a product."""
+    factors = set(value.as_coeff_mul()[1]) if value.is_Mul else None
+    products = [a for a in e.atoms(Mul) if factors < set(a.args)] if factors else []
+    return e.xreplace({product: product / value * name for product in products}).xreplace({value: name})
 
 
 @cache
@@ -108,6 +119,7 @@ def _abbreviations() -> list[tuple[Expr, Expr, list[Basic]]]:
             (c_closed(t, factor), c_now, weights),
             (c_closed(t + 1, factor), c_next, weights),
             (c_closed(1, factor), Symbol("c_1"), weights),
+            (c_closed(0, factor), Symbol("c_0"), weights),
             (1 + growth, 1 + theta, weights[1:]),
             (growth, theta, weights[1:]),
         ]

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from sympy import Add, Expr, default_sort_key
+from sympy import Add, Expr, Symbol, default_sort_key
 
 from theory.checker.functions import is_integer, power
-from theory.checker.terms import dot, f, f_i, grad, grad_i
+from theory.checker.terms import Weight, dot, f, f_i, grad, grad_i
 from theory.symbols import L, T, b, beta, c_next, c_now, eta, m, mu, n, rho, tau
 
 _FIRST = [rho, b, mu, c_now, c_next, m, L, T, n, tau, eta, beta]
@@ -36,6 +36,12 @@ def ordered_factors(factors: Iterable[Expr]) -> list[Expr]:
     def place(a: Expr) -> tuple[object, ...]:
         base = a.args[0] if a.is_Pow or isinstance(a, power) else a
         rank = _FIRST.index(base) if base in _FIRST else len(_FIRST)
-        return not base.is_Number, rank, not base.is_Symbol, not base.is_Add, default_sort_key(a)
+        return (
+            not base.is_Number,
+            rank,
+            not isinstance(base, Symbol | Weight),
+            not base.is_Add,
+            default_sort_key(a),
+        )
 
     return sorted(factors, key=place)

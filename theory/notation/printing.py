@@ -14,6 +14,7 @@ from theory.checker.draws import time_of
 from theory.checker.functions import EULER, is_integer, power
 from theory.checker.syntax import binds
 from theory.checker.terms import Batch, Coin, Entry, Forall, Hit, Iterate, Sum, Uniform, below
+from theory.notation.formulas import as_name
 from theory.notation.order import ordered_factors, ordered_terms
 from theory.symbols import r
 
@@ -30,7 +31,7 @@ _FORMS: dict[type, tuple[str, str]] = {
     terms.Hit: (r"[i \in I{at}({0})]", "[i in batch{at}({0})]"),
     terms.Coin: ("B{at}({0})", "coin{at}({0})"),
     terms.Sum: (r"\sum_{{{1} < {2}}} [{0}]", "sum_({1} < {2})[{0}]"),
-    terms.Weight: ("{0}[{rest}]", "{0}[{rest}]"),
+    terms.Weight: ("{0}_{{{rest}}}", "{0}[{rest}]"),
     terms.le: (r"{0} \le {1}", "{0} <= {1}"),
     terms.lt: ("{0} < {1}", "{0} < {1}"),
     terms.eq: ("{0} = {1}", "{0} = {1}"),
@@ -61,11 +62,10 @@ class _Notation:
         return str(super().parenthesize(e, level, *flags, **options))  # type: ignore[misc]
 
     def _print_Str(self, name: Basic) -> str:
-        return (
-            re.sub(r"[\\{}]", "", name.name.replace(r"\tilde{x}", "snapshot"))
-            if self.plain
-            else str(name.name)
-        )
+        if self.plain:
+            return re.sub(r"[\\{}]", "", name.name.replace(r"\tilde{x}", "snapshot"))
+        shown = as_name(name.name, name.name)
+        return f"{{{shown}}}" if set(shown) & set("^_'") else shown  # The time brings scripts of its own.
 
     def _print_Term(self, e: Basic) -> str:
         args = [self._print(arg) for arg in e.args]
@@ -151,6 +151,9 @@ def _is_open(e: Basic) -> bool:
 class _Latex(_Notation, LatexPrinter):  # type: ignore[misc]
     plain = False
 
+    def _print_Symbol(self, e: Symbol, style: str = "plain") -> str:
+        return as_name(super()._print_Symbol(e, style), e.name)
+
     def _print_Mul(self, e: Expr) -> str:
         """Coefficients first, so that an expectation or a norm does not end up inside a fraction."""
         number, factors = e.as_coeff_mul()
@@ -161,7 +164,7 @@ class _Latex(_Notation, LatexPrinter):  # type: ignore[misc]
             if quotient and factor.exp.as_coeff_Mul()[0] < 0:
                 under.append(power(factor.base, -factor.exp))
             else:
-                (main if factor.has(terms.Term) else over).append(factor)
+                (main if factor.atoms(terms.Term) - factor.atoms(terms.Weight) else over).append(factor)
         if not under:
             parts = [self._product(over)] if over else []
         elif self._settings["fold_short_frac"]:

@@ -41,6 +41,7 @@ class Note:
     written: Claim
     reason: str
     source: object = None  # The statement that it cites.
+    points: tuple[Expr, ...] = ()  # Those at which a lemma is taken.
 
 
 class Context:

@@ -25,40 +25,40 @@ class Lemmas(Steps):
 
     def young(self, u: Expr, w: Expr, weight: Expr | int) -> Known:
         """2 <u, w> <= |u|^2 / weight + weight |w|^2."""
-        return self.show(
-            le(2 * dot(u, w), sq(u) / weight + weight * sq(w)), self.square(u - weight * w) / weight
-        )
+        goal = le(2 * dot(u, w), sq(u) / weight + weight * sq(w))
+        bound = self._show(self.read(goal), self.square(u - weight * w) / weight)
+        return self._noted(bound, "Young's inequality", goal, at=(u, w))
 
     def descent(self, u: Expr, w: Expr, *, component: bool = False, smoothness: Expr = L) -> Known:
         """f(w) <= f(u) + <grad f(u), w - u> + L/2 |w - u|^2, if f is L-smooth."""
         bound = self._smooth(component, smoothness).quadratic(u, w, 1)
-        return self._noted(bound, "smoothness")
+        return self._noted(bound, "smoothness", at=(u, w))
 
     def lower_quadratic(self, u: Expr, w: Expr, *, component: bool = False, smoothness: Expr = L) -> Known:
         """f(u) + <grad f(u), w - u> - L/2 |w - u|^2 <= f(w), if f is L-smooth."""
         bound = self._smooth(component, smoothness).quadratic(u, w, -1)
-        return self._noted(bound, "smoothness, as a bound from below")
+        return self._noted(bound, "smoothness, as a bound from below", at=(u, w))
 
     def interpolation(self, u: Expr, w: Expr, *, component: bool = False, smoothness: Expr = L) -> Known:
         """f(u) + <g + h, w - u>/2 + |h - g|^2/(4L) - L/4 |w - u|^2 <= f(w), with the gradients g and h."""
         bound = self._smooth(component, smoothness).interpolation(u, w)
-        return self._noted(bound, "the interpolation inequality for smooth functions")
+        return self._noted(bound, "the interpolation inequality for smooth functions", at=(u, w))
 
     def convex_interpolation(
         self, u: Expr, w: Expr, *, component: bool = False, smoothness: Expr = L
     ) -> Known:
         """f(u) + <grad f(u), w - u> + |grad f(w) - grad f(u)|^2 / (2L) <= f(w), if f is convex too."""
         bound = self._smooth(component, smoothness).convex_interpolation(u, w)
-        return self._noted(bound, "the interpolation inequality for smooth convex functions")
+        return self._noted(bound, "the interpolation inequality for smooth convex functions", at=(u, w))
 
     def cocoercivity(self, u: Expr, w: Expr, *, component: bool = False, smoothness: Expr = L) -> Known:
         """|grad f(w) - grad f(u)|^2 / L <= <grad f(w) - grad f(u), w - u>, if f is smooth and convex."""
-        return self._noted(self._smooth(component, smoothness).cocoercivity(u, w), "co-coercivity")
+        return self._noted(self._smooth(component, smoothness).cocoercivity(u, w), "co-coercivity", at=(u, w))
 
     def gradient_bound(self, u: Expr, *, smoothness: Expr = L) -> Known:
         """|grad f(u)|^2 <= 2L (f(u) - f*), if f is smooth and at least f*."""
         bound = self._smooth(False, smoothness).gradient_bound(u, f_star)
-        return self._noted(bound, "smoothness and the lower bound on $f$")
+        return self._noted(bound, "smoothness and the lower bound on $f$", at=(u,))
 
     def stationary(self, *, smoothness: Expr = L) -> Known:
         """grad f(x*) = 0, if f is smooth and least at x*."""

@@ -100,8 +100,11 @@ class Steps(Context):
         reason = "the algorithm" if unfold else ""
         return self._noted(self._show(self.read(goal), by, using, unfold), reason, goal)
 
-    def _noted(self, known: Known, reason: str, written: Claim | None = None) -> Known:
-        self.notes.append(Note(known.fact, known.fact.claim if written is None else claim(written), reason))
+    def _noted(
+        self, known: Known, reason: str, written: Claim | None = None, at: Sequence[Expr] = ()
+    ) -> Known:
+        stated = known.fact.claim if written is None else claim(written)
+        self.notes.append(Note(known.fact, stated, reason, points=tuple(at)))
         return known
 
     def _show(

@@ -5,7 +5,6 @@ import inspect
 import json
 import os
 import sys
-import uuid
 from collections.abc import Callable
 from functools import cache
 from importlib import metadata
@@ -16,6 +15,7 @@ import platformdirs
 from numba.core import config
 
 import solvers
+from svrg_workbench.files import write_atomically
 
 FORMAT = 1
 
@@ -78,16 +78,3 @@ class Store:
                 f"Cannot store a run in {self.folder} ({error.strerror}); make room there or set SVRG_CACHE "
                 "to another folder, and the same command will resume."
             ) from error
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

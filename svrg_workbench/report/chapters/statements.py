@@ -1,12 +1,16 @@
 """What the notebooks on proofs share: a statement and its proof, set from the objects that are checked."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable
+from textwrap import indent
 
 from svrg_workbench.report.cells import literal, say
-from theory.ledger import Group, ledger, lookup, rows
-from theory.ledger.typesetting import abbreviated, mention, wording
-from theory.notation.printing import latex
+from svrg_workbench.report.markup import FOLD, UNFOLD
+from theory.export.exposition import NOTATION, READING, Exposition, summary
+from theory.export.steps import Block, Part, Step, formula
+from theory.ledger import Group, is_listed, ledger, lookup
+from theory.ledger.typesetting import label, mention
+from theory.notation.formulas import pieces
 from theory.verdicts.statement import Statement
 
 _SIGNS = r" (?:[-+=<>]|\\[lg]e|\\quad) "
@@ -15,7 +19,12 @@ _OPENS, _CLOSES = r"[{[(]|\\left|\\langle|\\\|(?!\^)", r"[]})]|\\right|\\rangle|
 
 def show_statement(id: str) -> None:
     statement = lookup(id)
-    say(f"**{statement.title}** ({mention(id)}, {statement.verdict}). {_stated(statement)}")
+    heading = f"**{statement.title}** ({mention(id)}, {statement.verdict})."
+    say("\n\n".join([heading, *map(_block, summary(statement))]))
+
+
+def show_notation() -> None:
+    say(f"{_prose(NOTATION)}\n\n{_prose(READING)}")
 
 
 class Proofs:
@@ -23,65 +32,70 @@ class Proofs:
 
     def __init__(self) -> None:
         self.shown: set[Statement] = set()
+        self.anchors: set[str] = set()
+        self.exposition = Exposition()
 
-    def show(self, *ids: str) -> None:
-        for id in ids:
-            self._show(lookup(id))
-
-    def show_rest(self, group: Group) -> None:
-        for statement in ledger()[group]:
+    def show(self, *wanted: str | Statement) -> None:
+        for item in wanted:
+            statement = lookup(item) if isinstance(item, str) else item
             if statement not in self.shown:
                 self._show(statement)
 
+    def show_rest(self, group: Group) -> None:
+        self.show(*ledger()[group])
+
     def _show(self, statement: Statement) -> None:
         self.shown.add(statement)
-        parts = [f"### {mention(statement.id)}. {statement.title}", _stated(statement), *_verdict(statement)]
-        say("\n\n".join(parts), role="proof", statement=statement.id)
-        if statement.repair and statement.repair not in self.shown:
-            self._show(statement.repair)
+        heading = f"### {name(statement)}. {_prose(statement.title)}"
+        parts = [heading, *map(_block, self.exposition.of(statement))]
+        say("\n\n".join(parts), role="proof", statement=self._anchor(statement))
+        if statement.repair:
+            self.show(statement.repair)
+
+    def _anchor(self, statement: Statement) -> str:
+        """A user's `theorem-3` must not become the target of the links to the paper's Theorem 3."""
+        anchor = re.sub(r"[^\w-]+", "-", statement.id)
+        while anchor in self.anchors or not (is_listed(statement) or label(anchor) == anchor):
+            anchor = f"own-{anchor}"
+        self.anchors.add(anchor)
+        return anchor
 
 
-def _listed(formulas: list[str]) -> str:
-    return " ".join(flowing(part + (r";\," if formulas[at:] else ".")) for at, part in enumerate(formulas, 1))
+def name(statement: Statement) -> str:
+    return mention(statement.id) if is_listed(statement) else _prose(f"`{statement.id}`")
 
 
-def _stated(statement: Statement) -> str:
-    given, claims = wording(statement).values()
-    quoted = "\n>\n".join(f"> {flowing(claim, large=True)}" for claim in claims)
-    return f"Assume: {_listed(given)} Then\n\n{quoted}" if given else quoted
+def _block(block: Block) -> str:
+    if block.kind == "printed":
+        return indent(str(block.prose[0]), "    ")
+    body = "".join(_part(part, block) for part in block.prose).strip()
+    if block.kind == "formula":
+        return f"{block.number}. {body}" if block.number else f"> {body}"
+    if block.kind == "signs":
+        return f"{FOLD}\n\n{body}\n\n{UNFOLD}"
+    if block.kind == "scope":
+        return f"*{body}*"
+    return f"**{block.lead}** {body}" if block.lead else body
 
 
-def _verdict(statement: Statement) -> Iterator[str]:
-    """Paragraphs: the proof and its witness, or the counterexample, or why there is neither."""
-    if statement.verdict == "proved":
-        row = rows.row(statement)
-        uses = ", ".join(map(mention, row["uses"]))
-        yield f"**Proved**{uses and f' from {uses}'}. {literal(statement.proof.__doc__ or '')}"
-        yield from _steps(statement)
-        example, _, caveat = (row["witness"] or "").partition(". ")
-        warning = row["warning"] and literal(row["warning"])
-        yield f"**{warning}**" if warning else f"*Witness.* {example}{caveat and f'. **{caveat}**'}"
-    elif statement.verdict == "refuted":
-        yield f"**Refuted as printed.** *Counterexample.* {rows.counterexample(statement)}"
-    else:
-        yield f"**Undecided.** {literal(statement.failure)}"
-    if repair := statement.repair:
-        printed, repaired = (sum(wording(version).values(), list[str]()) for version in (statement, repair))
-        new = _listed([part for part in repaired if part not in printed])
-        yield f"Its repair is {mention(repair.id)}{f', which has: {new}' if new else '.'}"
+def _part(part: Part, block: Block) -> str:
+    if isinstance(part, Step):
+        return f"({part.number})"
+    if isinstance(part, Statement):
+        return name(part)
+    if isinstance(part, str):
+        return _prose(part)
+    return flowing(formula(part, bool(block.number)), large=block.kind == "formula")
 
 
-def _steps(statement: Statement) -> Iterator[str]:
-    """The steps short of the conclusions, with the prescribed parameters under their names."""
-    names = {value: symbol for symbol, value in statement.parameters.items() if not value.is_Atom}
-    ends = [part for claim in statement.conclusions for part in (claim, claim.args[-1])]
-    steps = [(note.written, note.reason) for note in statement.notes if not note.source]
-    reasons = {claim.xreplace(names): reason for claim, reason in steps if claim not in ends}
-    short, definitions = abbreviated(list(reasons), statement)
-    for claim, reason in reasons.items():
-        yield f"1. {flowing(latex(short[claim]))}{reason and f', by {reason}'}"
-    if new := [line for line in map(latex, definitions) if line not in wording(statement)["hypotheses"]]:
-        yield f"In these steps, {_listed(new)}"
+def _prose(text: str) -> str:
+    """Markdown in which only `code` and $formulas$ are more than their letters."""
+    forms: dict[str, Callable[[str], str]] = {"code": "`{}`".format, "formula": flowing, "words": _words}
+    return "".join(forms[kind](piece) for kind, piece in pieces(re.sub(r"\s+", " ", text)))
+
+
+def _words(words: str) -> str:
+    return re.sub(r"\S+", lambda word: literal(word[0]), words)
 
 
 def flowing(formula: str, large: bool = False) -> str:

@@ -8,7 +8,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 from svrg_workbench.report import results
 from svrg_workbench.report.cells import outputs, record
-from svrg_workbench.report.chapters import evidence_tables, statements
+from svrg_workbench.report.chapters import evidence_tables, proofs, statements
 from svrg_workbench.report.markup import blocks
 from svrg_workbench.report.navigation import linked
 from svrg_workbench.report.reproduce import write_pages
@@ -66,7 +66,7 @@ def square(p):
 
 def test_new_statements_appear_with_no_edit_and_no_run(shown, monkeypatch, tmp_path):
     false = Statement("false", "Too bold", [], [le(L, 0)], counterexample=Instance({L: 1}), repair=square)
-    unproved = Statement("open", "Not yet", [L > 0], [le(L, 1)])
+    unproved = Statement("open", "Not yet", [L > 0], [le(0, L)])
     groups = {
         "statements": [lookup("lemma-7")],
         "table1": [],
@@ -78,10 +78,10 @@ def test_new_statements_appear_with_no_edit_and_no_run(shown, monkeypatch, tmp_p
     record(
         parameters={}, agreement="", **{group: list(map(rows.row, found)) for group, found in groups.items()}
     )
-    proofs = statements.Proofs()
-    proofs.show("lemma-7")
+    page = statements.Proofs()
+    page.show("lemma-7")
     for group in groups:
-        proofs.show_rest(group)
+        page.show_rest(group)
     notebook = new_notebook(cells=[new_markdown_cell("# Title"), new_code_cell(outputs=shown)])
     network = new_notebook(cells=[notebook.cells[0], new_code_cell(outputs=shown[:1])])
     write_pages(tmp_path, {"theory": notebook, "network": network})
@@ -90,7 +90,7 @@ def test_new_statements_appear_with_no_edit_and_no_run(shown, monkeypatch, tmp_p
     ids = re.findall('class="proof" id="(.*?)"', theory)
     assert ids == ["lemma-7", "false", "square-2", "open"]
     assert set(re.findall('href="theory.html#(.*?)"', index)) == set(ids)
-    for words in ("No *square* is &lt;b&gt;negative.", "Refuted as printed", "open has no proof"):
+    for words in ("No *square* is &lt;b&gt;negative.", "Refuted.", "open has no proof"):
         assert words in theory
 
 
@@ -99,3 +99,15 @@ def test_a_check_that_no_claim_lists_gets_its_own_finding(shown):
     evidence_tables.show_findings(done, {"Never run": ["lemma-1"]})
     (finding,) = shown[0].data[outputs.RECORD_TYPE]["findings"]
     assert (finding["claim"], finding["status"]) == ("Runs meet `new`", "does not hold")
+
+
+def test_a_users_page_folds_the_signs_and_keeps_clear_of_the_papers_names(shown, tmp_path):
+    (file := tmp_path / "paper.py").write_text(
+        "from dataclasses import replace\nfrom theory.ledger import lookup\n"
+        "mine = replace(lookup('lemma-3'), id='lemma-4', title='<b>*50%* $x_a_b$ $x_t$')\n"
+    )
+    proofs.show_proofs(proofs.checked(proofs.Parameters(statements=str(file))))
+    cited, own = (str(blocks(output.data["text/markdown"])) for output in shown[-2:])
+    assert [output.metadata.statement for output in shown[-2:]] == ["lemma-4", "own-lemma-4"]
+    assert own.startswith("<h3><code>lemma-4</code>. &lt;b&gt;*50%* $x_a_b$ <span") and "By Lemma 4" in own
+    assert '<ol start="3">' in cited and re.search("<details><summary>.* needs .*</details>", cited, re.S)

@@ -16,6 +16,8 @@ from svrg_workbench.report.cells import Count, NotebookParameters, Number, Ratio
 from svrg_workbench.report.kernels import Kernels
 from svrg_workbench.resources import NOTEBOOKS
 
+NAMES = [*catalogue.NAMES, *catalogue.ON_REQUEST]
+
 
 class Example(NotebookParameters):
     n: Count
@@ -46,10 +48,10 @@ def test_a_misspelt_parameter_under_plain_papermill_is_refused():
 
 
 def test_every_template_is_in_the_catalogue():
-    assert sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb")) == sorted(catalogue.NAMES)
+    assert sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb")) == sorted(NAMES)
 
 
-@pytest.mark.parametrize("name", catalogue.NAMES)
+@pytest.mark.parametrize("name", NAMES)
 def test_a_template_is_clean_and_declares_exactly_its_parameters(name):
     notebook = catalogue.template(name)
     nbformat.validate(notebook)
