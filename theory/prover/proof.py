@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from sympy import Expr, Symbol, sympify
 
@@ -19,6 +19,7 @@ from theory.checker.terms import (
 from theory.inequalities.scope import Scope
 from theory.prover.known import Known, Unproved
 from theory.prover.lemmas import Lemmas
+from theory.statements.hypotheses import points_of
 from theory.statements.lines import Line
 
 __all__ = ["Known", "Proof", "Unproved"]
@@ -67,6 +68,11 @@ class Proof(Lemmas):
         """Leave this scope: the fact holds wherever its premises do. The variable defaults to its index."""
         fact = rules.generalise(self.accept(known.fact).fact, variables or self._span()[:1], self.premises)
         return self.outer.accept(fact)
+
+    def for_all(self, proves: Callable[..., Known]) -> Known:
+        """The fact at all points, from a function that proves it at the points that it is given."""
+        points = points_of(proves)
+        return self.accept(rules.generalise(self.accept(proves(*points).fact).fact, points, []))
 
     def sum(self, known: Known) -> Known:
         """Leave this scope by adding the fact up over its index."""

@@ -8,7 +8,7 @@ from theory.checker import rules
 from theory.checker.algebra import expand, term
 from theory.checker.draws import fresh, time_of
 from theory.checker.rules import Fact
-from theory.checker.terms import Batch, Coin, E, Hit, Relation, dot, eq, le
+from theory.checker.terms import Batch, Coin, E, Hit, Relation, dot, eq, f, le
 from theory.inequalities.certificate import expression
 from theory.inequalities.combinations import certify
 from theory.inequalities.facts import is_zero
@@ -83,6 +83,8 @@ def _shares(scope: Scope, rest: Expr, facts: list[Fact]) -> Iterator[list[tuple[
     def values(e: Expr) -> Expr:
         return expression({u: q for u, q in expand(e).items() if not term(u).has(dot)})
 
+    # f(x*) = f* lets a fact about one of them cancel the other.
+    facts = [*facts, *(fact for fact in scope.scalars if isinstance(fact.claim, eq) and fact.claim.has(f))]
     seen = []
     for part in (values, S):
         multipliers = match(part(rest), [part(fact.claim.slack) for fact in facts], scope)

@@ -34,11 +34,15 @@ def flatten(given: Iterable[Claim | Named]) -> tuple[Claim, ...]:
 
 def for_all(says: Callable[..., Claim]) -> Forall:
     """for_all(lambda u, w: claim): the claim at all points. `Known.at` takes them by these names."""
-    names = inspect.signature(says).parameters if inspect.isfunction(says) else ()
-    if not names:
-        raise ValueError("for_all takes a function of points, as in for_all(lambda u: f(u) >= 0).")
-    points = [Vector(name) for name in names]
+    points = points_of(says)
     return forall(points, [], says(*points))
+
+
+def points_of(says: Callable[..., object]) -> list[Vector]:
+    """An arbitrary point for each argument of the function, under its name."""
+    if not (names := inspect.signature(says).parameters if inspect.isfunction(says) else ()):
+        raise ValueError("for_all takes a function of points, as in for_all(lambda u: f(u) >= 0).")
+    return [Vector(name) for name in names]
 
 
 def each(*parts: Any) -> Forall:

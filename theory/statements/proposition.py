@@ -62,6 +62,11 @@ class Proposition:
     @cached_property
     def parameters(self) -> dict[Symbol, Expr]:
         """The prescribed parameters, written out in the free symbols."""
+        if entries := [key for key in self.where if isinstance(key, Weight)]:
+            raise ValueError(
+                f"`where` prescribes symbols, and {text(entries[0])} is an entry of a sequence. Give its "
+                "values in a hypothesis, such as each((t, T), eq(step(t), 1 / (t + 1)))."
+            )
         if strangers := [key for key in self.where if not isinstance(key, Symbol)]:
             raise ValueError(
                 f"`where` prescribes symbols, one at a time, and {strangers[0]!r} is not a symbol."

@@ -198,3 +198,15 @@ def test_hypotheses_on_a_sequence_apply_inside_their_range_only():
 def test_for_all_refuses_what_is_not_a_claim_about_points(says):
     with pytest.raises(ValueError, match=r"for_all takes a function|not a claim"):
         for_all(says)
+
+
+def test_a_point_that_is_assumed_to_be_special_is_not_arbitrary():
+    def proof(p):
+        return p.for_all(lambda y: p.assuming(f(y) <= 0).fact(f(y) <= 0))
+
+    assert not is_proved([], for_all(lambda y: f(y) <= 0), proof)
+
+
+def test_where_says_how_to_fix_a_sequence():
+    with pytest.raises(ValueError, match="entry of a sequence"):
+        _ = Statement("s", "", [], [le(0, 1)], where={Numbers("a")(t): 1}).hypotheses
