@@ -6,7 +6,7 @@ from functools import cache
 from sympy import Basic, Symbol, Tuple, preorder_traversal
 
 from theory.checker.functions import is_integer
-from theory.checker.terms import Claim, Coin, Entry, Forall, Hit, Iterate, Sum, Term, Vector, Weight, eq, le
+from theory.checker.terms import Claim, Coin, Entry, Forall, Hit, Iterate, Sum, Vector, eq, le
 from theory.instances.estimator import names
 from theory.instances.sequences import formulas
 from theory.statements.lines import sequence
@@ -22,9 +22,7 @@ class Constraints:
         self.formulas = {sequence(entry): (entry, value) for entry, value in formulas(statement).items()}
         self.symbols = sorted(statement.mentioned - statement.where.keys(), key=str)
         self.size = statement.parameters.get(n, n)
-        everything = Tuple(*statement.hypotheses, *statement.conclusions)
-        self.has_sum = any(not isinstance(part, Weight) for part in everything.atoms(Term, Vector))
-        self.has_table = everything.has(Hit, Entry)
+        self.has_table = Tuple(*statement.hypotheses, *statement.conclusions).has(Hit, Entry)
         run = [line.claim for line in self.lines]
         prescribed = [value for key, value in statement.parameters.items() if key in statement.mentioned]
         claims = [

@@ -394,5 +394,5 @@ def _symbols(e: Basic) -> tuple[Symbol, ...] | None:
 def _effort(value: Value) -> int:
     """The steps that arithmetic on this number is worth, beyond those on a short fraction."""
     if not isinstance(value, Fraction):
-        return 3 if isinstance(value, Quadratic) else 30
+        return 30
     return ((value.numerator.bit_length() + value.denominator.bit_length()) // 2000) ** 2

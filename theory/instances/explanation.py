@@ -1,7 +1,11 @@
 """In words: how an instance refutes a statement, or why it does not."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 
 from sympy import Basic, Symbol, Tuple, sympify
 
@@ -9,16 +13,17 @@ from theory.arithmetic.decimals import rounded
 from theory.arithmetic.evaluation import enclose
 from theory.arithmetic.quadratics import Quadratic
 from theory.arithmetic.values import Value, vector
-from theory.checker.syntax import COMPONENT, OUTCOME, depends, substitute
+from theory.checker.syntax import COMPONENT, OUTCOME, depends
 from theory.checker.terms import Claim, Forall, Term, Vector, Weight, eq, le, lt
 from theory.instances.evaluator import Breach, Evaluator
 from theory.instances.instance import Instance
 from theory.notation.printing import latex, plain, text
 from theory.statements.hypotheses import Named
 from theory.statements.proposition import Proposition
+from theory.symbols import n
 
 _SIGNS = {le: r"\le", lt: "<", eq: "="}
-_LONGEST_SIDE = 24  # In characters of LaTeX.
+_LONG = 10**10  # The product of the numerator and the denominator of a fraction that is hard to read.
 
 
 def explained(instance: Instance, statement: Proposition) -> str:
@@ -32,7 +37,10 @@ def explained(instance: Instance, statement: Proposition) -> str:
     reading = _reading(evaluator, claim, breach)
     parts = Tuple(*statement.hypotheses, *statement.conclusions).atoms(Term, Vector)
     has_sum = not all(isinstance(part, Weight) for part in parts)
-    facts = instance.restricted(statement).described(has_sum, evaluator.has_read_start)
+    shown = instance.restricted(statement)
+    if not has_sum and n not in statement.symbols_of(*chain(*statement.written)):
+        shown = replace(shown, values={key: value for key, value in shown.values.items() if key != n})
+    facts = shown.described(has_sum, evaluator.has_read_start)
     return f"{facts}: the claim{which} {reading}." if facts else f"The claim{which} {reading}."
 
 
@@ -57,7 +65,7 @@ def _reading(evaluator: Evaluator, claim: Claim, breach: Breach) -> str:
         if (at_points := evaluator.sampled(breach.relation, breach.env)) is None:
             return "fails at some points"
         breach = at_points
-    used = depends(substitute(breach.relation, evaluator.statement.parameters))
+    used = depends(breach.relation)
     places = [f"${latex(v)} = {_shown(breach.env[v])}$" for v in _variables(claim) if v in used]
     places += [f"$i = {breach.env[COMPONENT] + 1}$"] if COMPONENT in used else []
     places += [f"draws of probability ${_shown(chance)}$"] if (chance := breach.env[OUTCOME]) != 1 else []
@@ -77,12 +85,17 @@ def _shown(value: Value) -> str:
 
 def _sides(sides: Sequence[Value]) -> tuple[list[str], str]:
     """Exact values if they are short fractions, or else enough digits to tell them apart."""
-    exact = list(map(_shown, sides))
-    is_plain = all(isinstance(side, Fraction) for side in sides) and max(map(len, exact)) <= _LONGEST_SIDE
-    if not is_plain and not any(isinstance(side, tuple) for side in sides):
-        near = [side if isinstance(side, Fraction) else enclose(side)[0] for side in sides]
-        for digits in (4, 8, 16):
-            left, right = (rounded(side, digits) for side in near)
-            if left != right:
-                return [f"{left:f}", f"{right:f}"], " (rounded)"
-    return exact, ""
+    short = all(isinstance(a, Fraction) and abs(a.numerator) * a.denominator < _LONG for a in sides)
+    if not short and not any(isinstance(side, tuple) for side in sides):
+        with suppress(ArithmeticError):
+            near = [side if isinstance(side, Fraction) else enclose(side)[0] for side in sides]
+            for digits in (4, 8, 16):
+                left, right = (rounded(side, digits) for side in near)
+                if left != right or (digits == 4 and near[0] == near[1]):
+                    return [_decimal(left), _decimal(right)], " (rounded)"
+    return list(map(_shown, sides)), ""
+
+
+def _decimal(value: Decimal) -> str:
+    digits, _, exponent = f"{value:g}".partition("e")
+    return rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits

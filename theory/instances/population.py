@@ -14,7 +14,7 @@ import numpy as np
 from sympy import Add, Expr, Symbol
 
 from theory.checker.functions import is_integer
-from theory.checker.terms import Claim, Forall, Iterate, Relation, Vector, Weight, eq, lt
+from theory.checker.terms import Batch, Claim, Coin, Forall, Iterate, Relation, Vector, Weight, eq, lt
 from theory.instances.constraints import Constraints, is_probed, points_of
 from theory.instances.estimator import COORDINATE, Array, Env, Estimator
 from theory.instances.evaluator import TooLong
@@ -28,9 +28,10 @@ NOISE = 1e-8  # A smaller relative difference is taken for rounding.
 SCALE, CURVATURE, SLOPE = "scale", "curvature", "slope"
 
 # Earlier options are simpler, and a repeated one is likelier.
-_COUNTS = (1, 2, 1, 2, 3, 1, 4, 2, 3, 0, 6, 1, 2, 5, 8, 3, 16, 1, 2, 32, 1000, -1)
 _INDICES = (0, 0, 1, 0, 1, 2, 0, 1, 7, 0, 3, 26, 0, 1, 1000, -1)
-_SIZES = (1, 2, 2, 2, 1, 2, 3, 2, 4, 1, 2, 8, 3, 2, 1000, 2, 64, 10**6)
+# Of a short run and of a long one. A long run has equal components, so that nothing is drawn.
+_COUNTS = (1, 2, 1, 2, 3, 1, 4, 2, 3, 0, 6, 1, 2, 5, 1, 2, 3, -1), (8, 1, 16, 1, 4, 1, 32, 2, 8, 1, 1000, 16)
+_SIZES = (1, 2, 2, 2, 1, 2, 3, 2, 4, 1, 2, 8, 3, 2, 1000, 2), (1, 1, 8, 1, 1000, 1, 27, 1, 10**6, 125)
 _FAR, _LARGEST_CONSTANT, _LONGEST_TABLE = 2.0**20, 1000, 4
 
 
@@ -94,13 +95,13 @@ class Population(Estimator):
                 raise ValueError("An instance cannot decide this.")
 
         points = points_of(claim) if probed else ()
+        if len(points) > (2 if claim.has(Iterate, Batch, Coin) else 3):  # The arrays would not fit in memory.
+            raise TooLong
         return inside(claim, dict(zip(points, self._probed(len(points)), strict=True)) if points else {})
 
     def _probed(self, count: int) -> list[Array]:
         """Every choice of so many points among those where a piecewise quadratic is apt to be extreme."""
         if count not in self._probes:
-            if count > 3:
-                raise TooLong
             places = [self._minimiser, _FAR, -_FAR, 1.0, *([-1.0, 0.0] if self.is_huber else [])]
             points = np.array(np.broadcast_arrays(*places)).reshape(len(places), 1, 1, -1)
             choices = np.indices([len(places)] * count).reshape(count, -1)
@@ -165,15 +166,12 @@ class Population(Estimator):
         return self._unknown((name, axis), self._minimiser if optimal else _signed(self._code((name, axis))))
 
     def _integer(self, name: Symbol) -> Array:
-        options = (
-            _SIZES if name == n else (0,) if name == r else _INDICES if name in (s, t, k, j) else _COUNTS
-        )
-        value, (low, high) = self.shape.choice(name, options), self._range(name)[:2]
-        least, most = np.ceil(np.max(low[0]) - NOISE), np.floor(np.min(high[0]) + NOISE)
-        least, most = (
-            max(least, np.floor(np.max(low[1]) + NOISE) + 1),
-            min(most, np.ceil(np.min(high[1]) - NOISE) - 1),
-        )
+        """The chosen value, or as far above the least that the hypotheses allow as it is above 1."""
+        options = (_SIZES if name == n else _COUNTS)[self.is_long]
+        value = self.shape.choice(name, (0,) if name == r else _INDICES if name in (s, t, k, j) else options)
+        (low, above), (high, below) = self._range(name)
+        least = max(np.ceil(np.max(low) - NOISE), np.floor(np.max(above) + NOISE) + 1)
+        most = min(np.floor(np.min(high) + NOISE), np.ceil(np.min(below) - NOISE) - 1)
         return np.float64(min(value if value >= least else least + max(value - 1, 0), most))
 
     def _range(self, name: Any) -> tuple[list[Array], list[Array]]:
@@ -208,16 +206,20 @@ class Population(Estimator):
     @cached_property
     def components(self) -> int:
         size = self.whole(self.constraints.size, {})
-        if self.constraints.has_table and size > _LONGEST_TABLE:
-            raise TooLong
-        if self.constraints.has_table or size in (1, 2, 3):
+        if self.constraints.has_table:
+            if size > _LONGEST_TABLE:
+                raise TooLong
             return size
-        kinds = self.shape.choice("kinds", (2, 1, 2, 3, 4))
+        kinds = 1 if self.is_long else size if size <= 3 else self.shape.choice("kinds", (2, 2, 3, 4))
         return max(count for count in range(1, kinds + 1) if size % count == 0)
 
     @property
     def dimension(self) -> int:
         return int(self.shape.choice("dimension", (1, 1, 1, 1, 1, 1, 2, 1, 1, 1)))
+
+    @property
+    def is_long(self) -> bool:
+        return bool(self.shape.choice("long", (False, False, False, True)))
 
     @property
     def is_huber(self) -> bool:

@@ -219,6 +219,13 @@ def plain(markdown: str) -> str:
     markdown = re.sub(r"([_^]){([\w*])}", r"\1\2", markdown)
     markdown = re.sub(r"\\t?frac{([^{}]*)}{([^{}]*)}", r"\1/\2", markdown)
     markdown = re.sub(r"\\mathbb{(.)}|\\(?:left|right|,|;)", r"\1", markdown)
-    for command, sign in {"le": "<=", "ge": ">=", "lceil": "ceil(", "rceil": ")", "nabla": "grad"}.items():
+    for command, sign in {
+        "le": "<=",
+        "times": "*",
+        "ge": ">=",
+        "lceil": "ceil(",
+        "rceil": ")",
+        "nabla": "grad",
+    }.items():
         markdown = re.sub(rf"\\{command}\b", sign, markdown)
     return re.sub(r"[$\\]", "", markdown).translate(str.maketrans("{}", "()"))

@@ -1,6 +1,7 @@
 """Hypotheses that cannot hold together. They imply anything, so a proof from them says nothing."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 
 from sympy import S
 
@@ -8,7 +9,16 @@ from theory.checker.syntax import fits, substitute
 from theory.checker.terms import Claim, Forall, Refused, Relation, Sum, eq, le, lt
 from theory.inequalities.contradiction import impossible
 from theory.notation.printing import plain, text
-from theory.statements.classes import BOUNDED, DOMINATED, LOWER_BOUND, SMOOTH, STRONGLY_CONVEX
+from theory.statements.classes import (
+    AVERAGE_SMOOTH,
+    BOUNDED,
+    DOMINATED,
+    LOWER_BOUND,
+    SMOOTH,
+    SMOOTH_OBJECTIVE,
+    STRONGLY_CONVEX,
+    STRONGLY_CONVEX_COMPONENTS,
+)
 from theory.statements.hypotheses import Named
 from theory.statements.lines import loops
 from theory.statements.proposition import Proposition, guards, is_scalar
@@ -16,10 +26,12 @@ from theory.symbols import L, lam, n, tau
 
 # What problem classes force on their constants, in any dimension but 0. A strongly convex function curves
 # by at least lambda, so its gradient is unbounded, and far out it exceeds |grad f|^2 / (2 L) + its minimum.
-_FORCED: list[tuple[list[Named], Relation]] = [
-    ([STRONGLY_CONVEX, BOUNDED], le(lam, 0)),
-    ([STRONGLY_CONVEX, SMOOTH], le(lam, L)),
-    ([STRONGLY_CONVEX, SMOOTH, DOMINATED], le(1, 2 * L * tau)),
+# Either kind of strong convexity gives that of f, and each kind of smoothness gives that of f.
+_CURVED, _SMOOTH = (STRONGLY_CONVEX, STRONGLY_CONVEX_COMPONENTS), (SMOOTH, SMOOTH_OBJECTIVE, AVERAGE_SMOOTH)
+_FORCED: list[tuple[Sequence[Named], Relation]] = [
+    *((classes, le(lam, 0)) for classes in product(_CURVED, [BOUNDED])),
+    *((classes, le(lam, L)) for classes in product(_CURVED, _SMOOTH)),
+    *((classes, le(1, 2 * L * tau)) for classes in product(_CURVED, _SMOOTH, [DOMINATED])),
 ]
 
 Source = tuple[tuple[str, ...], Relation]  # The names of some hypotheses, and a comparison that they give.

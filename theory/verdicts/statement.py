@@ -156,7 +156,7 @@ class Statement(Proposition):
 
         try:
             found = find_counterexample(self)
-        except (ValueError, ArithmeticError, RecursionError) as reason:
+        except Exception as reason:  # Nothing rests on the search, so no fault of it may stop a verdict.
             known = str(reason) == str(self._shortfall)
             return None, remarks + [f"No counterexample was looked for: {reason}"] * (not known)
         if found and self._slip:

@@ -8,15 +8,18 @@ from sympy import Rational, Symbol
 
 from theory.instances.evaluator import Evaluator, TooLong
 from theory.language import (
+    AVERAGE_SMOOTH,
     BOUNDED,
     DOMINATED,
     GAP,
     LOWER_BOUND,
     SMOOTH,
     STRONGLY_CONVEX,
+    STRONGLY_CONVEX_COMPONENTS,
     Batch,
     Coin,
     Instance,
+    Numbers,
     Statement,
     Sum,
     each,
@@ -65,6 +68,16 @@ CLASHES = {
         ["smooth"],
     ),
     "more convex than smooth": (trivial(SMOOTH, STRONGLY_CONVEX, lam > L), ["smooth", "L < lambda"], []),
+    "weaker classes": (
+        trivial(AVERAGE_SMOOTH, STRONGLY_CONVEX_COMPONENTS, lam > L),
+        ["on average", "each f_i is lambda-strongly convex"],
+        [],
+    ),
+    "a sequence": (
+        trivial(T >= 1, each((t, T), Numbers("c")(t) > 0), each((t, T), Numbers("c")(t) <= -t)),
+        ["c[t] > 0", "c[t] <= -t"],
+        [],
+    ),
     "too well dominated": (trivial(SMOOTH, STRONGLY_CONVEX, DOMINATED, 4 * L * tau <= 1), ["dominated"], []),
 }
 
