@@ -3,16 +3,21 @@
 import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
+from theory.checker.syntax import depends, substitute
 from theory.checker.terms import (
     Claim,
     Forall,
+    Refused,
     Vector,
     below,
     claim,
     forall,
 )
+
+_SERIAL = count()
 
 
 @dataclass(frozen=True)
@@ -35,14 +40,25 @@ def flatten(given: Iterable[Claim | Named]) -> tuple[Claim, ...]:
 def for_all(says: Callable[..., Claim]) -> Forall:
     """for_all(lambda u, w: claim): the claim at all points. `Known.at` takes them by these names."""
     points = points_of(says)
-    return forall(points, [], says(*points))
+    # Python tells apart two arguments of one name, so the claim is first built on points that differ too.
+    apart = {Vector(f"{point.name} {next(_SERIAL)}"): point for point in points}
+    body = claim(says(*apart))
+    try:
+        if not depends(body) & set(points):
+            return forall(points, [], substitute(body, apart))
+    except Refused:
+        pass
+    names = ", ".join(point.name for point in points)
+    raise ValueError(f"In for_all(lambda {names}: ...), two different points have one name: rename one.")
 
 
 def points_of(says: Callable[..., object]) -> list[Vector]:
-    """An arbitrary point for each argument of the function, under its name."""
-    if not (names := inspect.signature(says).parameters if inspect.isfunction(says) else ()):
+    """An arbitrary point for each argument of the function, under its name. A default keeps its value."""
+    arguments = inspect.signature(says).parameters.values() if inspect.isfunction(says) else ()
+    wanted = [argument for argument in arguments if argument.default is argument.empty]
+    if not wanted or any(argument.kind > argument.POSITIONAL_OR_KEYWORD for argument in wanted):
         raise ValueError("for_all takes a function of points, as in for_all(lambda u: f(u) >= 0).")
-    return [Vector(name) for name in names]
+    return [Vector(argument.name) for argument in wanted]
 
 
 def each(*parts: Any) -> Forall:

@@ -71,7 +71,9 @@ def oracle_calls(*given: Claim | Named) -> Expr:
     """
     for claim in flatten(given):
         body = loops(claim)[1]
-        if isinstance(body, eq) and body.has(Iterate) and "v" in map(sort, body.args) and not readings(claim):
+        equations = [e for e in body.atoms(eq) if e.has(Iterate)]
+        # An equation at all points can fix an iterate too, even one between numbers.
+        if not readings(claim) and any(e != body or "v" in map(sort, e.args) for e in equations):
             raise ValueError(f"{text(claim)} defines no iterate, so its calls cannot be counted.")
     lines = _inlined(define(flatten(given)).lines)
     if not lines:

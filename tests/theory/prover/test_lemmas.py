@@ -194,7 +194,7 @@ def test_hypotheses_on_a_sequence_apply_inside_their_range_only():
     assert not proves(step(T) > 0) and not proves(each((j, T), step(j + 1) > 0))
 
 
-@pytest.mark.parametrize("says", [f(u) >= 0, lambda: f(u) >= 0, lambda y: f(y) == 0])
+@pytest.mark.parametrize("says", [f(u) >= 0, lambda: f(u) >= 0, lambda *ys: f(u) >= 0, lambda y: f(y) == 0])
 def test_for_all_refuses_what_is_not_a_claim_about_points(says):
     with pytest.raises(ValueError, match=r"for_all takes a function|not a claim"):
         for_all(says)
@@ -210,3 +210,20 @@ def test_a_point_that_is_assumed_to_be_special_is_not_arbitrary():
 def test_where_says_how_to_fix_a_sequence():
     with pytest.raises(ValueError, match="entry of a sequence"):
         _ = Statement("s", "", [], [le(0, 1)], where={Numbers("a")(t): 1}).hypotheses
+
+
+def minimiser(point):
+    return for_all(lambda y: f(point) <= f(y))
+
+
+def test_a_point_is_never_captured_by_another_of_its_name():
+    with pytest.raises(ValueError, match="two different points have one name"):
+        for_all(lambda y: minimiser(y))
+    with pytest.raises(ValueError, match="two different points have one name"):
+        is_proved([], le(0, 1), lambda p: p.for_all(lambda y: p.fact(minimiser(y))))
+    everywhere = Statement("s", "", [], [for_all(lambda z: minimiser(z))], proof=lambda p: p.fact(p.goal))
+    assert everywhere.verdict == "refuted"
+
+
+def test_an_argument_with_a_default_is_no_point():
+    assert for_all(lambda y, least=x_star: f(least) <= f(y)) == minimiser(x_star)

@@ -24,9 +24,11 @@ from theory.language import (
     X,
     algorithm,
     ceiling,
+    dot,
     each,
     eq,
     floor,
+    for_all,
     grad,
     grad_i,
     le,
@@ -247,3 +249,11 @@ def test_the_name_of_a_sums_index_does_not_change_the_count(index):
     full, sampled = (Sum(g(x(r - 1, index)), index, 3) for g in (grad, grad_i))
     assert calls(Coin(1 / (k + 1), r, 0) * full) == 3 * n / (k + 1)
     assert calls(Batch(sampled, k + 1, r, 0)) == 3 * (k + 1)
+
+
+@pytest.mark.parametrize("side", [lambda y, point: y, dot], ids=["vectors", "numbers"])
+def test_an_update_at_all_points_is_not_counted_as_free(side):
+    first = eq(x(r, 1), x(r, 0) - grad(x(r, 0)))
+    second = for_all(lambda u: eq(side(x(r, 2), u), side(x(r, 1) - grad(x(r, 1)), u)))
+    with pytest.raises(ValueError, match="cannot be counted"):
+        oracle_calls(first, second)
