@@ -16,7 +16,7 @@ CLAIM = far_next + stale_next <= (1 - eta * lam) * far + (1 - rho / 2) * stale
 
 @statement("loopless", "Loopless SVRG contracts", given=GIVEN, where={eta: 1 / (6 * L)}, claims=[CLAIM])
 def loopless_svrg(p):
-    """Strong convexity gains f(x) - f*, and interpolation pays for the variance with it. Squares remain."""
+    """Strong convexity gains the optimality gap, and interpolation pays for the variance with it."""
     strong = p.fact(STRONGLY_CONVEX).at(u=now, w=x_star).expected()
     noise = p.convex_interpolation(x_star, now, component=True).mean().expected()
     return p.show(p.goal, 2 * eta * (strong + noise), using=[p.stationary()], unfold=[new, after])

@@ -15,7 +15,7 @@ CLAIM = E(f(x(r, T))) - f_star <= power(rate, T) * Delta
 
 @statement("page-dominated", "Linear rate of PAGE", given=GIVEN, claims=[CLAIM])
 def page_dominated(p):
-    """f - f* plus η/ρ times the squared error shrinks by the rate at every step."""
+    """The optimality gap plus η/ρ times the squared error shrinks by the rate at every step."""
     potential = E(f(now)) - f_star + eta / rho * E(sq(v(r, t) - grad(now)))
     q, small = p.within(t, T), potential <= power(rate, t) * Delta
     noise = eta * (1 - rho) / (rho * b) * q.fact(AVERAGE_SMOOTH).at(u=after, w=now)

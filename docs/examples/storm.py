@@ -17,7 +17,7 @@ CLAIM = RECURSION.subs([e.args for e in DECAY])
 
 @statement("storm", "STORM's variance recursion", given=GIVEN, claims=[each((t, T), CLAIM)])
 def storm(p):
-    """The new noise is a times a gradient's noise, plus 1 - a times that of a difference of gradients."""
+    """The new noise mixes that of one gradient with that of a difference of gradients. Squares remain."""
     q = p.within(t, T)
     fresh, change = q.fact(BOUNDED_VARIANCE).at(u=after), q.fact(AVERAGE_SMOOTH).at(u=after, w=now)
     noise = 2 * a**2 * fresh.expected() + 2 * (1 - a) ** 2 * change.expected()
