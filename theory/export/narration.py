@@ -20,7 +20,8 @@ def narrated(proof: Derivation) -> Iterator[Block]:
                 Span(a.index, spell(a.claims[1].args[1] + 1)) if a.index else spell(*a.claims) for a in scope
             ]
             which = listed(dict.fromkeys([steps[0], steps[-1]]), " to " if steps[2:] else " and ")
-            yield Block("scope", ["In ", *which, ", let ", *listed(assumed), "."])
+            verb = ", let " if all(a.index for a in scope) else ", suppose that "
+            yield Block("scope", ["In ", *which, verb, *listed(assumed), "."])
         said: Prose = []
         for step in steps:
             needs = ["; the side conditions follow from ", *listed(step.needs)] if step.needs else []
@@ -29,7 +30,9 @@ def narrated(proof: Derivation) -> Iterator[Block]:
             yield Block("formula", [step.claim], number=step.number)
     ends = list(dict.fromkeys(proof.ends))
     yield Block("paragraph", ["The claims are " if ends[1:] else "The claim is ", *listed(ends), ". ∎"])
-    if signs := [[step, " needs ", *listed(step.signs)] for step in proof.steps if step.signs]:
+    first_needed = {sign: step for step in reversed(proof.steps) for sign in step.signs}
+    new = {step: [sign for sign in step.signs if first_needed[sign] is step] for step in proof.steps}
+    if signs := [[step, " needs ", *listed(found)] for step, found in new.items() if found]:
         yield Block("signs", [*listed(signs, ". ", ". "), "."])
 
 
@@ -51,7 +54,7 @@ def _sum(step: Step) -> Prose:
     total: Prose = []
     for weight, group in groupby(step.terms, key=lambda pair: pair[0]):
         minus = weight.could_extract_minus_sign() and not weight.is_Add
-        total += [" − " if minus else " + "] if total or minus else []
+        total += [" − " if minus else " + "] if total else ["−"] * minus
         terms = listed((term for _, term in group), " + ", " + ")
         total += [
             *_factor(-weight if minus else weight),

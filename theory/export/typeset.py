@@ -82,6 +82,7 @@ def mathematics(formula: str, display: bool = False) -> str:
 
 def _breakable(row: list[Node], depth: int, display: bool) -> str:
     found: list[str] = []
+    row = _with_tall_brackets(row)
     before, letters, outermost = Node("("), 0, depth
     for node, after in zip(row, [*row[1:], Node(")")], strict=True):
         closes = node.token in _CLOSES or (node.token == r"\|" and after.token == "^")
@@ -98,6 +99,19 @@ def _breakable(row: list[Node], depth: int, display: bool) -> str:
         found.append(_opened(node, depth, display, last=after.token in {*_BREAKS, *_CLOSES} - {r"\,"}))
         before = node
     return "".join(found)
+
+
+def _with_tall_brackets(row: list[Node]) -> list[Node]:
+    r"""Square brackets around a fraction or a sum, as \left[ and \right]."""
+    found: list[Node] = []
+    starts: list[int] = []
+    for node in row:
+        if node.token == "]" and starts and _is_tall(inside := found[(start := starts.pop()) + 1 :]):
+            found[start:] = [Node(r"\left", [inside], ("[", "]"))]
+        else:
+            starts += [len(found)] * (node.token == "[")
+            found.append(node)
+    return found
 
 
 def _opened(node: Node, depth: int, display: bool, last: bool) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from functools import cache
 
-from sympy import Basic, Expr, Mul, Symbol, Tuple
+from sympy import Add, Basic, Expr, Mul, Symbol, Tuple
 from sympy.core.symbol import Str
 
 from theory.checker.functions import inert
@@ -78,21 +78,23 @@ def abbreviated(
     # A definition stands outside the sums and loops, so it cannot use their variables, other than times.
     bound = {v for part in context.atoms(Sum, Forall) for v in binds(part, 0)} - {r, s, t}
     definitions: list[Basic] = []
+    parts = short.atoms(Add, Mul)
     for value, name, equations in _abbreviations() if is_listed(statement) else ():
         needed = {_letter(equation.args[0]): equation for equation in equations}
         free = all(meanings.get(letter, equation) == equation for letter, equation in needed.items())
-        if free and not value.has(*bound) and (named := _named(short, value, name)) != short:
-            short = named
+        if free and (names := _occurrences(parts, value, name)) and not value.has(*bound):
+            short = short.xreplace(names).xreplace({value: name})
+            parts = short.atoms(Add, Mul)
             meanings |= needed
             definitions += equations
     return dict(zip(claims, short, strict=True)), list(dict.fromkeys(definitions))
 
 
-def _named(e: Basic, value: Expr, name: Expr) -> Basic:
-    """e with the name for the value, even where the value is only some of the factors of a product."""
-    factors = set(value.as_coeff_mul()[1]) if value.is_Mul else None
-    products = [a for a in e.atoms(Mul) if factors < set(a.args)] if factors else []
-    return e.xreplace({product: product / value * name for product in products}).xreplace({value: name})
+def _occurrences(parts: set[Expr], value: Expr, name: Expr) -> dict[Expr, Expr]:
+    """The parts that are the value, or a product with all of its factors, each under the name."""
+    factors = set(value.as_coeff_mul()[1])
+    products = [part for part in parts if value.is_Mul and part.is_Mul and factors < set(part.args)]
+    return {part: part / value * name for part in products} | ({value: name} if value in parts else {})
 
 
 @cache

@@ -186,6 +186,8 @@ class _Latex(_Notation, LatexPrinter):  # type: ignore[misc]
     def _print_Pow(self, e: Pow) -> str:
         if e.base.is_Symbol and e.exp != S.Half and e.exp.as_coeff_Mul()[0] > 0:
             return f"{self.parenthesize_super(self._print(e.base))}^{{{latex(e.exp, slashes=True)}}}"
+        if e.base.is_Add and e.exp.is_Rational and e.exp.q > 2 and e.exp > 0:
+            return rf"\left({self._print(e.base)}\right)^{{{e.exp}}}"
         return str(super()._print_Pow(e))
 
 
