@@ -1,9 +1,9 @@
 """Exact numbers and vectors, and arithmetic on them."""
 
-import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import reduce
+from operator import add, mul
 from typing import Any
 
 from sympy import Add, Basic, Mul, Pow, Rational
@@ -39,9 +39,11 @@ def vector(value: Any) -> tuple[Value, ...]:
 
 
 def sign(value: Value) -> int:
+    if isinstance(value, Fraction):
+        return (value.numerator > 0) - (value.numerator < 0)
     if isinstance(value, Varying):
         raise Undecidable("The sign depends on the points.")
-    return (value > 0) - (value < 0) if isinstance(value, Fraction) else evaluation.sign(value)
+    return evaluation.sign(value)
 
 
 def arithmetic(e: Basic, args: list[Value]) -> Value:
@@ -50,7 +52,9 @@ def arithmetic(e: Basic, args: list[Value]) -> Value:
         return total(args)
     if isinstance(e, Mul):
         vectors = [arg for arg in args if isinstance(arg, tuple)]
-        return reduce(scaled, vectors, number(math.prod(arg for arg in args if not isinstance(arg, tuple))))
+        return reduce(
+            scaled, vectors, number(reduce(mul, (arg for arg in args if not isinstance(arg, tuple))))
+        )
     if any(isinstance(arg, Varying) for arg in args):
         if e.is_Pow and e.exp == 2:
             return args[0] * args[0]
@@ -78,5 +82,5 @@ def scaled(factor: Value, value: Value) -> Value:
 def total(parts: Iterable[Value]) -> Value:
     values = list(parts)
     if vectors := [value for value in values if isinstance(value, tuple)]:
-        return tuple(number(sum(column)) for column in zip(*vectors, strict=True))
-    return number(sum(values))
+        return tuple(number(reduce(add, column)) for column in zip(*vectors, strict=True))
+    return number(reduce(add, values) if values else 0)

@@ -6,7 +6,7 @@ from functools import cache
 from sympy import Basic, Symbol, Tuple, preorder_traversal
 
 from theory.checker.functions import is_integer
-from theory.checker.terms import Claim, Coin, Entry, Forall, Hit, Iterate, Sum, Vector, eq, le
+from theory.checker.terms import Claim, Coin, Entry, Forall, Hit, Iterate, Vector, eq, le
 from theory.instances.estimator import names
 from theory.instances.sequences import formulas
 from theory.statements.lines import sequence
@@ -63,8 +63,7 @@ class Constraints:
     def _can_limit(self, claim: Claim, name: Basic) -> bool:
         if _is_whole(name):
             return is_scalar(claim)
-        in_a_sum = not isinstance(name, Symbol) and any(name in names(part) for part in claim.atoms(Sum))
-        return not (in_a_sum or claim.has(Coin) or (claim.has(Iterate) and name in self._of_run))
+        return not (claim.has(Coin) or (claim.has(Iterate) and name in self._of_run))
 
 
 @cache

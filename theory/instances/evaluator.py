@@ -11,10 +11,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import islice, product
+from itertools import chain, islice, product
 from typing import Any, Protocol
 
-from sympy import Basic, Expr, Rational, Symbol, Tuple
+from sympy import Basic, Expr, Rational, Symbol
 
 from theory.arithmetic.quadratics import Quadratic, infimum
 from theory.arithmetic.values import Undecidable, Value, arithmetic, number, scaled, sign, total, vector
@@ -97,7 +97,7 @@ class Evaluator:
         values = {r: 0, n: len(instance.components), **instance.values}
         general = {key: inert(values.pop(key)) for key in instance.values if is_general(key)}
         self._formulas = {sequence(key): (key.args[1:], value) for key, value in general.items()}
-        if random := self._volatile & depends(Tuple(*general.values())):
+        if random := self._volatile.intersection(chain(*map(depends, general.values()))):
             raise ValueError(f"A sequence's formula cannot use {min(random, key=str)}, which is no constant.")
         self.env: Env = {key: number(value) for key, value in values.items() if key not in statement.where}
         if broken := [key for key, value in self.env.items() if is_integer(key) and value % 1]:

@@ -11,12 +11,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sympy import Add, Expr, Symbol
+from sympy import Add, Basic, Expr, Symbol
 
 from theory.checker.functions import is_integer
-from theory.checker.terms import Batch, Claim, Coin, Forall, Iterate, Relation, Vector, Weight, eq, lt
+from theory.checker.terms import Batch, Claim, Coin, Forall, Iterate, Relation, Sum, Vector, Weight, eq, lt
 from theory.instances.constraints import Constraints, is_probed, points_of
-from theory.instances.estimator import COORDINATE, Array, Env, Estimator
+from theory.instances.estimator import COORDINATE, Array, Env, Estimator, names
 from theory.instances.evaluator import TooLong
 from theory.instances.instance import Instance
 from theory.statements.algorithms import X
@@ -199,9 +199,15 @@ class Population(Estimator):
         self.unsettled.pop()
         return low, high
 
-    def _last_entry(self, relation: Claim, family: Any, env: Env) -> Any:
-        entries = (self.named(entry, env) for entry in relation.atoms(Weight) if entry.args[0] == family)
-        return max(entries, key=lambda entry: entry[2:], default=None)
+    def _last_entry(self, e: Basic, family: Any, env: Env) -> tuple[Any, ...]:
+        """The latest entry of this sequence that e reads, or ()."""
+        if isinstance(e, Weight) and e.args[0] == family:
+            return self.named(e, env)
+        if family not in names(e):
+            return ()
+        passes = self.passes((e.args[1:],), env) if isinstance(e, Sum) else [env]
+        entries = (self._last_entry(arg, family, inner) for inner in passes for arg in e.args)
+        return max(entries, key=lambda entry: entry[2:], default=())
 
     @cached_property
     def components(self) -> int:

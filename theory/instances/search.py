@@ -15,14 +15,16 @@ import numpy as np
 from theory.checker.terms import Claim
 from theory.instances.constraints import Constraints
 from theory.instances.estimator import Array
+from theory.instances.evaluator import TooLong
 from theory.instances.instance import Instance
 from theory.instances.population import NOISE, SLOPE, Population, Shape
 from theory.statements.proposition import Proposition
+from theory.symbols import f_star
 
 Codes = dict[Hashable, Array]
 
 _CANDIDATES, _PARENTS, _GENERATIONS, _SHAPES = 192, 12, 12, 60
-_MOST_STEPS, _MOST_CHECKS, _PATIENCE = 150_000, 4, 150_000
+_MOST_STEPS, _STEPS_OF_A_CHECK, _PATIENCE = 150_000, 3000, 150_000
 _BROKEN = 10 * NOISE
 _UNDEFINED = (ValueError, ArithmeticError, RecursionError)
 
@@ -52,11 +54,18 @@ class _Search:
                 codes = self._evolved(shape, goal)
                 if codes is not None and (found := self._rounded(shape, goals, goal, codes)) not in checked:
                     checked.append(found)
-                    if is_right(found):
+                    if self._passes(found, is_right):
                         return found
-            if len(checked) == _MOST_CHECKS:
-                break
         return None
+
+    def _passes(self, found: Instance, is_right: Callable[[Instance], bool]) -> bool:
+        """The exact check, paid for in steps of the search. One that runs out of patience costs the most."""
+        self.steps -= _STEPS_OF_A_CHECK
+        try:
+            return is_right(found)
+        except TooLong:
+            self.steps -= _PATIENCE // 2
+            return False
 
     def _attempts(self, goals: Sequence[Claim | None]) -> Iterator[tuple[Shape, Claim | None]]:
         """Shapes, the simplest first, each with the conclusion to aim at."""
@@ -115,7 +124,10 @@ class _Search:
         values = {name: np.ravel(value)[0] for name, value in population.values.items()}
         exact: dict[Hashable, Fraction] = {}
         for name in list(values):
-            options = _fractions(float(values[name]), zero_first=isinstance(name, tuple) and name[0] == SLOPE)
+            options = _fractions(
+                float(values[name]),
+                zero_first=name == f_star or (isinstance(name, tuple) and name[0] == SLOPE),
+            )
             pinned: Codes = {other: np.float64(value) for other, value in exact.items()}
             pinned[name] = np.array(options, dtype=float)
             tried, scores = self._scored(shape, goal, len(options), dict(codes), pinned)
@@ -139,7 +151,7 @@ def _fractions(value: float, zero_first: bool) -> list[Fraction]:
 def _plain() -> list[Fraction]:
     sizes = (1, 2, 3, 4, 5, 6, 8, 10)
     fractions = sorted({Fraction(sign * p, q) for p in sizes for q in sizes for sign in (1, -1)}, key=_height)
-    return [fractions[0], Fraction(0), *fractions[1:]]
+    return [fractions[0], Fraction(0), *fractions[1:], *(Fraction(10) ** k for k in (2, -2, 3, -3))]
 
 
 def _height(q: Fraction) -> tuple[int, int, bool]:

@@ -11,8 +11,10 @@ from theory.symbols import t
 
 def is_general(entry: Expr) -> bool:
     """Whether this is an entry whose indices are distinct symbols, so that it can stand for every entry."""
-    indices = entry.args[1:] if isinstance(entry, Weight) else ()
-    return all(isinstance(index, Symbol) for index in indices) and len(set(indices)) == len(indices) > 0
+    if not isinstance(entry, Weight):
+        return False
+    indices = entry.args[1:]
+    return 0 < len(indices) == len({index for index in indices if isinstance(index, Symbol)})
 
 
 def general(entry: Expr) -> Expr:

@@ -7,15 +7,16 @@ Nothing trusts the search: what it returns has been checked exactly.
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
+from functools import cache, lru_cache, partial
 from itertools import chain, islice
 from typing import Any
 
-from sympy import Basic, Symbol, Tuple
+from sympy import Basic, Expr, Symbol, Tuple
 
 from theory.arithmetic.evaluation import evaluate
 from theory.checker.functions import is_integer
-from theory.checker.terms import Claim, E, Iterate, Mean, Relation, Term, Vector, Weight, eq, le
+from theory.checker.syntax import depends
+from theory.checker.terms import Claim, E, Hit, Iterate, Mean, Relation, Term, Vector, Weight, eq, le
 from theory.instances.evaluator import Evaluator
 from theory.instances.instance import Instance
 from theory.instances.sequences import formulas, general
@@ -30,7 +31,7 @@ Point = Mapping[Unknown, Any]
 SHAPE, SCALE, START = ("shape",), ("scale",), ("start",)
 
 _HALF = Fraction(1, 2)
-# Curvatures, slopes and the radius. An odd n takes the first component alone.
+# Curvatures, slopes and the radius.
 _SHAPES = [
     *(((1, second), (0, 0), radius) for second in (_HALF, 1, -_HALF) for radius in (None, 1)),
     ((1, 1), (1, -1), None),
@@ -45,6 +46,7 @@ _REAL = [1, _HALF, 2, _HALF**2, 4, _HALF**3, 8, _HALF**4, 0, -1, -_HALF, -1000]
 _REAL += [value for size in _POWERS for value in (Fraction(1, size), size)]
 
 _MOST_EVALUATIONS, _MOST_STEPS, _MOST_HALVINGS, _VALUES_TRIED = 3000, 30_000, 200, 3
+_STEPS_OF_A_CLASS = 1000
 _UNDEFINED = (ValueError, ArithmeticError, RecursionError)
 
 
@@ -115,18 +117,23 @@ class _Search:
         values = {key: value for key, value in point.items() if type(key) is Symbol}
         sequences = {key: value for key, value in point.items() if isinstance(key, Weight)} | self.formulas
         points = {key: value for key, value in point.items() if isinstance(key, str | Vector)}
-        curvatures, slopes, radius = point[SHAPE]
-        size = 1 if evaluate(self.statement.parameters.get(n, n), values) % 2 else 2
-        curvatures, slopes = (
-            [point[SCALE] * value for value in part[:size]] for part in (curvatures, slopes)
-        )
-        return Instance(values | sequences, curvatures, slopes, radius, point[START], points)
+        return Instance(values | sequences, *self._sum(point), point[START], points)
+
+    def _sum(self, point: Point) -> tuple[tuple[Any, ...], tuple[Any, ...], Any]:
+        """The curvatures, the slopes and the radius."""
+        *parts, radius = point[SHAPE]
+        size = _kinds(self.statement.parameters.get(n, n), *((v, point[v]) for v in self.of_size))
+        curvatures, slopes = (tuple(point[SCALE] * value for value in part[:size]) for part in parts)
+        return curvatures, slopes, radius
+
+    def _spend(self, steps: int) -> None:
+        self.evaluations, self.steps = self.evaluations - 1, self.steps - steps
+        if min(self.evaluations, self.steps) < 0:
+            raise _Exhausted
 
     def _evaluated(self, point: Point, question: Any) -> Any:
         """The answer to a question about the evaluator at this point, or None where there is none."""
-        self.evaluations -= 1
-        if min(self.evaluations, self.steps) < 0:
-            raise _Exhausted
+        self._spend(0)
         with suppress(*_UNDEFINED):
             evaluator = Evaluator(self.instance(point), self.statement, _MOST_STEPS)
             try:
@@ -138,8 +145,17 @@ class _Search:
     def holds(self, point: Point, claim: Claim) -> bool:
         key = (claim, *(point[unknown] for unknown in (*self.unknowns[claim], *self.of_size)))
         if key not in self._truths:
-            self._truths[key] = bool(self._evaluated(point, lambda evaluator: evaluator.holds(claim)))
+            self._truths[key] = self._holds(point, claim)
         return self._truths[key]
+
+    def _holds(self, point: Point, claim: Claim) -> bool:
+        symbols = self._free(claim)
+        if not _is_class(claim) or n in symbols or depends(claim) & self.statement.where.keys():
+            return bool(self._evaluated(point, lambda evaluator: evaluator.holds(claim)))
+        self._spend(_STEPS_OF_A_CLASS)
+        with suppress(*_UNDEFINED):
+            return _belongs(claim, self._sum(point), *((symbol, point[symbol]) for symbol in symbols))
+        return False
 
     def solutions(self, point: Point, fixed: frozenset[Unknown]) -> Iterator[Point]:
         """First by moves that keep the earlier hypotheses true; then by ones that do not, and are final."""
@@ -208,6 +224,30 @@ class _Search:
         if isinstance(first, Fraction) and isinstance(second, Fraction) and first != second:
             root = 2 + 2 * first / (first - second)
             yield from (root // 1, root // 1 + 1, root // 1 - 1) if _is_whole(unknown) else [root]
+
+
+@lru_cache(maxsize=4096)
+def _kinds(size: Expr, *values: tuple[Symbol, Any]) -> int:
+    """An odd n takes the first component alone."""
+    return 1 if evaluate(size, dict(values)) % 2 else 2
+
+
+@cache
+def _is_class(claim: Claim) -> bool:
+    """Whether the claim is about all points, and depends on nothing but the sum and some numbers."""
+    named = any(isinstance(symbol, Vector) for symbol in depends(claim))
+    return claim.has(Vector) and not named and not claim.has(Iterate, Weight, Hit)
+
+
+@lru_cache(maxsize=4096)
+def _belongs(claim: Claim, finite_sum: tuple[Any, ...], *values: tuple[Symbol, Any]) -> bool:
+    """Most statements ask about the same few classes and sums, so they share the answers."""
+    return Instance(dict(values), *finite_sum).meets(_assuming(claim), _MOST_STEPS)
+
+
+@cache
+def _assuming(claim: Claim) -> Proposition:
+    return Proposition("", "", [claim], [claim])
 
 
 def _is_whole(unknown: Unknown) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from sympy import Rational, Symbol
 
+from theory.instances import search
 from theory.language import (
     AVERAGE_SMOOTH,
     BOUNDED_VARIANCE,
@@ -20,6 +21,7 @@ from theory.language import (
     Batch,
     Coin,
     E,
+    Hit,
     Mean,
     Numbers,
     Sequence,
@@ -27,6 +29,7 @@ from theory.language import (
     Sum,
     X,
     algorithm,
+    dot,
     each,
     eq,
     f,
@@ -39,7 +42,7 @@ from theory.language import (
     x,
     x_star,
 )
-from theory.symbols import Delta, L, T, b, eta, f_star, lam, r, sigma, t, tau
+from theory.symbols import Delta, L, T, b, eta, f_star, lam, n, r, sigma, t, tau
 
 p, G, HALF, SIXTH = Symbol("p"), Symbol("G"), Rational(1, 2), Rational(1, 6)
 step, w, v = Numbers(r"\gamma"), Sequence("w"), Sequence("v")
@@ -183,3 +186,24 @@ def test_only_a_huber_function_refutes_the_faster_rate_of_gradient_descent():
 def test_the_search_gives_the_same_answer_every_time():
     false = FALSE["sgd: less noise"]
     assert replace(false).refutation == false.refutation
+
+
+@pytest.mark.parametrize(
+    "false",
+    [
+        stated([T >= 1, each((t, T), step(t) > 0), eq(Sum(step(t), t, T), 1)], step(0) >= HALF),
+        stated([SMOOTH, eq(eta, 1 / sqrt(T)), T >= 2], L * eta <= 1),
+        stated([], eq(dot(now, after) ** 2, sq(now) * sq(after))),
+        stated([b >= 1], E(Hit(b, r, t)) >= b / n),
+        stated([eq(x(r, 0), X(r)), each((t, T), eq(after, now + X(r)))], sq(x(r, T)) <= 200 * sq(X(r))),
+    ],
+    ids=["weights that add up to 1", "a rational root", "two dimensions", "a table", "a long run"],
+)
+def test_the_search_reaches(false):
+    assert false.verdict == "refuted"
+
+
+def test_a_candidate_that_is_too_long_to_check_does_not_count(monkeypatch):
+    monkeypatch.setattr(search, "_PATIENCE", 1)
+    monkeypatch.setattr(search, "_MOST_STEPS", 5000)
+    assert replace(FALSE["page: constant"]).verdict == "undecided"

@@ -69,7 +69,7 @@ def test_an_entry_overrides_the_formula():
     instance = Instance({c: 2, step(t): c * t, step(1): 10})
     assert instance.sides(total)[0] == 0 + 10 + 4
     assert instance.restricted(total).values.keys() == {c, step(t), step(1)}
-    assert r"$\gamma[t] = c t$ for all $t$" in instance.text
+    assert r"$\gamma_{t} = c t$ for all $t$" in instance.text
 
 
 @pytest.mark.parametrize(
