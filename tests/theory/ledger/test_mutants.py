@@ -21,7 +21,7 @@ MUTANTS = list(ORIGINALS)
 @pytest.mark.parametrize("mutant", MUTANTS, ids=lambda mutant: mutant.id)
 def test_mutant_is_false_and_its_proof_fails(mutant):
     assert mutant.counterexample.refutes(mutant)
-    assert mutant.failure is not None
+    assert not mutant.is_proved
 
 
 def relation(claim):
@@ -57,7 +57,9 @@ def test_every_listed_mutant_belongs_to_a_statement():
 def test_a_new_statement_gets_mutants_from_its_witness(id):
     new = replace(lookup(id), id="new")
     mutants = [mutant.of(new) for mutant in mutants_of(new)]
-    assert mutants and all(mutant.counterexample.refutes(mutant) and mutant.failure for mutant in mutants)
+    assert mutants and all(
+        mutant.counterexample.refutes(mutant) and not mutant.is_proved for mutant in mutants
+    )
 
 
 def test_an_edit_that_leaves_the_statement_true_is_not_counted():
