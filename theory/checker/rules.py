@@ -173,7 +173,7 @@ def rewrite(e: Expr, equation: Fact) -> Fact:
 
 
 def _monotone(claim: Claim, operator: type[Expr], *rest: Expr) -> Relation:
-    _require(type(claim) in (le, lt, eq), "Only a relation can be averaged or summed.")
+    _require(type(claim) in (le, lt, eq), "Only a relation can be averaged or summed: use .at(...) first.")
     return (eq if type(claim) is eq else le)(*(operator(side, *rest) for side in claim.args))
 
 

@@ -9,6 +9,7 @@ from sympy.core.symbol import Str
 
 from theory.checker import terms
 from theory.checker.functions import Euler, Max, Min, ceiling, floor, is_integer, log, power
+from theory.checker.refusals import CAPTURE, why_refused
 from theory.checker.terms import Batch, Coin, E, Entry, Forall, Hit, Iterate, Mean, Refused, Sum, Vector
 from theory.symbols import n
 
@@ -84,11 +85,7 @@ def sort(e: Basic) -> str:
         typed = len(wanted) == len(e.args) and all(map(fits, e.args, wanted))
         if typed and (type(e) is not Sum or (is_integer(e.args[1]) and e.args[1] not in depends(e.args[2]))):
             return sort(e.args[0]) if result == "a" else result
-    if isinstance(e, sympy.Indexed):
-        raise Refused(f"{e} is not supported: write a sequence of numbers with Numbers. {terms.ONLY_UNIFORM}")
-    if isinstance(e, sympy.Function):
-        raise Refused(f"The function {e.func} is not supported. Nor is a proximal step or a projection.")
-    raise Refused(f"{e} is not well formed: use exact numbers, plain symbols and integer indices.")
+    raise Refused(why_refused(e, sort))
 
 
 def rebuild(e: Basic, args: Sequence[Basic]) -> Basic:
@@ -110,7 +107,7 @@ def substitute(e: Basic, values: Mapping[Symbol, Expr]) -> Basic:
         bound = binds(e, position)
         inner = {v: value for v, value in values.items() if v not in bound and v in depends(arg)}
         if any(depends(value) & bound for value in inner.values()):
-            raise Refused(f"Substituting {inner} in {e} would capture a variable.")
+            raise Refused(f"Substituting {inner} in {e} would capture a variable. {CAPTURE}")
         args.append(substitute(arg, inner))
     return rebuild(e, args)
 

@@ -29,7 +29,7 @@ def ledger() -> dict[Group, tuple[Statement, ...]]:
     """The paper's numbered statements, Table 1, results beyond the paper, and the steps between."""
     files: dict[Statement, str] = {}
     for file in [*_files(paper), *_files(beyond)]:
-        for _, statement in statements_in(import_module(file)):
+        for statement in statements_in(import_module(file)):
             files.setdefault(statement, file)
     repairs = {statement.repair for statement in files}
     groups: dict[Group, list[Statement]] = {"statements": [], "table1": [], "beyond": [], "supporting": []}
@@ -40,12 +40,12 @@ def ledger() -> dict[Group, tuple[Statement, ...]]:
     return {group: tuple(members) for group, members in groups.items()}
 
 
-def statements_in(module: ModuleType) -> Iterator[tuple[str, Statement]]:
-    """The statements at a module's top level, each after the name of its variable or of its list."""
-    for name, value in vars(module).items():
+def statements_in(module: ModuleType) -> Iterator[Statement]:
+    """The statements at a module's top level, alone or in a list."""
+    for value in vars(module).values():
         for item in value if isinstance(value, list | tuple) else [value]:
             if isinstance(item, Statement):
-                yield name, item
+                yield item
 
 
 def _files(folder: ModuleType) -> list[str]:

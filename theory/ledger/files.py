@@ -1,16 +1,17 @@
 """The statements that a user asks for: by id, as objects, or as the top level of a Python file."""
 
-import ast
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager, redirect_stdout
+from inspect import currentframe
 from pathlib import Path
+from traceback import walk_stack
 from types import ModuleType
 
 from theory.ledger import everything, is_listed, lookup, statements_in
 from theory.ledger.mistakes import Place, located, place_of, worded
-from theory.verdicts.statement import Statement
+from theory.verdicts.statement import ON_MADE, Statement
 
 Wanted = str | os.PathLike[str] | Statement
 
@@ -20,7 +21,9 @@ def choose(*wanted: Wanted) -> dict[Statement, str | None]:
     chosen: dict[Statement, str | None] = {}
     files: set[Path] = set()
     for item in wanted:
-        if isinstance(item, Statement):
+        if isinstance(item, list | tuple):
+            chosen |= choose(*item)
+        elif isinstance(item, Statement):
             chosen.setdefault(item)
         elif not isinstance(item, os.PathLike) and not _names_a_file(item):
             chosen.setdefault(lookup(item))
@@ -38,7 +41,7 @@ def _names_a_file(item: object) -> bool:
 
 
 def load(path: Path) -> list[Statement]:
-    """Run the file, and check the statements at its top level, less the ledger's that it imports.
+    """Run the file, and check the statements that it makes, and those that it imports from its neighbours.
 
     Whatever goes wrong in the file or in its proofs becomes a ValueError that shows the line.
     """
@@ -51,19 +54,21 @@ def load(path: Path) -> list[Statement]:
     if b"\0" in source:
         raise ValueError(f"{path} is not text in UTF-8: save it in that encoding.")
     with _as_script(file) as module:
-        with _blaming(path):
-            tree = ast.parse(source, file)
-            exec(compile(tree, file, "exec", dont_inherit=True), vars(module))
-        found = {s: name for name, s in statements_in(module) if not is_listed(s)}
+        with _blaming(path), _watching(file) as (places, own):
+            exec(compile(source, file, "exec", dont_inherit=True), vars(module))
+        named = [statement for statement in statements_in(module) if not is_listed(statement)]
+        # A draft that was remade with another proof or instance says the same, and is checked once.
+        said = [(s.id, s.given, s.claims, s.where) for s in named]
+        found = list(
+            dict.fromkeys([*named, *(s for s in own if (s.id, s.given, s.claims, s.where) not in said)])
+        )
+        found.sort(key=lambda statement: places.get(statement, ("", 0)))
         ids: dict[str, Statement] = {}
-        for statement, name in found.items():
-            with _blaming(path, (str(file), _line_of(tree, name, statement.id))):
+        for statement in found:
+            with _blaming(path, places.get(statement)):
                 _check(statement, ids)
     if not found:
-        raise ValueError(
-            f"{path} has no statement of its own at its top level. Make one with @statement, or give a "
-            "Statement a name."
-        )
+        raise ValueError(f"{path} has no statement of its own. Make one with @statement, at its top level.")
     repairs = {statement.repair for statement in found}
     return [statement for statement in found if statement not in repairs]
 
@@ -79,15 +84,26 @@ def _check(statement: Statement, ids: dict[str, Statement]) -> None:
         _check(statement.repair, ids)
 
 
-def _line_of(tree: ast.Module, name: str, id: object) -> int:
-    """The line that makes a statement: where its name is bound, at its id if that is spelt out there."""
-    for top in reversed(tree.body):
-        nodes = list(ast.walk(top))
-        stored = [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
-        if name in (*stored, *(getattr(node, "asname", None) or getattr(node, "name", "") for node in nodes)):
-            spelt = [node.lineno for node in nodes if isinstance(node, ast.Constant) and node.value == id]
-            return max(spelt, default=top.lineno)
-    return 1
+@contextmanager
+def _watching(file: Path) -> Iterator[tuple[dict[Statement, Place], list[Statement]]]:
+    """The file's line that makes or imports each new statement, and those that it does not merely import."""
+    places: dict[Statement, Place] = {}
+    own: list[Statement] = []
+
+    def note(statement: Statement) -> None:
+        modules = [
+            (frame, line) for frame, line in walk_stack(currentframe()) if frame.f_code.co_name == "<module>"
+        ]
+        for depth, (frame, line) in enumerate(modules):
+            if frame.f_code.co_filename == str(file):
+                places[statement] = str(file), line
+                own.extend([statement] * (depth == 0))
+
+    token = ON_MADE.set(note)
+    try:
+        yield places, own
+    finally:
+        ON_MADE.reset(token)
 
 
 @contextmanager

@@ -6,6 +6,8 @@ import sysconfig
 from pathlib import Path
 from traceback import walk_tb
 
+from theory import language
+from theory.checker.terms import Refused
 from theory.verdicts.statement import Statement
 
 Place = tuple[str, int]
@@ -42,6 +44,13 @@ def worded(error: BaseException) -> str:
         return 'The file exits before it is checked. Put that call under `if __name__ == "__main__":`.'
     if isinstance(error, RecursionError):
         return f"RecursionError: calls nest more than {sys.getrecursionlimit()} deep."
+    if isinstance(error, NameError):
+        try:
+            getattr(language, error.name or "", None)
+        except Refused as unsupported:
+            return str(unsupported)
+    if isinstance(error, TypeError) and "truth value of Relational" in str(error):
+        return "A claim is not True or False in Python. For 0 < a <= 1, write two claims: a > 0 and a <= 1."
     if isinstance(error, ValueError) and str(error):
         return str(error)
     return f"{type(error).__name__}: {error.msg if isinstance(error, SyntaxError) else error}".rstrip(": ")

@@ -1,5 +1,6 @@
 """How an algorithm is written: sequences of iterates, the lines that define them, and its output."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 
 from sympy import Expr, Integer
@@ -52,6 +53,8 @@ def uniform(output: Expr, iterate: Expr, *ranges: Range, **options: object) -> U
     """The output is the iterate at indices drawn uniformly from these ranges."""
     if options:
         raise Refused(f"uniform takes no option `{min(options)}`. {ONLY_UNIFORM}")
+    if not all(isinstance(span, Sized) and len(span) == 2 for span in ranges):
+        raise Refused(f"uniform takes only ranges such as (t, T) after the iterate. {ONLY_UNIFORM}")
     for span in reversed(ranges):
         iterate = Sum(iterate, *span)
     return Uniform(output, iterate, Integer(len(ranges)))

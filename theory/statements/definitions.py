@@ -124,7 +124,11 @@ def _fault(line: Line, context: Context) -> str | None:
     if unknown := [use.atom for use in line.reads if not _is_known(use, line, context)]:
         fault = f"{text(head)} cannot be defined from {text(unknown[0])}, which is not known before it."
         points = Tuple(*line.value.atoms(grad, grad_i)).atoms(Iterate)
-        return f"{fault} {ONLY_EXPLICIT}" if points & set(unknown) else fault
+        if points & set(unknown):
+            return f"{fault} {ONLY_EXPLICIT}"
+        if not isinstance(unknown[0], Iterate) and time_of(unknown[0]) == time_of(head):
+            return f"{fault} Give the vector a later time, such as t + 1, or write the draw where it is used."
+        return fault
     if not _one_to_one(line, context):
         return f"{text(head)} may be defined twice: different passes of its loop can name the same iterate."
     return None

@@ -6,6 +6,7 @@ from functools import cache, cached_property, reduce
 from typing import Any
 
 from sympy import Basic, Expr, Pow, S, Symbol, Tuple
+from sympy.core.relational import Relational
 
 from theory.checker.algebra import conditions
 from theory.checker.cancellation import cancelled
@@ -50,6 +51,9 @@ class Proposition:
     where: Mapping[Symbol, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        for name in ("given", "claims"):
+            if isinstance(getattr(self, name), Claim | Relational | Named):
+                raise ValueError(f"`{name}` takes a list, even of one: write {name}=[...].")
         # Copies, so that what is shown stays what was checked if the caller edits a list.
         for name, copy in (("given", tuple), ("claims", tuple), ("where", dict)):
             object.__setattr__(self, name, copy(getattr(self, name)))

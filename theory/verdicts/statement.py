@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, Protocol
@@ -29,6 +30,8 @@ Grade = Literal["typo", "unstated hypothesis", "change to the result"]
 Argument = Callable[[Proof], Known | Sequence[Known]]
 
 _LOG = logging.getLogger("theory")
+# Told of each new statement, so that a file is checked in full even where a name is used twice.
+ON_MADE: ContextVar[Callable[[Statement], object] | None] = ContextVar("on_made", default=None)
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,11 @@ class Statement(Proposition):
     errata: Sequence[Erratum] = ()
     mutants: Sequence[object] = ()  # False variants, for tests. No verdict reads them.
     example: Instance | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if tell := ON_MADE.get():
+            tell(self)
 
     @property
     def theorems(self) -> tuple[Fact, ...]:

@@ -142,3 +142,39 @@ def test_python_verifies_objects_and_paths():
         ("mine", None),
         ("true", "paper.py"),
     ]
+
+
+@pytest.mark.parametrize(
+    "hidden",
+    [
+        FALSE.replace("false =", "true ="),
+        FALSE.partition("= ")[2],
+        f"table = {{1: [{FALSE.partition('= ')[2]}]}}\n",
+    ],
+    ids=["its name is taken", "it has no name", "it lies deep"],
+)
+def test_a_statement_that_the_file_makes_is_never_skipped(svrg, hidden):
+    finished = svrg("verify", write(hidden + TRUE), "--json")
+    assert (finished.status, verdicts(finished)) == (1, [("false", "refuted"), ("true", "proved")])
+
+
+def test_a_statement_that_is_remade_with_a_proof_is_checked_once(svrg):
+    draft = 'true = Statement("true", "A square", [], [L**2 >= 0])\n'
+    assert verdicts(svrg("verify", write(draft + TRUE), "--json")) == [("true", "proved")]
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("y = prox(x(r, t))", "is not supported"),
+        ("given = [0 < eta <= 1 / L]", "write two claims"),
+        ('Statement("s", "", [], L >= 0)', "takes a list"),
+    ],
+)
+def test_a_common_slip_gets_advice(svrg, line, advice):
+    finished = svrg("verify", write(line))
+    assert finished.status == 2 and advice in finished.err and line in finished.err
+
+
+def test_verify_takes_a_list():
+    assert theory.verify([lookup("lemma-7")]) == theory.verify("lemma-7")

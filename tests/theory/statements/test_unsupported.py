@@ -42,6 +42,7 @@ PROXIMAL = {
     "implicit and sampled": lambda: check(eq(after + eta * Batch(grad_i(after), 1, r, t), now)),
     "through its gradient": lambda: check(eq(y, grad(after)), eq(after, now - eta * y)),
     "through its point": lambda: check(eq(y, now - eta * grad(y)), eq(after, y)),
+    "a projection": lambda: check(eq(after, language.Max(now - eta * grad(now), 0))),
     "a threshold": lambda: check(eq(after, now / Abs(eta))),
 }
 SAMPLING = {
@@ -51,6 +52,8 @@ SAMPLING = {
     "weights": lambda: Batch(grad_i(now), b, r, t, weights=[1, 2]),
     "a mean": lambda: Mean(grad_i(now), weights=[1, 2]),
     "an output": lambda: uniform(X(r + 1), now, (t, T), weights=t),
+    "an output, by position": lambda: uniform(X(r + 1), now, (t, T), Numbers("w")(t)),
+    "a table of weights": lambda: weighted(Sequence("p", per_component=True)(r, t)),
     "a symbol": lambda: weighted(Symbol("p_i")),
     "a sequence": lambda: weighted(Numbers("p")(i)),
     "a sequence's name": lambda: weighted(Numbers("p_{i}")(t)),
@@ -73,3 +76,18 @@ def test_a_slip_is_not_called_unsupported():
     assert weighted(Numbers("p")(t) ** 2 + 1) and not hasattr(language, "gradient")
     with pytest.raises(ValueError, match=r"known before it\.$"):
         algorithm("looking ahead", eq(x(r, 1), x(r, 2)))
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        (lambda: eq(y, Batch(grad_i(now), b, r, t)), "a later time"),
+        (lambda: eq(after, Batch(grad_i(now), b)), "needs the time"),
+        (lambda: eq(after, grad(now) ** 2 * now), r"sq\(u\)"),
+        (lambda: eq(after, grad(now) * now), r"dot\(u, w\)"),
+        (lambda: eq(after, now - eta), "a vector and a number"),
+    ],
+)
+def test_a_slip_gets_advice_that_fits_it(line, advice):
+    with pytest.raises(ValueError, match=advice):
+        check(line())
