@@ -22,7 +22,7 @@ class Constraints:
         self.formulas = {sequence(entry): (entry, value) for entry, value in formulas(statement).items()}
         self.symbols = sorted(statement.mentioned - statement.where.keys(), key=str)
         self.size = statement.parameters.get(n, n)
-        self.has_table = Tuple(*statement.hypotheses, *statement.conclusions).has(Hit, Entry)
+        self.has_table = statement.typed.has(Hit, Entry)
         run = [line.claim for line in self.lines]
         prescribed = [value for key, value in statement.parameters.items() if key in statement.mentioned]
         claims = [

@@ -93,7 +93,7 @@ class Evaluator:
         self.instance, self.statement, self.patience = instance, statement, patience
         self.start, self.has_read_start = vector(instance.start), False
         self.written = dict(zip(statement.hypotheses, statement.written[0], strict=True))
-        self._volatile = {key for key, value in statement.parameters.items() if _symbols(value) is None}
+        self._volatile = {key for key, parts in statement.prescribed.items() if _symbols(parts) is None}
         values = {r: 0, n: len(instance.components), **instance.values}
         general = {key: inert(values.pop(key)) for key in instance.values if is_general(key)}
         self._formulas = {sequence(key): (key.args[1:], value) for key, value in general.items()}
@@ -130,9 +130,7 @@ class Evaluator:
     def _law(self) -> list[tuple[int, Fraction]]:
         """Each component with its probability. Equal ones are one, unless a table tells them apart."""
         parts = self.instance.components
-        if not any(
-            claim.has(Hit, Entry) for claim in (*self.statement.hypotheses, *self.statement.conclusions)
-        ):
+        if not self.statement.typed.has(Hit, Entry):
             return [(i, Fraction(count, len(parts))) for i, count in Counter(map(parts.index, parts)).items()]
         if self.size > _MOST_ENTRIES:
             raise TooLong(f"A table of {self.size} components is too long to evaluate.")

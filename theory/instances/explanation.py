@@ -35,7 +35,7 @@ def explained(instance: Instance, statement: Proposition) -> str:
     claim, breach = broken
     which = f" ${latex(claim)}$" if len(statement.claims) > 1 else ""
     reading = _reading(evaluator, claim, breach)
-    parts = Tuple(*statement.hypotheses, *statement.conclusions).atoms(Term, Vector)
+    parts = statement.typed.atoms(Term, Vector)
     has_sum = not all(isinstance(part, Weight) for part in parts)
     shown = instance.restricted(statement)
     if not has_sum and n not in statement.symbols_of(*chain(*statement.written)):

@@ -91,13 +91,14 @@ def _watching(file: Path) -> Iterator[tuple[dict[Statement, Place], list[Stateme
     own: list[Statement] = []
 
     def note(statement: Statement) -> None:
-        modules = [
-            (frame, line) for frame, line in walk_stack(currentframe()) if frame.f_code.co_name == "<module>"
-        ]
-        for depth, (frame, line) in enumerate(modules):
-            if frame.f_code.co_filename == str(file):
+        is_own = True
+        for frame, line in walk_stack(currentframe()):
+            is_top, name = frame.f_code.co_name == "<module>", frame.f_globals.get("__name__", "")
+            if is_top and frame.f_code.co_filename == str(file):
                 places[statement] = str(file), line
-                own.extend([statement] * (depth == 0))
+                own.extend([statement] * is_own)
+            # The planner and the ledger make statements for their own use.
+            is_own &= not is_top and not name.startswith(("theory.paper", "theory.beyond", "theory.planner"))
 
     token = ON_MADE.set(note)
     try:

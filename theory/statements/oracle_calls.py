@@ -244,7 +244,7 @@ def _chance(tosses: Tosses) -> Expr:
     kept: dict[Expr, Expr] = {}
     for coin, side in sorted(tosses, key=str):
         if all(
-            any((a - c).is_Rational and a != c for a, c in zip(coin.args, other.args, strict=False))
+            any((a - c).is_Rational and a - c != 0 for a, c in zip(coin.args, other.args, strict=False))
             for other in kept
         ):
             kept[coin] = coin.args[0] if side else 1 - coin.args[0]

@@ -1,6 +1,6 @@
 """What a statement says: its hypotheses, its prescribed parameters and its conclusions, read strictly."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, reduce
 from typing import Any
@@ -107,6 +107,21 @@ class Proposition:
             parts = tuple(inert(self.where[symbol]) for symbol in more if symbol in self.where)
         return found
 
+    def behind(self, *parts: Basic) -> Tuple:
+        """These terms, and the values that `where` gives to their symbols, before anything cancels."""
+        prescribed = self.symbols_of(*parts)
+        return Tuple(*parts, *(inert(value) for key, value in self.where.items() if key in prescribed))
+
+    @cached_property
+    def prescribed(self) -> dict[Symbol, Tuple]:
+        """What is behind each prescribed parameter."""
+        return {symbol: self.behind(symbol) for symbol in self.parameters}
+
+    @cached_property
+    def typed(self) -> Tuple:
+        """All that the statement's truth can depend on, as it was typed."""
+        return self.behind(*self.written[0], *self.written[1])
+
     @cached_property
     def mentioned(self) -> frozenset[Symbol]:
         """The symbols that the statement's truth can depend on. Every mean depends on n."""
@@ -147,18 +162,12 @@ class Proposition:
     @cached_property
     def obligations(self) -> list[Claim]:
         """What a proof must show as well: loops' counts are defined, and so is what `where` would cancel."""
-        found = {
-            _inside(outer, need)
-            for conclusion in self.conclusions
-            for outer, count in _counts(loops(conclusion)[0])
-            for need in conditions(count)
-        }
+        found = {need for conclusion in self.conclusions for need in _of_counts(conclusion, conditions)}
         given, claims = self.written
-        counts = [_inside(outer, le(0, count)) for part in claims for outer, count in _counts(loops(part)[0])]
+        counts = [need for part in claims for need in _of_counts(part, lambda count: [le(0, count)])]
         for to_prove, parts in ((False, given), (True, (*claims, *counts))):
             for part in parts:
-                values = [inert(self.where[symbol]) for symbol in self.symbols_of(part) & self.where.keys()]
-                found |= cancelled(part, self.parameters, to_prove=to_prove, through=values)
+                found |= cancelled(part, self.parameters, to_prove=to_prove, through=self.behind(part)[1:])
         return sorted(found, key=Basic.sort_key)
 
     def _written_out(self, claims: Sequence[Claim]) -> tuple[Claim, ...]:
@@ -209,6 +218,16 @@ def guards(e: Basic) -> Iterator[Claim]:
 def _counts(ranges: Sequence[Range]) -> Iterator[tuple[Sequence[Range], Expr]]:
     """Each loop's count, with the loops around it."""
     return ((ranges[:depth], count) for depth, (_, count) in enumerate(ranges))
+
+
+def _of_counts(stated: Claim, says: Callable[[Expr], Iterable[Claim]]) -> Iterator[Claim]:
+    """Claims on the count of each loop at any depth, each under the quantifiers that are around it."""
+    ranges, body = loops(stated)
+    for outer, count in _counts(ranges):
+        yield from (_inside(outer, need) for need in says(count))
+    if isinstance(body, Forall):
+        for need in _of_counts(body.args[2], says):
+            yield _inside(ranges, Forall(*body.args[:2], need))
 
 
 def _inside(ranges: Sequence[Range], claim: Claim) -> Claim:

@@ -11,8 +11,25 @@ from theory.checker.cancellation import cancelled
 from theory.checker.syntax import substitute
 from theory.checker.terms import forall
 from theory.instances.point import Point
-from theory.language import Refused, Statement, Sum, each, eq, le, log, lt, sqrt
-from theory.symbols import L, T, eta, j, t
+from theory.language import (
+    Hit,
+    Instance,
+    Refused,
+    Statement,
+    Sum,
+    each,
+    eq,
+    f_i,
+    floor,
+    for_all,
+    le,
+    log,
+    lt,
+    sq,
+    sqrt,
+    x_star,
+)
+from theory.symbols import L, T, eta, j, n, r, t
 
 a, c = symbols("a c")
 
@@ -136,3 +153,30 @@ def test_a_loop_does_not_vouch_for_a_prescribed_value_that_names_its_index():
         return Statement("s", "", given, claims, where, proof=lambda p: p.fact(p.goal))
 
     assert stated().failure is not None and stated(t >= 0).verdict == "proved"
+
+
+@pytest.mark.parametrize(("count", "where"), [(floor(1 / c), {}), (floor(a * c), {a: 1 / c})])
+def test_a_count_inside_a_claim_at_all_points_must_be_defined(count, where):
+    def proof(p):
+        q = p.within(t, count)
+        return p.for_all(lambda y: q.forall(q.square(y)))
+
+    claims = [for_all(lambda y: each((t, count), le(0, sq(y))))]
+    undefined, defined = (
+        Statement("s", "", [sign], claims, where, proof=proof) for sign in (eq(c, 0), c > 0)
+    )
+    assert not undefined.is_proved and defined.is_proved
+
+
+def test_an_instance_sees_the_draw_that_a_prescribed_value_cancels():
+    stated = Statement("s", "", [a / Hit(1, r, t) <= 1], [n <= 1], {a: 0})
+    assert stated.verdict == "undecided"
+    with pytest.raises(ValueError, match="not defined"):
+        Instance({n: 2, t: 0}).meets(stated)
+
+
+@pytest.mark.parametrize("curvatures", [[1, 0], [0, 1]])
+def test_a_prescribed_value_must_be_defined_for_every_component_even_if_it_cancels(curvatures):
+    stated = Statement("s", "", [a >= 0], [n <= 1], {a: c / f_i(x_star), c: 0})
+    with pytest.raises(ValueError, match="not defined"):
+        Instance(curvatures=curvatures, points={x_star: 1}).refutes(stated)

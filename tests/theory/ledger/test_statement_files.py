@@ -178,3 +178,8 @@ def test_a_common_slip_gets_advice(svrg, line, advice):
 
 def test_verify_takes_a_list():
     assert theory.verify([lookup("lemma-7")]) == theory.verify("lemma-7")
+
+
+def test_a_statement_that_the_planner_makes_on_the_way_is_not_the_files(svrg):
+    call = "from theory.planner import constants\nconstants.claim(1, 1)\n"
+    assert verdicts(svrg("verify", write(call + TRUE), "--json")) == [("true", "proved")]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from sympy import Rational
+from sympy import Add, Rational
 
 from theory.beyond.later import loopless, recursive, saga
 from theory.beyond.later.setting import chance, coin, method
@@ -45,7 +45,7 @@ from theory.paper.algorithms import SVRG, x_t, y
 from theory.paper.complexity import nonconvex
 from theory.paper.complexity.cost import IFO, RATE, C, complexity
 from theory.paper.complexity.gradient_descent import GD
-from theory.symbols import K, S, T, b, eta, j, k, m, n, r, t
+from theory.symbols import K, S, T, b, eta, j, k, m, n, r, rho, t
 
 p, now, w = chance, x(r, t), loopless.w
 table = Sequence("g", per_component=True)
@@ -257,3 +257,8 @@ def test_an_update_at_all_points_is_not_counted_as_free(side):
     second = for_all(lambda u: eq(side(x(r, 2), u), side(x(r, 1) - grad(x(r, 1)), u)))
     with pytest.raises(ValueError, match="cannot be counted"):
         oracle_calls(first, second)
+
+
+def test_one_coin_is_not_two_because_its_time_is_spelt_in_two_ways():
+    first, second = (Coin(rho, r, time) for time in (t + 1, Add(t, 1, evaluate=False)))
+    assert oracle_calls(eq(x(r, t + 2), x(r, t) - first * second * grad(x(r, t)))) == n * rho
