@@ -39,7 +39,7 @@ _OPERATIONS: dict[type, Callable[..., Array]] = {
 
 
 class Estimator(ABC):
-    """Runs the lines on sums of parabolas or Huber functions, whose numbers a subclass supplies."""
+    """Runs the lines on finite sums, whose components and numbers a subclass supplies."""
 
     def __init__(self, lines: Sequence[Line]) -> None:
         self.lines, self.steps = lines, 0

@@ -244,7 +244,7 @@ class Evaluator:
             if (key := e if e.is_Symbol else self._named(e, env)) in env:
                 return env[key]
             if e.is_Symbol or sequence(key) not in self._formulas:
-                raise Missing(f"The instance gives no value to {key if e.is_Symbol else text(key)}.")
+                raise self._missing(key)
             indices, formula = self._formulas[sequence(key)]
             return self.value(
                 formula, {**self.env, **dict(zip(indices, map(number, key.args[1:]), strict=True))}
@@ -265,6 +265,14 @@ class Evaluator:
         if (key := (e, *(env.get(symbol) for symbol in symbols))) not in self._certain:
             self._certain[key] = self._apply(e, env)
         return self._certain[key]
+
+    def _missing(self, needed: Expr) -> Missing:
+        """Names the other symbols that lack a value too, so that one correction serves."""
+        lacking = self.statement.mentioned - self.statement.where.keys() - self.env.keys()
+        symbols = {needed, *(symbol for symbol in lacking if not isinstance(symbol, Vector))}
+        *others, last = sorted(str(key) if key.is_Symbol else text(key) for key in symbols)
+        listed = f"{', '.join(others)} or {last}" if others else last
+        return Missing(f"The instance gives no value to {listed}.")
 
     def _apply(self, e: Basic, env: Env) -> Value:
         args = [self.value(arg, env) for arg in e.args]

@@ -1,4 +1,4 @@
-"""Concrete finite sums of parabolas or Huber functions. Refutations and witnesses rest on them."""
+"""Concrete sums of parabolas, Huber functions or double wells. Refutations and witnesses rest on them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -26,7 +26,8 @@ from theory.symbols import n, r
 class Instance:
     """f_i(x) = sum over coordinates of curvatures[i] h(x) + slopes[i] x, with values for the symbols.
 
-    h(x) is x^2 / 2 up to the radius and continues linearly beyond it, which bounds the gradients.
+    h(x) is x^2 / 2 up to the radius, and continues smoothly with the curvature `beyond`. If that is 0, the
+    gradients are bounded. If it is negative, -h is a double well: nonconvex, but bounded below.
     `points` gives the vectors that no algorithm defines, by name or one by one. Otherwise an iterate is
     `start`, and a named vector such as x* is 0. A value of n, here or in `where`, repeats the components.
     A sequence of numbers is given by entries, {step(0): 1}, or by a formula, {step(t): 1 / (t + 1)}.
@@ -38,12 +39,15 @@ class Instance:
     radius: Any = None
     start: Any = 1
     points: Mapping[Any, Any] = field(default_factory=dict)
+    beyond: Any = 0
 
     def __post_init__(self) -> None:
         if not self.components or (self.radius is not None and self.radius <= 0):
             raise ValueError(
                 "An instance needs at least one curvature, and a radius that is positive or None."
             )
+        if self.beyond and self.radius is None:
+            raise ValueError("`beyond` is the curvature of h beyond the radius, so it needs a radius.")
         if strangers := [key for key in self.values if not isinstance(key, Symbol | Weight)]:
             raise ValueError(f"An instance gives values to symbols, and {strangers[0]!r} is not a symbol.")
         if named := [key for key in self.values if isinstance(key, Vector)]:
@@ -56,7 +60,7 @@ class Instance:
         formulas = {key: inert(value) for key, value in self.values.items() if is_general(key)}
         _require_sequences(formulas, [key for key in self.values if key not in formulas])
         values = [value for key, value in self.values.items() if key not in formulas]
-        numbers = chain(*vectors, *self.components, map(number, [self.radius or 1, *values]))
+        numbers = chain(*vectors, *self.components, map(number, [self.radius or 1, self.beyond, *values]))
         if not all(isinstance(value, Fraction) for value in numbers):
             raise ValueError("An instance takes rational numbers only; prescribe others in `where`.")
 
@@ -95,12 +99,20 @@ class Instance:
     def oracle(self, i: int, point: tuple[Value, ...]) -> tuple[Value, tuple[Value, ...]]:
         """The value and the gradient of one component."""
         a, c = self.components[i % len(self.components)]
-        pairs = [(v, self._clipped(v)) for v in point]
-        value = sum(a * g * (v - g * Fraction(1, 2)) + c * v for v, g in pairs)
-        return value, tuple(a * g + c for _, g in pairs)
+        parts = [(v, *self._h(v)) for v in point]
+        return sum(a * h + c * v for v, h, _ in parts), tuple(a * slope + c for _, _, slope in parts)
+
+    def _h(self, v: Value) -> tuple[Value, Value]:
+        """The value and the derivative of h."""
+        inside, half = self._clipped(v), Fraction(1, 2)
+        huber = inside * (v - inside * half)
+        if not self.beyond:
+            return huber, inside
+        bend = (v - inside) * number(self.beyond)
+        return huber + bend * (v - inside) * half, inside + bend
 
     def _clipped(self, v: Value) -> Value:
-        """The derivative of h."""
+        """The nearest point within the radius."""
         if self.radius is None:
             return v
         radius = number(self.radius)
@@ -133,7 +145,8 @@ class Instance:
             if (key != n or not with_sum) and (key, value) != (r, 0)
         ]
         if with_sum and self.radius is not None:
-            facts.append(f"where $h(x)$ is $x^2/2$ up to $|x| = {self.radius}$ and linear beyond")
+            outside = f"continues smoothly with $h''(x) = {self.beyond}$" if self.beyond else "linear"
+            facts.append(f"where $h(x)$ is $x^2/2$ up to $|x| = {self.radius}$ and {outside} beyond")
         return ", ".join(facts)
 
 

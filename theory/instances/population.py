@@ -32,6 +32,7 @@ _INDICES = (0, 0, 1, 0, 1, 2, 0, 1, 7, 0, 3, 26, 0, 1, 1000, -1)
 # Of a short run and of a long one. A long run has equal components, so that nothing is drawn.
 _COUNTS = (1, 2, 1, 2, 3, 1, 4, 2, 3, 0, 6, 1, 2, 5, 1, 2, 3, -1), (8, 1, 16, 1, 4, 1, 32, 2, 8, 1, 1000, 16)
 _SIZES = (1, 2, 2, 2, 1, 2, 3, 2, 4, 1, 2, 8, 3, 2, 1000, 2), (1, 1, 8, 1, 1000, 1, 27, 1, 10**6, 125)
+_BEYOND = (-1, -1, Fraction(-1, 4), -1, -4)
 _FAR, _LARGEST_CONSTANT, _LONGEST_TABLE = 2.0**20, 1000, 4
 
 
@@ -41,6 +42,7 @@ class Shape:
 
     random: np.random.Generator
     breadth: int
+    is_well: bool
     chosen: dict[Hashable, Any] = field(default_factory=dict)
 
     def choice(self, name: Hashable, options: Sequence[Any]) -> Any:
@@ -102,7 +104,9 @@ class Population(Estimator):
     def _probed(self, count: int) -> list[Array]:
         """Every choice of so many points among those where a piecewise quadratic is apt to be extreme."""
         if count not in self._probes:
-            places = [self._minimiser, _FAR, -_FAR, 1.0, *([-1.0, 0.0] if self.is_huber else [])]
+            places = [self._minimiser, _FAR, -_FAR, 1.0]
+            if self.has_radius:
+                places += [-1.0, self._hilltop if self.shape.is_well else 0.0]
             points = np.array(np.broadcast_arrays(*places)).reshape(len(places), 1, 1, -1)
             choices = np.indices([len(places)] * count).reshape(count, -1)
             self._probes[count] = [points[choice] + np.zeros((self.dimension, 1)) for choice in choices]
@@ -228,8 +232,13 @@ class Population(Estimator):
         return bool(self.shape.choice("long", (False, False, False, True)))
 
     @property
-    def is_huber(self) -> bool:
-        return bool(self.shape.choice("huber", (False, True, False, True, False)))
+    def has_radius(self) -> bool:
+        return self.shape.is_well or bool(self.shape.choice("radius", (False, True, False, True, False)))
+
+    @property
+    def beyond(self) -> Fraction | int:
+        """The curvature of h beyond the radius."""
+        return self.shape.choice("beyond", _BEYOND) if self.shape.is_well else 0
 
     @cached_property
     def _sum(self) -> tuple[Array, Array]:
@@ -238,29 +247,49 @@ class Population(Estimator):
         if size < 1:
             raise ValueError("A sum needs a component.")
         scale = self._unknown(SCALE, _size(np.interp(self._code(SCALE), (0, 0.2, 0.8, 1), (0, 0.5, 0.5, 1))))
+        scale = -scale if self.shape.is_well else scale  # A double well is h upside down.
         # Only equal curvatures give parabolas a bounded variance.
         distinct = self.shape.choice("curvatures", (size, 1, size, size))
         curvatures = [
             self._unknown((CURVATURE, i), scale * np.interp(self._code((CURVATURE, i)), *_CURVATURES[i > 0]))
             for i in range(distinct)
         ]
-        free = size - self.shape.choice("centred", (1, 1, 1, 1, 0, 1, 1))
+        # Only a tilt makes one well shallower than the other.
+        free = size - self.shape.choice("centred", (1, 0) if self.shape.is_well else (1, 1, 1, 1, 0, 1, 1))
         slopes = [self._unknown((SLOPE, i), _signed(self._code((SLOPE, i)))) for i in range(free)]
         slopes += [-sum(slopes)] * (size - free)
         a, c = (np.array(np.broadcast_arrays(*part)) for part in (curvatures * (size // distinct), slopes))
         return a.reshape(size, 1, -1), c.reshape(size, 1, -1)
 
     @cached_property
-    def _minimiser(self) -> Array:
+    def _mean(self) -> tuple[Array, Array]:
+        """The curvature and the slope of f. Slopes that cancel leave no rounding error."""
         a, c = (part.mean((0, 1)) for part in self._sum)
+        return a, np.float64(0) if self.shape.chosen["centred"] else c
+
+    @cached_property
+    def _minimiser(self) -> Array:
+        a, c = self._mean
+        if self.shape.is_well:
+            side = np.where(c > 0, -1, 1)  # The deeper well lies downhill.
+            return np.where(a < 0, side - (side + c / a) / float(self.beyond), 0)
         return np.float64(0) if self.shape.chosen["centred"] else np.where(a > 0, -c / a, 0)
+
+    @property
+    def _hilltop(self) -> Array:
+        """The stationary point between two wells, or 0 if f has none."""
+        a, c = self._mean
+        return np.where(np.abs(c) < np.abs(a), -c / a, 0)
 
     def oracle(self, point: Array, gradient: bool) -> Array:
         (a, c), point = self._sum, point + np.zeros((self.dimension, 1))
-        clipped = np.clip(point, -1, 1) if self.is_huber else point
+        inside = np.clip(point, -1, 1) if self.has_radius else point
+        h = inside if gradient else inside * (point - inside / 2)
+        if self.shape.is_well:
+            h = h + float(self.beyond) * (point - inside if gradient else (point - inside) ** 2 / 2)
         if gradient:
-            return self._spent(a * clipped + c)
-        return self._spent(a * (clipped * (point - clipped / 2)) + c * point).sum(COORDINATE, keepdims=True)
+            return self._spent(a * h + c)
+        return self._spent(a * h + c * point).sum(COORDINATE, keepdims=True)
 
     def instance(self, exact: Mapping[Any, Fraction]) -> Instance:
         """The instance of this shape whose unknowns have these values."""
@@ -279,8 +308,9 @@ class Population(Estimator):
         slopes += [-sum(slopes, Fraction(0))] * (size - len(slopes))
         points = {self._point(name): tuple(value) if value[1:] else value[0] for name, value in parts.items()}
         start = points.pop(X(r), (1,) * self.dimension if self.dimension > 1 else 1)
-        radius = 1 if SCALE in exact and self.is_huber else None
-        return Instance(values, curvatures * (size // len(curvatures)), slopes, radius, start, points)
+        radius, beyond = (1, self.beyond) if SCALE in exact and self.has_radius else (None, 0)
+        curvatures *= size // len(curvatures)
+        return Instance(values, curvatures, slopes, radius, start, points, beyond)
 
     def _point(self, name: Any) -> Expr:
         """Run r goes by that name, as it does in the statement."""

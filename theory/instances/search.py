@@ -9,6 +9,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -69,10 +70,12 @@ class _Search:
 
     def _attempts(self, goals: Sequence[Claim | None]) -> Iterator[tuple[Shape, Claim | None]]:
         """Shapes, the simplest first, each with the conclusion to aim at."""
-        for attempt in range(_SHAPES):
-            for goal in goals:
+        # Double wells come last, with steps of their own, so that they displace no plainer instance.
+        for is_well, steps in ((False, self.steps), (True, self.steps // 6)):
+            self.steps = steps
+            for attempt, goal in product(range(0, _SHAPES, 1 + is_well), goals):
                 if self.steps > 0:
-                    yield Shape(self.random, 1 + (attempt + 1) // 2), goal
+                    yield Shape(self.random, 1 + (attempt + 1) // 2, is_well), goal
 
     def _scored(
         self, shape: Shape, goal: Claim | None, count: int, codes: Codes, pinned: Mapping[Hashable, Array]

@@ -219,6 +219,7 @@ def text(e: Basic) -> str:
 def plain(markdown: str) -> str:
     """Markdown with inline mathematics, as it reads best in a terminal."""
     markdown = re.sub(r"([_^]){([\w*])}", r"\1\2", markdown)
+    markdown = re.sub(r"\\sqrt\[(\w+)\]{([^{}]*)}", r"(\2)^(1/\1)", markdown)
     markdown = re.sub(r"\\t?frac{([^{}]*)}{([^{}]*)}", r"\1/\2", markdown)
     markdown = re.sub(r"\\mathbb{(.)}|\\(?:left|right|,|;)", r"\1", markdown)
     for command, sign in {

@@ -207,9 +207,10 @@ def on_a_grid(e, instance, points, i):
     if not isinstance(e, f_i | grad_i):
         return sum(args) if e.is_Add else math.prod(args)
     (v,), (a, c), radius = args, map(float, instance.components[i]), float(instance.radius or 1e30)
+    excess, beyond = np.maximum(abs(v) - radius, 0), float(instance.beyond)
     if isinstance(e, grad_i):
-        return a * np.clip(v, -radius, radius) + c
-    return a * np.where(abs(v) <= radius, v**2 / 2, radius * (abs(v) - radius / 2)) + c * v
+        return a * (np.clip(v, -radius, radius) + beyond * np.sign(v) * excess) + c
+    return a * np.where(abs(v) <= radius, v**2 / 2, radius * (abs(v) - radius / 2) + beyond * excess**2 / 2) + c * v
 
 
 def least_on_grids(term, instance, i, reach):
@@ -222,11 +223,13 @@ def least_on_grids(term, instance, i, reach):
     return values.min()
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(80))
 def test_the_decision_agrees_with_evaluation_at_points(seed):
     draw = random.Random(seed)
     term, curvatures = random_term(draw), [Fraction(draw.randint(-2, 6), 2) for _ in range(2)]
     instance = Instance({}, curvatures, [draw.randint(-1, 1), 0], draw.choice([None, 1, Fraction(1, 2)]))
+    if seed >= 60:
+        instance = Instance({}, [-a for a in curvatures], instance.slopes, radius=1, beyond=draw.choice([-1, -2]))
     least = min(least_on_grids(term, instance, i, reach) for i in (0, 1) for reach in (4, 256, 2**16))
 
     def is_below(bound):

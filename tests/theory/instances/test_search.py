@@ -183,6 +183,23 @@ def test_only_a_huber_function_refutes_the_faster_rate_of_gradient_descent():
     assert FALSE["descent: 5T + 2"].refutation.radius == 1
 
 
+def convex_descent(*convex):
+    method = algorithm("GD", eq(x(r, 0), X(r)), each((t, T), eq(after, now - grad(now) / L)))
+    given = [SMOOTH_OBJECTIVE, *convex, OPTIMAL, method, T >= 1]
+    return stated(given, E(f(x(r, T))) - f_star <= L * E(sq(X(r) - x_star)) / (2 * T))
+
+
+@pytest.mark.parametrize(
+    "false",
+    [stated([SMOOTH_OBJECTIVE, LOWER_BOUND], f(now) + dot(grad(now), after - now) <= f(after)), convex_descent()],
+    ids=["the tangent inequality", "the rate of gradient descent"],
+)
+def test_a_double_well_refutes_what_needs_convexity(false):
+    assert false.verdict == "refuted" and false.refutation.beyond < 0
+    assert "continues smoothly with $h''(x) = -" in false.explanation
+    assert not false.refutation.meets(replace(false, given=[*false.given, CONVEX]))
+
+
 def test_the_search_gives_the_same_answer_every_time():
     false = FALSE["sgd: less noise"]
     assert replace(false).refutation == false.refutation
