@@ -6,7 +6,7 @@ OUT ?= reports
 BIN := $(VENV)/bin
 
 .DEFAULT_GOAL := help
-.PHONY: help install install-torch reproduce test test-report test-floors lint bench lab lock clean
+.PHONY: help install install-torch reproduce recheck test test-coq test-report test-floors lint bench lab lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' Makefile
@@ -14,8 +14,14 @@ help: ## List these targets
 reproduce: install ## Prove, run and render everything into reports/ (PROFILE=paper: full-size networks)
 	$(BIN)/svrg reproduce --profile "$(PROFILE)" --out "$(OUT)"
 
+recheck: install ## Export every proof to Coq in reports/coq, and have Coq check it (needs Coq)
+	$(BIN)/svrg recheck --out "$(OUT)/coq"
+
 test: $(VENV)/with-dev ## Run the tests
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+test-coq: $(VENV)/with-dev ## Run the tests that need Coq: it must reject what a faulty checker would accept
+	$(BIN)/pytest -m coq tests/theory/export/coq
 
 test-report: $(VENV)/with-dev ## After reproduce: open every page; make it again from a wheel and a git URL
 	SVRG_TEST_REPORT="$(OUT)" $(BIN)/pytest tests/report

@@ -9,7 +9,18 @@ import typer
 
 from svrg_workbench.report import NotebookFailed
 
-COMMANDS = ("reproduce", "report", "verify", "validate", "bound", "constants", "plan", "run", "data")
+COMMANDS = (
+    "reproduce",
+    "report",
+    "verify",
+    "recheck",
+    "validate",
+    "bound",
+    "constants",
+    "plan",
+    "run",
+    "data",
+)
 
 app = typer.Typer(
     help="Does Reddi et al. 2016, Stochastic Variance Reduction for Nonconvex Optimization, hold?",

@@ -62,7 +62,7 @@ from theory.inequalities.scope import Scope
 class Derivation:
     """`cited` gives the proof of another statement's theorem, or None if it is to be derived here."""
 
-    def __init__(self, cited: Callable[[Fact], Term | None]) -> None:
+    def __init__(self, cited: Callable[[Fact, str], Term | None]) -> None:
         self._cited = cited
         self._proofs: dict[Fact, Term] = {}
         self._sought: set[Term] = set()
@@ -106,8 +106,8 @@ class Derivation:
         series = name in ("exp-below", "exp-above")
         return by(claim(fact.claim), f"series ({library} {order})" if series else f"exact {library}")
 
-    def _cite(self, _: Fact, source: Fact, __: str) -> Term:
-        return self._cited(source) or self.proof(source)
+    def _cite(self, _: Fact, source: Fact, id: str) -> Term:
+        return self._cited(source, id) or self.proof(source)
 
     def _discharge(self, _: Fact, source: Fact, proofs: Sequence[Fact]) -> Term:
         proof = self.proof(source)

@@ -20,6 +20,7 @@ from theory.export.coq.polynomials import (
     leaves,
     minus,
     plus,
+    quotient,
     single,
     times,
     to_the,
@@ -294,12 +295,12 @@ class Expansion:
         groups: dict[int, Polynomial] = {}
         for monomial, q in p.items():
             groups.setdefault(dict(monomial).get(leaf, 0) // order, {})[monomial] = q
-        quotient, remainder = constant(0), constant(0)
+        whole_part, remainder = constant(0), constant(0)
         for whole in range(max(groups), -shift - 1, -1):
             part = times(groups.get(whole, {}), single(leaf, -order * whole))
-            quotient = plus(times(quotient, single(leaf, order)), remainder)
+            whole_part = plus(times(whole_part, single(leaf, order)), remainder)
             remainder = plus(times(remainder, base), part)
-        return quotient, remainder
+        return whole_part, remainder
 
     def _wholes(self, p: Polynomial) -> dict[Term, set[int]]:
         orders = {leaf: order for leaf in leaves(p) if (order := self._relation(leaf))}
@@ -313,18 +314,24 @@ class Expansion:
         while (wholes := self._wholes(p)) and len(certificate) < 100:
             leaf = max(wholes)
             shift = max(0, -min(wholes[leaf]))
-            quotient, p = self._divided(p, leaf, shift)
+            cofactor, p = self._divided(p, leaf, shift)
             scale = times(scale, single(leaf, -shift * (self._relation(leaf) or 1)))
-            certificate.append((times(quotient, scale), leaf))
+            certificate.append((times(cofactor, scale), leaf))
         return None if p else certificate
 
     def reduced(self, p: Polynomial) -> Polynomial:
-        """p with the whole powers of roots put as their bases, where that needs no new denominator."""
+        """p with whole powers of roots put as their bases, and with the denominators that divide cancelled."""
         for leaf in sorted(self._roots, reverse=True):
             base = self.polynomial(leaf.args[0])
             if (wholes := self._wholes(p).get(leaf)) and (min(wholes) >= 0 or len(base) == 1):
                 shift = max(0, -min(wholes))
                 p = times(self._divided(p, leaf, shift)[1], to_the(base, -shift))
+        for leaf in sorted((leaf for leaf in leaves(p) if self._relation(leaf) == -1), reverse=True):
+            base = self.polynomial(leaf.args[0])
+            for count in range(max(dict(u).get(leaf, 0) for u in p), 0, -1):
+                part = {u: q for u, q in p.items() if (leaf, count) in u}
+                if cancelled := quotient(part, base):
+                    p = plus(p, minus(part), times(cancelled, single(leaf, -1)))
         return p
 
     def proof(self, a: Term, c: Term, certificate: Certificate) -> Term:

@@ -60,6 +60,22 @@ def to_the(p: Polynomial, count: int) -> Polynomial:
     return reduce(times, [p] * abs(count), constant(1))
 
 
+def quotient(p: Polynomial, divisor: Polynomial) -> Polynomial | None:
+    """p over the divisor, if long division soon leaves nothing."""
+    order = sorted(leaves(p) | leaves(divisor))
+
+    def leading(p: Polynomial) -> Polynomial:
+        return dict([max(p.items(), key=lambda item: [dict(item[0]).get(leaf, 0) for leaf in order])])
+
+    found = constant(0)
+    for _ in range(len(p) if divisor else 0):
+        step = times(leading(p), to_the(leading(divisor), -1))
+        found, p = plus(found, step), plus(p, minus(times(step, divisor)))
+        if not p:
+            return found
+    return None
+
+
 def leaves(p: Polynomial) -> set[Term]:
     return {leaf for monomial in p for leaf, _ in monomial}
 

@@ -21,15 +21,16 @@ from theory.verdicts.statement import Statement
 # Any value will do for a variable that a proof mentions and its claim does not.
 _ANY = {"R": "0", "Vec": "vzero", "Outcome": "origin", "Component": "(component 0)", "Sequence": "constant"}
 _ANY |= {"Component -> Sequence": "(fun _ => constant)", "Time -> R": "(fun _ => 0)"}
-Home = Callable[[Fact], tuple[str, int] | None]  # The file that proves a cited fact, and its number there.
+# The file that proves a fact which is cited under an id, and the number of the claim.
+Home = Callable[[Fact, str], tuple[str, int] | None]
 
 
-def sources(statement: Statement, name: str, home: Home) -> tuple[str, str, set[str]]:
-    """The theorem's file, the proof's file, and the names of the proofs that it cites."""
+def sources(statement: Statement, name: str, home: Home) -> tuple[str, str]:
+    """The theorem's file and the proof's file."""
     cited: set[str] = set()
 
-    def cite(fact: Fact) -> Term | None:
-        if (found := home(fact)) is None:
+    def cite(fact: Fact, id: str) -> Term | None:
+        if (found := home(fact, id)) is None:
             return None
         cited.add(found[0])
         return _part(f"SVRG.proofs.{found[0]}.", found[1], fact)
@@ -47,7 +48,8 @@ def sources(statement: Statement, name: str, home: Home) -> tuple[str, str, set[
     theorem = [
         f"From SVRG Require Import library.Model.\nFrom SVRG Require proofs.{name}.\n",
         heading,
-        f"Proof. exact (SVRG.proofs.{name}.whole {arguments}). Qed.",
+        f"Proof. exact (SVRG.proofs.{name}.whole {arguments}). Qed.\n",
+        f"Print Assumptions {name}.",
     ]
     proof = [
         f"(* Generated. The theorem that this proves is in theorems/{name}.v. *)",
@@ -57,7 +59,7 @@ def sources(statement: Statement, name: str, home: Home) -> tuple[str, str, set[
         *script.commands,
         "End Steps.",
     ]
-    return "\n".join(theorem) + "\n", "\n".join(proof) + "\n", cited
+    return "\n".join(theorem) + "\n", "\n".join(proof) + "\n"
 
 
 def _part(module: str, at: int, fact: Fact) -> Term:
