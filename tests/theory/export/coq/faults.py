@@ -3,12 +3,12 @@
 from sympy import Rational, Symbol, symbols
 
 from theory.checker import rules
+from theory.checker.axioms import closed
 from theory.checker.terms import forall
 from theory.language import (
     Batch,
     Coin,
     E,
-    Known,
     Mean,
     Statement,
     Sum,
@@ -87,7 +87,10 @@ FAULTS = {
 }
 
 
-def stated(id, fact):
-    """The statement that the fact is taken to prove."""
-    given = sorted(fact.hypotheses, key=str)
-    return Statement(id, id, given, [fact.claim], proof=lambda p: Known(fact, p))
+def stated(id, *facts):
+    """The statement that the facts are taken to prove. Neither the prover nor its searches see it."""
+    given = sorted({hypothesis for fact in facts for hypothesis in fact.hypotheses}, key=str)
+    statement = Statement(id, f'{id} *) "', given, [fact.claim for fact in facts])
+    theorems = tuple(rules.establish(fact, closed(fact.claim, *given)) for fact in facts)
+    vars(statement).update(hypotheses=tuple(given), _checked=(theorems, []))
+    return statement

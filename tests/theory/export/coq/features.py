@@ -45,7 +45,7 @@ FEATURES = {
     "a vector made 0": rules.specialise(rules.axiom("definite"), {u: 0 * w}),
     "a random value": rules.specialise(rules.axiom("square"), {a: f_i(table) * Coin(p, r, t)}),
     "linear means": same(
-        E(dot(u, Sum(weight(j) * x(r, j), j, m))), Sum(weight(j) * dot(E(x(r, j)), u), j, m)
+        E(dot(u, Sum(weight(j) * x(r, j), j, m))), dot(Sum(weight(j) * E(x(r, j)), j, m), u)
     ),
     "means of components": same(
         Mean(a * f_i(now) + dot(grad_i(now), u) + 1), a * f(now) + dot(grad(now), u) + 1

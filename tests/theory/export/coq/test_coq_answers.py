@@ -16,6 +16,7 @@ UNSOUND = {name: stated(name, pair[0]) for name, pair in FAULTS.items()}
 SOUND = {name: stated(f"sound: {name}", pair[1]) for name, pair in FAULTS.items()}
 AXIOMS = [name for name in FEATURES if name.startswith(("axiom", "exp-"))]
 TRUE = {name: stated(name, fact) for name, fact in FEATURES.items() if name not in AXIOMS}
+TRUE["axioms"] = stated("axioms", *(FEATURES[name] for name in AXIOMS))
 CHEATS = {
     "admitted": "Theorem t : False. Admitted.",
     "axiom": "Axiom classic : False. Theorem t : False. exact classic. Qed.",
@@ -33,16 +34,6 @@ def coq():
 @pytest.fixture(scope="module")
 def answer(tmp_path_factory):
     """Coq's answer for a statement or a file. One project holds them all, to compile the library once."""
-    from theory.language import Known, Statement
-
-    facts = [FEATURES[name] for name in AXIOMS]
-    TRUE["axioms"] = Statement(
-        "axioms",
-        '(* "',
-        [],
-        [fact.claim for fact in facts],
-        proof=lambda p: [Known(fact, p) for fact in facts],
-    )
     project, folder = (
         Project([*UNSOUND.values(), *SOUND.values(), *TRUE.values()]),
         tmp_path_factory.mktemp("coq"),
@@ -62,7 +53,7 @@ def test_coq_rejects_a_fault_and_accepts_its_sound_twin(answer, name):
     assert answer(UNSOUND[name]).failure.startswith("Coq rejects proofs/")
 
 
-@pytest.mark.parametrize("name", [*TRUE, "axioms"])
+@pytest.mark.parametrize("name", TRUE)
 def test_coq_accepts_each_rule_and_axiom(answer, name):
     assert answer(TRUE[name]).failure is None
     assert set(answer(TRUE[name]).assumptions) <= compiler.STANDARD_AXIOMS
