@@ -1,6 +1,6 @@
 """The note that `svrg recheck` leaves for the report: Coq once accepted exactly this text, on this machine.
 
-A note is named by a hash of the exported theorem, its proof, all that it cites and the library. So it is found
+A note is named by a hash of the theorem, its proof, all that it cites and the library. So it is found
 only while the export is the same to the byte. It decides no verdict, and `svrg recheck` never reads one.
 """
 

@@ -167,7 +167,7 @@ class Derivation:
         a, c = map(coordinate, goal.args) if kind == VECTOR else goal.args
         name = {"=": "slack_eq", "<=": "slack_le", "<": "slack_lt"}[goal.op]
         proof = rule(name, a, c, proof, identity(call("-", c, a), total))
-        return _always(goal, extensional(*goal.args, proof) if kind == VECTOR else proof)
+        return _always(goal, extensional(goal, proof) if kind == VECTOR else proof)
 
     def _cases(self, _: Fact, condition: Relation, *sides: Fact) -> Term:
         a, c = condition.args
@@ -216,7 +216,7 @@ class Derivation:
         goal = relation(fact.claim)
         if goal.args[0].sort == VECTOR:
             proof = convert(proof, holds("=", *known), holds("=", *map(coordinate, goal.args)))
-            return _always(goal, extensional(*goal.args, proof))
+            return _always(goal, extensional(goal, proof))
         return _concluded(fact, holds("=", *known), proof)
 
     def _induction(self, fact: Fact, stated: Claim, t: Symbol, m: Expr) -> Term:
@@ -238,7 +238,7 @@ class Derivation:
         (a, left), (c, right) = (averaged(side.args[0].args[1], when) for side in sides)
         middle = identity(average("E", OUTCOME, a), average("E", OUTCOME, c))
         proof = chain(rule("alike_E", when, left), middle, backwards(rule("alike_E", when, right)))
-        return _always(goal, proof if sides is goal.args else extensional(*goal.args, proof))
+        return _always(goal, proof if sides is goal.args else extensional(goal, proof))
 
     def _output(self, fact: Fact, choice: Fact, u: Symbol, quantity: Expr) -> Term:
         known = uniform(choice.claim, lambda point: substitute(term(quantity), {term(u): point}))
@@ -249,7 +249,9 @@ class Derivation:
 
 def _sign(multiplier: Expr, op: str) -> Term:
     stated = holds(op, ZERO, term(multiplier))
-    return by(stated, "lra") if multiplier.is_Rational else apply(given(always(stated)), *_hidden(stated))
+    if multiplier.is_Rational and multiplier > 0:
+        return by(stated, "lra")
+    return apply(given(always(stated)), *_hidden(stated))
 
 
 def _hidden(e: Term) -> list[Term]:
@@ -271,7 +273,7 @@ def _monotone(fact: Fact, known: Term, step: Term, op: str, bound: Term, *args: 
     if known.args[0].sort == VECTOR:
         a, c = (average(op, bound, side, *args) for side in known.args)
         proof = termwise(coordinate(a), coordinate(known.args[1]), rule("equal_f", step, COORDINATE))
-        return _concluded(fact, holds("=", a, c), extensional(a, c, proof))
+        return _concluded(fact, holds("=", a, c), extensional(holds("=", a, c), proof))
     a, c = (average(op, bound, side, *args) for side in known.args)
     if known.op == "=":
         return _concluded(fact, holds("=", a, c), termwise(a, known.args[1], step))

@@ -64,7 +64,7 @@ def uses(allowed: Term, e: Term, ranges: tuple[Term, ...] = ()) -> Term:
             introduce(binders, uses(allowed, body, inner)),
         )
     else:
-        holes = {at: variable(f"z{at}", a.sort) for at, a in enumerate(e.args) if OUTCOME in a.free}
+        holes = {at: variable(f"argument {at}", a.sort) for at, a in enumerate(e.args) if OUTCOME in a.free}
         outer = introduce(list(holes.values()), e.with_args(holes.get(at, a) for at, a in enumerate(e.args)))
         parts = (uses(allowed, e.args[at], ranges) for at in holes)
         proof = rule("uses_one" if len(holes) == 1 else "uses_two", outer, *parts)

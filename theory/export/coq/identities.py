@@ -58,7 +58,7 @@ def equal(a: Term, c: Term) -> Term | None:
         return same(a)
     if a.sort == VECTOR:
         proof = equal(coordinate(a), coordinate(c))
-        return proof and extensional(a, c, proof)
+        return proof and extensional(holds("=", a, c), proof)
     if a.op not in ARITHMETIC and (proof := _congruent(a, c)):
         return proof
     expansion = Expansion()
@@ -69,12 +69,13 @@ def equal(a: Term, c: Term) -> Term | None:
 def identity(a: Term, c: Term) -> Term:
     """The same. If none is found, Coq is still asked, and has the last word."""
     if a.sort == VECTOR:
-        return equal(a, c) or extensional(a, c, identity(coordinate(a), coordinate(c)))
+        return equal(a, c) or extensional(holds("=", a, c), identity(coordinate(a), coordinate(c)))
     return equal(a, c) or Expansion().proof(a, c, [])
 
 
-def extensional(u: Term, w: Term, proof: Term) -> Term:
-    return rule("functional_extensionality", u, w, introduce([COORDINATE], proof))
+def extensional(equation: Term, proof: Term) -> Term:
+    """An equation of vectors, from that of their coordinates."""
+    return rule("functional_extensionality", *equation.args, introduce([COORDINATE], proof))
 
 
 @cache
@@ -130,7 +131,7 @@ def _congruent(a: Term, c: Term) -> Term | None:
             proof = proof and termwise(current, new.args[1], proof)
         else:
             inside = old.sort in (NUMBER, VECTOR) and (a.op, at) != ("apply", 0)
-            hole = variable("z", old.sort)
+            hole = variable("an argument", old.sort)
             proof = equal(old, new) if inside else _congruent(old, new)
             proof = proof and rule("f_equal", fun(hole, _replaced(current, at, hole)), proof)
         if proof is None:
@@ -320,7 +321,7 @@ class Expansion:
         return None if p else certificate
 
     def reduced(self, p: Polynomial) -> Polynomial:
-        """p with whole powers of roots put as their bases, and with the denominators that divide cancelled."""
+        """p with whole powers of roots put as their bases, and the denominators that divide cancelled."""
         for leaf in sorted(self._roots, reverse=True):
             base = self.polynomial(leaf.args[0])
             if (wholes := self._wholes(p).get(leaf)) and (min(wholes) >= 0 or len(base) == 1):

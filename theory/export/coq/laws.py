@@ -53,7 +53,7 @@ def unfold(e: Term, algebra: Algebra) -> Step | None:
         return call("power", EULER, *e.args), rule("exp_power", *e.args)
     if e.op == "inverse":
         return _inverse(as_product(e.args[0]))
-    if e.op == "power":
+    if e.op in ("power", "root"):
         return _power(e, algebra)
     if e.op in ("floor", "ceiling"):
         return _rounding(e, algebra)
@@ -96,9 +96,8 @@ def _power(e: Term, algebra: Algebra) -> Step | None:
         return _via(algebra, e, [a, number(k)], whole, rule("power_nat", a, count))
     if step := _power_of_product(a, p) or _power_of_number(e, algebra):
         return step
-    if a.op == "exp":
-        other = call("power", call("power", EULER, *a.args), p)
-        return other, algebra.identity(e, other)
+    if (base := _plainer(a, algebra)) is not a:
+        return e.with_args([base, p]), algebra.identity(e, e.with_args([base, p]))
     first, *rest = in_order(exponent)
     if rest:
         parts = [written(dict([first])), written(dict(rest))]
@@ -109,6 +108,15 @@ def _power(e: Term, algebra: Algebra) -> Step | None:
         proof = rule("power_ln", *logarithm.args, q, sign(logarithm.args[0]))
         return _via(algebra, e, [a, call("*", q, logarithm)], call("power", *logarithm.args, q), proof)
     return None
+
+
+def _plainer(base: Term, algebra: Algebra) -> Term:
+    """The base in a form that may split into factors."""
+    if base.op in ("+", "-") and not algebra.expanded(base.args[1]):
+        return base.args[0]
+    if base.op == "+" and not algebra.expanded(base.args[0]):
+        return base.args[1]
+    return call("power", EULER, *base.args) if base.op == "exp" else base
 
 
 def _power_of_product(a: Term, p: Term) -> Step | None:
@@ -138,7 +146,7 @@ def _power_of_number(e: Term, algebra: Algebra) -> Step | None:
         return None
     primes = sorted(factorint(q.numerator, limit=999).items())
     base = product(number(int(prime)) if k == 1 else raised(number(int(prime)), k) for prime, k in primes)
-    other = call("power", base if q.denominator == 1 else number(q), p)
+    other = e.with_args([base if q.denominator == 1 else number(q), p])
     return None if other is e else (other, algebra.identity(e, other))
 
 

@@ -61,18 +61,21 @@ def to_the(p: Polynomial, count: int) -> Polynomial:
 
 
 def quotient(p: Polynomial, divisor: Polynomial) -> Polynomial | None:
-    """p over the divisor, if long division soon leaves nothing."""
+    """p over the divisor, if long division soon leaves nothing and brings no new denominator."""
     order = sorted(leaves(p) | leaves(divisor))
 
     def leading(p: Polynomial) -> Polynomial:
         return dict([max(p.items(), key=lambda item: [dict(item[0]).get(leaf, 0) for leaf in order])])
 
-    found = constant(0)
+    def denominators(p: Polynomial) -> set[Term]:
+        return {leaf for monomial in p for leaf, count in monomial if count < 0}
+
+    found, allowed = constant(0), denominators(p)
     for _ in range(len(p) if divisor else 0):
         step = times(leading(p), to_the(leading(divisor), -1))
         found, p = plus(found, step), plus(p, minus(times(step, divisor)))
         if not p:
-            return found
+            return found if denominators(found) <= allowed else None
     return None
 
 

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from itertools import chain, count
 
-from theory.export.coq.terms import Term, opened
+from theory.export.coq.terms import OUTCOME, Term, opened
 
 # Coq's levels: that of the operator, and the highest that its left and its right side may have.
 _INFIX = dict.fromkeys(["+", "-", "+v", "-v"], (50, 50, 49)) | dict.fromkeys(["*", "/", "*v"], (40, 40, 39))
@@ -13,21 +14,23 @@ _PREFIX = {"negative": "-", "inverse": "/"}
 # Coq's keywords, and every name that a theorem's statement may use.
 _RESERVED = """
     _ as at by cofix else end exists exists2 fix for forall from fun if in let match mod return then to using
-    where with Axiom CoFixpoint Definition Fixpoint Hypothesis Parameter Prop SProp Set Theorem Type Variable
-    Batch Coin Component E Hit Mean Outcome Problem R Rmax Rmin SVRG Sequence Sum Time Vec ceiling dot euler
-    exp f f_ floor grad grad_ integer ln n power problem sq vBatch vE vMean vSum vzero
+    where with Axiom CoFixpoint Definition Fixpoint Hypothesis IF Parameter Prop SProp Set Theorem Type
+    Variable Batch Coin Component E Hit Mean Outcome Problem R Rmax Rmin SVRG Sequence Sum Time Vec ceiling
+    dot euler exp f f_ floor grad grad_ integer ln n power problem sq vBatch vE vMean vSum vzero
 """
 Text = tuple[str, int]  # With its level.
 
 
-def layout(e: Term, part: Callable[[Term], Text]) -> Text:
-    """One operation, given how its parts are written. That includes the names of variables."""
+def layout(e: Term, part: Callable[[Term], Text], *, brief: bool = False) -> Text:
+    """One operation, given how its parts and variables are written. `brief` leaves plain types to Coq."""
 
     def at(level: int, a: Term) -> str:
         text, own = part(a)
         return text if own <= level else f"({text})"
 
     def typed(bound: Term) -> str:
+        if brief and (e.op == "fun" or bound is OUTCOME):
+            return at(0, bound)
         return f"({at(0, bound)} : {at(200, bound.args[0]) if bound.op == 'given' else bound.sort})"
 
     if e.op == "numeral":
@@ -47,11 +50,11 @@ def layout(e: Term, part: Callable[[Term], Text]) -> Text:
         index, first, last, body = loop
         return f"for {at(0, index)} from {at(69, first)} to {at(69, last)}, {at(200, body)}", 200
     if e.op == "forall":
-        bound = []
-        while e.op == "forall" and not _loop(e):
-            bound.append(typed(e.args[0]))
-            e = e.args[1]
-        return f"forall {' '.join(bound)}, {at(200, e)}", 200
+        bound, body = [], e
+        while body.op == "forall" and not _loop(body):
+            bound.append(typed(body.args[0]))
+            body = body.args[1]
+        return f"forall {' '.join(bound)}, {at(200, body)}", 200
     if e.op == "dot" and e.args[0] is e.args[1]:
         return f"sq {at(9, e.args[0])}", 10
     head = [] if e.op == "apply" else ["power" if e.op == "root" else e.op]
@@ -87,12 +90,11 @@ class Names:
     """Distinct names, none of which hides a name of the library."""
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
-        self._taken = {*_RESERVED.split(), *taken}
+        self._taken = set(taken)
 
     def new(self, wish: str) -> str:
-        name = wish
-        while name in self._taken:
-            name += "_"
+        options = chain([wish + "_" * (wish in _RESERVED.split())], (f"{wish}_{k}" for k in count(2)))
+        name = next(option for option in options if option not in self._taken)
         self._taken.add(name)
         return name
 

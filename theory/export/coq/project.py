@@ -48,7 +48,7 @@ class Project:
             # Lower case, since some file systems see no difference. The ledger's names are its own.
             wish = identifier(statement.id).lower()
             taken = any(s is not statement and identifier(s.id) == wish for s in everything())
-            name = self._names.new(wish + "_" * taken)
+            name = self._names.new(f"own_{wish}" if taken else wish)
             theorem, self.files[f"proofs/{name}.v"] = sources(statement, name, self._home)
             self._exported[statement] = name, theorem
         return self._exported[statement]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import reduce
 
+from theory.checker import terms
 from theory.checker.rules import Fact
 from theory.export.coq import theorems
 from theory.export.coq.conversion import convert
@@ -48,7 +49,8 @@ def sources(statement: Statement, name: str, home: Home) -> tuple[str, str]:
     theorem = [
         f"From SVRG Require Import library.Model.\nFrom SVRG Require proofs.{name}.\n",
         heading,
-        f"Proof. exact (SVRG.proofs.{name}.whole {arguments}). Qed.\n",
+        *theorems.filled([f"Proof. exact (SVRG.proofs.{name}.whole {arguments}). Qed."], 0),
+        "",
         f"Print Assumptions {name}.",
     ]
     proof = [
@@ -78,7 +80,7 @@ def _whole(statement: Statement, stated: Theorem, derivation: Derivation) -> Ter
     # Putting in the parameters may cancel a factor, whose sign must follow from the simpler hypotheses.
     written = (c for g in statement.given for c in (g.claims if isinstance(g, Named) else [g]))
     own = [part for name, parts in stated.hypotheses for part in parts if part.op != "integer"]
-    literal = {theorems.as_claim(c): stated.written_out(part) for c, part in zip(written, own, strict=True)}
+    literal = {terms.claim(c): stated.written_out(part) for c, part in zip(written, own, strict=True)}
     pairs = [(literal[c], h) for c, h in zip(statement.written[0], statement.hypotheses, strict=True)]
     pairs.sort(key=lambda pair: (pair[0] is not claim(pair[1]), not is_scalar(pair[1])))
     for at, (known, hypothesis) in reversed(list(enumerate(pairs))):

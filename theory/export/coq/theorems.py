@@ -1,10 +1,11 @@
 """A statement as a Coq theorem that a person can read: one line for each parameter and each hypothesis."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from graphlib import TopologicalSorter
+from itertools import groupby
+from textwrap import wrap
 
 from theory.checker.functions import inert
 from theory.checker.terms import Claim
@@ -13,11 +14,12 @@ from theory.export.coq.printing import Names, Text, comment, identifier, layout
 from theory.export.coq.terms import HIDDEN, ZERO, N, Term, holds, substitute, variable
 from theory.export.coq.translation import claim, term
 from theory.notation.printing import plain
+from theory.statements import classes
 from theory.statements.hypotheses import Named
 from theory.statements.proposition import Proposition
 from theory.symbols import n
 
-_WORDS = {"<=": "at_most", "<": "below", "=": "is"}
+_WIDTH = 110
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def theorem(statement: Proposition) -> Theorem:
     def stated(part: Claim) -> Term:
         return substitute(claim(as_claim(part)), renamed)
 
-    groups = [(g.name, g.claims) if isinstance(g, Named) else ("", [g]) for g in statement.given]
+    groups = [(_title(g), g.claims) if isinstance(g, Named) else ("", [g]) for g in statement.given]
     hypotheses = [(name, [*map(stated, parts)]) for name, parts in groups if parts]
     claims = [*map(stated, statement.claims)]
     values = {
@@ -69,52 +71,69 @@ def theorem(statement: Proposition) -> Theorem:
 
 def text(statement: Proposition, stated: Theorem, name: str) -> tuple[str, dict[Term, str], list[str]]:
     """The theorem up to its proof, with the names that it gives to the variables and to the hypotheses."""
-    names = Names(["ω", "i"])
+    names = Names(hidden.name for hidden in HIDDEN)
     called = {hidden: hidden.name for hidden in HIDDEN}
 
     def write(e: Term) -> Text:
         if e not in e.free:
-            return layout(e, write)
+            return layout(e, write, brief=True)
         if e not in called:
             called[e] = names.new(identifier(e.name))
         return called[e], 0
 
-    def lines(claims: Sequence[Term], between: str) -> str:
-        texts = [write(part) for part in claims]
-        return between.join(text if level < 80 or len(texts) == 1 else f"({text})" for text, level in texts)
+    def conjuncts(claims: Sequence[Term]) -> list[str]:
+        texts = [
+            text if level < 80 or len(claims) == 1 else f"({text})" for text, level in map(write, claims)
+        ]
+        return [f"{text} /\\" for text in texts[:-1]] + texts[-1:]
 
-    sorts = {
-        v.sort: " ".join(write(w)[0] for w in stated.variables if w.sort == v.sort) for v in stated.variables
-    }
-    binders = [" ".join(["{problem : Problem}", *(f"({group} : {sort})" for sort, group in sorts.items())])]
-    binders += [f"({write(v)[0]} := {write(value)[0]})" for v, value in stated.parameters.items()]
-    bodies = [
-        lines(parts, " /\\ " if len(lines(parts, "")) < 70 else " /\\\n      ")
-        for _, parts in stated.hypotheses
-    ]
-    conclusion = lines(stated.claims, " /\\\n  ")
-    labels = [names.new(_label(title, parts[0], called)) for title, parts in stated.hypotheses]
-    for label, body in zip(labels, bodies, strict=True):
-        binders.append(f"({label} :{' ' if len(label + body) < 100 else chr(10) + ' ' * 6}{body})")
+    groups = groupby(stated.variables, key=lambda v: v.sort)
+    variables = [f"({' '.join(write(v)[0] for v in group)} : {sort})" for sort, group in groups]
+    lines = filled(["{problem : Problem}", *variables], 4)
+    for parameter, value in stated.parameters.items():
+        lines += filled([f"({write(parameter)[0]} := {write(value)[0]})"], 4)
+    # Every variable has its name before any hypothesis does.
+    bodies, claims = [conjuncts(parts) for _, parts in stated.hypotheses], conjuncts(stated.claims)
+    labels = [names.new(title or _label(parts[0], called)) for title, parts in stated.hypotheses]
+    for label, (*body, last) in zip(labels, bodies, strict=True):
+        lines += filled([f"({label} :", *body, f"{last})"], 4)
+    lines[-1] += " :"
+    lines += [line for claim in claims for line in filled([claim], 2)]
     heading = comment(f"{statement.id}: {plain(statement.title)}")
-    return (
-        f"{heading}\nTheorem {name}\n    " + "\n    ".join(binders) + f" :\n  {conclusion}.",
-        called,
-        labels,
-    )
+    return "\n".join([heading, f"Theorem {name}", *lines]) + ".", called, labels
 
 
-def _label(title: str, stated: Term, called: dict[Term, str]) -> str:
-    """A named hypothesis keeps its name, and a comparison is named by its sides where they are short."""
-    if title:
-        return identifier(re.sub(r"\\(mathbb|[|,])", " ", title))
-    sides = ["n" if a is N else a.name if a.op == "numeral" else called.get(a) for a in stated.args]
-    if stated.op not in _WORDS or not any(a is N or a in called for a in stated.args):
-        return "condition"
-    if stated.args[0] is ZERO:
-        return (
-            f"{sides[1]}_{'positive' if stated.op == '<' else 'nonnegative' if stated.op == '<=' else 'is_0'}"
+def filled(parts: Sequence[str], indent: int) -> list[str]:
+    """On one line if they fit, and else each on its own."""
+    if len(joined := " " * indent + " ".join(parts)) <= _WIDTH:
+        return [joined]
+    margins = [" " * (indent + 2 * bool(at)) for at in range(len(parts))]
+    return [
+        line
+        for margin, part in zip(margins, parts, strict=True)
+        for line in wrap(
+            part,
+            _WIDTH,
+            initial_indent=margin,
+            subsequent_indent=margin + "    ",
+            break_long_words=False,
+            break_on_hyphens=False,
         )
-    if stated.args[0] not in called and stated.args[0] is not N:
-        return f"{sides[1]}_{'is' if stated.op == '=' else 'large_enough'}"
-    return f"{sides[0]}_{'is' if stated.op == '=' else 'small_enough'}"
+    ]
+
+
+def _title(hypothesis: Named) -> str:
+    """A problem class goes by its name in Python, and anything else by its words."""
+    known = (name.lower() for name, value in vars(classes).items() if value is hypothesis)
+    return next(known, identifier(hypothesis.name))
+
+
+def _label(stated: Term, called: dict[Term, str]) -> str:
+    """A bound on one symbol is named after it."""
+    if stated.op in ("<", "<="):
+        low, high = ("n" if side is N else called.get(side) for side in stated.args)
+        if stated.args[0] is ZERO and high:
+            return f"{high}_{'positive' if stated.op == '<' else 'nonnegative'}"
+        if low or high:
+            return f"{low}_small_enough" if low else f"{high}_large_enough"
+    return "condition"

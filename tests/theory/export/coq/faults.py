@@ -20,8 +20,9 @@ from theory.language import (
     le,
     lt,
     sq,
+    sqrt,
+    x,
 )
-from theory.language import sqrt, x
 from theory.symbols import b, j, m, r, t
 
 a, c = symbols("a c")

@@ -4,8 +4,35 @@ from sympy import Rational, Symbol, symbols
 
 from theory.checker import rules
 from theory.checker.axioms import axioms, u, w
-from theory.language import Batch, Coin, E, Hit, Max, Mean, Min, Numbers, Sequence, Sum, X, ceiling, dot, eq
-from theory.language import exp, f, f_i, floor, grad, grad_i, le, log, power, sq, sqrt, uniform, x
+from theory.language import (
+    Batch,
+    Coin,
+    E,
+    Hit,
+    Max,
+    Mean,
+    Min,
+    Numbers,
+    Sequence,
+    Sum,
+    X,
+    ceiling,
+    dot,
+    eq,
+    exp,
+    f,
+    f_i,
+    floor,
+    grad,
+    grad_i,
+    le,
+    log,
+    power,
+    sq,
+    sqrt,
+    uniform,
+    x,
+)
 from theory.symbols import b, j, m, n, r, s, t
 
 a, c, p = symbols("a c p")
