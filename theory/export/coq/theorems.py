@@ -82,9 +82,7 @@ def text(statement: Proposition, stated: Theorem, name: str) -> tuple[str, dict[
         return called[e], 0
 
     def conjuncts(claims: Sequence[Term]) -> list[str]:
-        texts = [
-            text if level < 80 or len(claims) == 1 else f"({text})" for text, level in map(write, claims)
-        ]
+        texts = [f"({text})" if level >= 80 and claims[1:] else text for text, level in map(write, claims)]
         return [f"{text} /\\" for text in texts[:-1]] + texts[-1:]
 
     groups = groupby(stated.variables, key=lambda v: v.sort)

@@ -12,7 +12,7 @@ from features import FEATURES
 from sympy import Symbol, symbols
 
 from svrg_workbench import rechecks
-from theory.checker.terms import Uniform
+from theory.checker.terms import Forall, Uniform, forall
 from theory.export.coq import compiler
 from theory.export.coq.project import MAIN_RESULT, Project
 from theory.export.coq.reading import read
@@ -25,13 +25,22 @@ SHIPPED = Path(compiler.__file__).parent
 AXIOMS = "Axioms:\n" + "".join(f"{name}\n  : a type\n" for name in sorted(compiler.STANDARD_AXIOMS))
 
 
-def trivial(id, title="", given=(), claims=(le(0, 1),), **parts):
-    return Statement(id, title, given, claims, proof=lambda p: p.fact(p.goal), **parts)
+def trivial(id, title="", given=(), claims=(), **parts):
+    return Statement(id, title, given, claims or [le(0, 1)], proof=lambda p: p.fact(p.goal), **parts)
 
 
 def theorem(statement):
     project = Project([statement])
     return project.files[project.theorems[statement]]
+
+
+def unnested(stated):
+    if not isinstance(stated, Forall):
+        return stated
+    variables, premises, body = stated.args[0], stated.args[1], unnested(stated.args[2])
+    if isinstance(body, Forall):
+        return forall(variables + body.args[0], premises + body.args[1], body.args[2])
+    return forall(variables, premises, body) if variables or premises else body
 
 
 @pytest.fixture
@@ -52,7 +61,7 @@ def test_the_translation_reads_back_as_what_was_stated():
     stated = {part for s in everything() for parts in s.written for part in parts}
     stated |= {fact.claim for fact in FEATURES.values()}
     for part in stated:
-        assert part.has(Uniform) or read(claim(part)) == part
+        assert part.has(Uniform) or read(claim(part)) == unnested(part)
 
 
 def test_a_theorem_names_its_parameters_and_hypotheses():
