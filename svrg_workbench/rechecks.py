@@ -6,7 +6,6 @@ only while the export is the same to the byte. It decides no verdict, and `svrg 
 
 import json
 import os
-from collections.abc import Iterable
 from pathlib import Path
 
 import platformdirs
@@ -32,18 +31,20 @@ def note(digest: str, theorem: str, coq: str, *, accepted: bool) -> None:
         path.unlink(missing_ok=True)
 
 
-def noted(statements: Iterable[Statement]) -> dict[Statement, str]:
-    """The version of Coq that accepted each of these proofs as it is now, for those that have a note."""
-    if not any(_folder().glob("*.json")):
-        return {}
-    project = Project([statement for statement in statements if statement.verdict == "proved"])
-    found = {statement: _version(project.digest(path)) for statement, path in project.theorems.items()}
-    return {statement: coq for statement, coq in found.items() if coq}
+class Notes:
+    """Looks for the notes on statements. Each is exported to find its hash, unless there are no notes."""
 
+    def __init__(self) -> None:
+        self._project = Project() if any(_folder().glob("*.json")) else None
 
-def _version(digest: str) -> str | None:
-    try:
-        entry = json.loads((_folder() / f"{digest}.json").read_bytes())
-        return str(entry["coq"]) if (entry["format"], entry["sha256"]) == (FORMAT, digest) else None
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
+    def coq(self, statement: Statement) -> str | None:
+        """The version of Coq that accepted this proof as it is now, if one did."""
+        if self._project is None or statement.verdict != "proved":
+            return None
+        self._project.add(statement)
+        try:
+            digest = self._project.digest(self._project.theorems[statement])
+            entry = json.loads((_folder() / f"{digest}.json").read_bytes())
+            return str(entry["coq"]) if (entry["format"], entry["sha256"]) == (FORMAT, digest) else None
+        except (OSError, ValueError, KeyError, TypeError):
+            return None

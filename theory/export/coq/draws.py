@@ -41,13 +41,13 @@ def uses(allowed: Term, e: Term, ranges: tuple[Term, ...] = ()) -> Term:
         return timing([_SLOT], call("Index", e.args[1], _SLOT))
 
     def of(name: str, *args: Term) -> Term:
-        return rule(f"@uses_{name} _", allowed, *args)
+        return rule(f"uses_{name}", call("P :=", allowed), *args)
 
     if is_iterate(e):
         past = timing([_DRAW, holds("earlier", call("time", _DRAW), e.args[-2])], _DRAW)
         proof = of("iterate", apply(*e.args[:-2], sort="Sequence"), e.args[-2], past)
     elif e.op == "Coin":
-        proof = rule("@uses_Coin", allowed, *e.args[:2], timing([], call("Toss", e.args[1], e.args[0])))
+        proof = of("Coin", *e.args[:2], timing([], call("Toss", e.args[1], e.args[0])))
     elif e.op == "Hit":
         proof = of("Hit", *e.args[:2], e.args[3], batch())
     elif e.op[0] == "v" and e.op[1:] in AVERAGES:
@@ -57,12 +57,7 @@ def uses(allowed: Term, e: Term, ranges: tuple[Term, ...] = ()) -> Term:
         binders = span(bound, e.args[0]) if e.op == "Sum" else [bound]
         inner = (*(r for r in ranges if bound not in r.free), *binders[2:]) if allowed is not ANY else ()
         own = (*e.args[:-1][:2], fun(bound, fun(OUTCOME, body)), *([batch()] if e.op == "Batch" else []))
-        proof = rule(
-            f"@uses_{e.op}" + " _" * (e.op != "Sum"),
-            allowed,
-            *own,
-            introduce(binders, uses(allowed, body, inner)),
-        )
+        proof = of(e.op, *own, introduce(binders, uses(allowed, body, inner)))
     else:
         holes = {at: variable(f"argument {at}", a.sort) for at, a in enumerate(e.args) if OUTCOME in a.free}
         outer = introduce(list(holes.values()), e.with_args(holes.get(at, a) for at, a in enumerate(e.args)))

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, count
 
 from theory.export.coq.terms import OUTCOME, Term, opened
@@ -18,6 +18,9 @@ _RESERVED = """
     Variable Batch Coin Component E Hit Mean Outcome Problem R Rmax Rmin SVRG Sequence Sum Time Vec ceiling
     dot euler exp f f_ floor grad grad_ integer ln n power problem sq vBatch vE vMean vSum vzero
 """
+# Where a long line may break, the best first.
+_BREAKS = [r"(?<=,) ", r" (?=(<=|<|=|->) )", r" (?=[-+]v? )", r" (?=(\*v?|/) )", r"(?<==>) ", " "]
+_WIDTH = 110
 Text = tuple[str, int]  # With its level.
 
 
@@ -71,6 +74,31 @@ def _loop(e: Term) -> tuple[Term, Term, Term, Term] | None:
     body = e.args[1].args[1].args[1].args[1]
     plain = whole is above is below is index and index not in first.free | last.free
     return (index, first, last, body) if plain else None
+
+
+def filled(parts: Sequence[str], indent: int) -> list[str]:
+    """The parts on one line if they fit, and else each on its own."""
+    if len(joined := " " * indent + " ".join(parts)) <= _WIDTH:
+        return [joined]
+    return [line for at, part in enumerate(parts) for line in _broken(part, indent + 2 * bool(at))]
+
+
+def _broken(text: str, indent: int) -> Iterator[str]:
+    """A line breaks at an operator, and inside as few brackets as it can."""
+    margin = " " * indent
+    while len(margin + text) > _WIDTH:
+        places = [
+            (sign == " ", sum(map(text[:at].count, "([")) - sum(map(text[:at].count, ")]")), rank, -at)
+            for rank, sign in enumerate(_BREAKS)
+            for found in re.finditer(sign, text)
+            if 20 < (at := found.start()) <= _WIDTH - len(margin)
+        ]
+        if not places:
+            break
+        at = -min(places)[-1]
+        yield margin + text[:at]
+        margin, text = " " * (indent + 4), text[at + 1 :]
+    yield margin + text
 
 
 def identifier(words: str) -> str:

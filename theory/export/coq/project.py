@@ -24,24 +24,28 @@ _OURS = re.compile(r"(library|proofs|theorems|standalone)/\w+\.v")
 class Project:
     """Coq's files for these proved statements and for all that they cite. Paths are relative."""
 
-    def __init__(self, statements: Sequence[Statement]) -> None:
+    def __init__(self, statements: Sequence[Statement] = ()) -> None:
         self.files = {f"library/{name}.v": _shipped(f"library/{name}.v") for name in LIBRARY}
         self.theorems: dict[Statement, str] = {}  # The file of each.
         self.failures: dict[Statement, str] = {}  # Why a statement has none.
         self._citable = [*statements, *everything()]
         self._names = Names()
         self._exported: dict[Statement, tuple[str, str]] = {}
-        for statement in statements:
-            try:
-                name, theorem = self._export(statement)
-            except (NotImplementedError, RecursionError) as reason:
-                self.failures[statement] = f"It cannot be exported: {reason}."
-            else:
-                self.theorems[statement] = f"theorems/{name}.v"
-                self.files[self.theorems[statement]] = theorem
-        if lookup(MAIN_STATEMENT) in self.theorems:
-            self.files |= {path: _shipped(path) for path in _STANDALONE}
         self._digests: dict[str, str] = {}
+        for statement in statements:
+            self.add(statement)
+
+    def add(self, statement: Statement) -> None:
+        self._citable.append(statement)
+        try:
+            name, theorem = self._export(statement)
+        except Exception as reason:  # Whatever stops one export must not stop the others.
+            self.failures[statement] = f"It cannot be exported: {str(reason).rstrip('.') or repr(reason)}."
+            return
+        self.theorems[statement] = f"theorems/{name}.v"
+        self.files[self.theorems[statement]] = theorem
+        if statement is lookup(MAIN_STATEMENT):
+            self.files |= {path: _shipped(path) for path in _STANDALONE}
 
     def _export(self, statement: Statement) -> tuple[str, str]:
         if statement not in self._exported:

@@ -11,6 +11,7 @@ from theory.export.coq import theorems
 from theory.export.coq.conversion import convert
 from theory.export.coq.derivation import Derivation
 from theory.export.coq.logic import argument, assumed, by, discharge, given, integer, rule
+from theory.export.coq.printing import filled
 from theory.export.coq.script import Script, parameters
 from theory.export.coq.terms import ZERO, Term, apply, call, fun
 from theory.export.coq.theorems import Theorem, conjunction
@@ -49,7 +50,7 @@ def sources(statement: Statement, name: str, home: Home) -> tuple[str, str]:
     theorem = [
         f"From SVRG Require Import library.Model.\nFrom SVRG Require proofs.{name}.\n",
         heading,
-        *theorems.filled([f"Proof. exact (SVRG.proofs.{name}.whole {arguments}). Qed."], 0),
+        *filled([f"Proof. exact (SVRG.proofs.{name}.whole {arguments}). Qed."], 0),
         "",
         f"Print Assumptions {name}.",
     ]

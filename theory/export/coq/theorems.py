@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from functools import reduce
 from graphlib import TopologicalSorter
 from itertools import groupby
-from textwrap import wrap
 
 from theory.checker.functions import inert
 from theory.checker.terms import Claim
 from theory.checker.terms import claim as as_claim
-from theory.export.coq.printing import Names, Text, comment, identifier, layout
+from theory.export.coq.printing import Names, Text, comment, filled, identifier, layout
 from theory.export.coq.terms import HIDDEN, ZERO, N, Term, holds, substitute, variable
 from theory.export.coq.translation import claim, term
 from theory.notation.printing import plain
@@ -18,8 +17,6 @@ from theory.statements import classes
 from theory.statements.hypotheses import Named
 from theory.statements.proposition import Proposition
 from theory.symbols import n
-
-_WIDTH = 110
 
 
 @dataclass(frozen=True)
@@ -99,25 +96,6 @@ def text(statement: Proposition, stated: Theorem, name: str) -> tuple[str, dict[
     lines += [line for claim in claims for line in filled([claim], 2)]
     heading = comment(f"{statement.id}: {plain(statement.title)}")
     return "\n".join([heading, f"Theorem {name}", *lines]) + ".", called, labels
-
-
-def filled(parts: Sequence[str], indent: int) -> list[str]:
-    """On one line if they fit, and else each on its own."""
-    if len(joined := " " * indent + " ".join(parts)) <= _WIDTH:
-        return [joined]
-    margins = [" " * (indent + 2 * bool(at)) for at in range(len(parts))]
-    return [
-        line
-        for margin, part in zip(margins, parts, strict=True)
-        for line in wrap(
-            part,
-            _WIDTH,
-            initial_indent=margin,
-            subsequent_indent=margin + "    ",
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-    ]
 
 
 def _title(hypothesis: Named) -> str:

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 from faults import FAULTS, stated
@@ -12,6 +13,7 @@ from theory.export.coq import compiler
 from theory.export.coq.project import Project
 
 pytestmark = pytest.mark.coq
+EXAMPLES = Path(__file__).parents[4] / "docs" / "examples"
 UNSOUND = {name: stated(name, pair[0]) for name, pair in FAULTS.items()}
 SOUND = {name: stated(f"sound: {name}", pair[1]) for name, pair in FAULTS.items()}
 AXIOMS = [name for name in FEATURES if name.startswith(("axiom", "exp-"))]
@@ -62,6 +64,13 @@ def test_coq_accepts_each_rule_and_axiom(answer, name):
 @pytest.mark.parametrize("name", CHEATS)
 def test_a_file_that_compiles_by_cheating_is_no_recheck(answer, name):
     assert "beyond Coq's real numbers" in answer(name).failure
+
+
+def test_every_example_is_rechecked(svrg, tmp_path):
+    files = [path for path in EXAMPLES.glob("*.py") if path.stem != "false_variants"]
+    done = svrg("recheck", *files, "--out", tmp_path, "--json")
+    assert done.status == 0, done.out
+    assert len(done.json["statements"]) >= len(files) > 0
 
 
 def test_a_users_file_is_rechecked_and_its_folder_compiles_alone(svrg, tmp_path):

@@ -34,6 +34,10 @@ def theorem(statement):
     return project.files[project.theorems[statement]]
 
 
+def noted(statement):
+    return rechecks.Notes().coq(statement)
+
+
 def unnested(stated):
     if not isinstance(stated, Forall):
         return stated
@@ -129,7 +133,7 @@ def test_without_coq_the_folder_is_written_and_nothing_is_claimed(svrg, pretend,
     (row,) = svrg("recheck", "lemma-5", "--out", tmp_path / "out", "--json").json["statements"]
     assert (row["theorem"], row["rechecked"]) == ("SVRG.theorems.lemma_5.lemma_5", False)
     assert not (tmp_path / "out" / "theorems" / "lemma_3.v").exists()
-    assert rechecks.noted([lookup("lemma-5")]) == {}
+    assert noted(lookup("lemma-5")) is None
 
 
 @pytest.mark.parametrize(
@@ -148,21 +152,21 @@ def test_only_a_clean_answer_is_a_recheck(svrg, pretend, tmp_path, coqc, coqchk,
     (row,) = done.json["statements"]
     assert (done.status, row["rechecked"]) == ((1, False) if reason else (0, True))
     assert reason is row["reason"] or reason in row["reason"]
-    assert bool(rechecks.noted([lookup("lemma-3")])) == row["rechecked"]
+    assert bool(noted(lookup("lemma-3"))) == row["rechecked"]
 
 
 def test_a_note_is_for_one_text_alone():
     statement = trivial("mine", claims=[le(0, Sum(1, r, 2))])
     digest = (project := Project([statement])).digest(project.theorems[statement])
     rechecks.note(digest, "mine", "8.16.1", accepted=True)
-    assert rechecks.noted([statement]) == {statement: "8.16.1"}
-    assert rechecks.noted([trivial("mine", claims=[le(0, Sum(1, r, 3))])]) == {}
+    assert noted(statement) == "8.16.1"
+    assert noted(trivial("mine", claims=[le(0, Sum(1, r, 3))])) is None
     (changed := Project([statement])).files["library/Model.v"] += " "
     assert changed.digest(project.theorems[statement]) != digest
 
     (path,) = Path(os.environ["SVRG_CACHE"]).rglob("*.json")
     path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 2}))
-    assert rechecks.noted([statement]) == {}
+    assert noted(statement) is None
     rechecks.note(digest, "mine", "8.16.1", accepted=False)
     assert not path.exists()
 
