@@ -49,7 +49,7 @@ lock: ## Pin requirements.lock again (needs uv)
 		--output-file requirements.lock pyproject.toml
 
 clean: ## Remove the environment and the rendered reports; keep the reference, the run store and data
-	rm -rf "$(VENV)" reports/assets reports/custom reports/*.html reports/*.ipynb reports/results.json
+	rm -rf "$(VENV)" reports/assets reports/coq reports/custom reports/*.html reports/*.ipynb reports/results.json
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Needs Python 3.11+: set PYTHON.")'

@@ -6,6 +6,7 @@ only while the export is the same to the byte. It decides no verdict, and `svrg 
 
 import json
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import platformdirs
@@ -16,14 +17,14 @@ from theory.verdicts.statement import Statement
 FORMAT = 1
 
 
-def _folder() -> Path:
+def folder() -> Path:
     root = os.environ.get("SVRG_CACHE") or platformdirs.user_cache_path("svrg-workbench")
     return Path(root).expanduser() / "rechecks"
 
 
 def note(digest: str, theorem: str, coq: str, *, accepted: bool) -> None:
     """A rejection removes an earlier note."""
-    path = _folder() / f"{digest}.json"
+    path = folder() / f"{digest}.json"
     if accepted:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps({"format": FORMAT, "sha256": digest, "theorem": theorem, "coq": coq}))
@@ -31,20 +32,17 @@ def note(digest: str, theorem: str, coq: str, *, accepted: bool) -> None:
         path.unlink(missing_ok=True)
 
 
-class Notes:
-    """Looks for the notes on statements. Each is exported to find its hash, unless there are no notes."""
+def noted(statements: Iterable[Statement]) -> dict[Statement, str]:
+    """The statements whose proofs Coq accepted as they are now, each with Coq's version."""
+    if not any(folder().glob("*.json")):  # Spare the export, which the hashes need.
+        return {}
+    project = Project([statement for statement in statements if statement.verdict == "proved"])
+    return {s: coq for s, path in project.theorems.items() if (coq := _read(project.digest(path)))}
 
-    def __init__(self) -> None:
-        self._project = Project() if any(_folder().glob("*.json")) else None
 
-    def coq(self, statement: Statement) -> str | None:
-        """The version of Coq that accepted this proof as it is now, if one did."""
-        if self._project is None or statement.verdict != "proved":
-            return None
-        self._project.add(statement)
-        try:
-            digest = self._project.digest(self._project.theorems[statement])
-            entry = json.loads((_folder() / f"{digest}.json").read_bytes())
-            return str(entry["coq"]) if (entry["format"], entry["sha256"]) == (FORMAT, digest) else None
-        except (OSError, ValueError, KeyError, TypeError):
-            return None
+def _read(digest: str) -> str | None:
+    try:
+        entry = json.loads((folder() / f"{digest}.json").read_bytes())
+        return str(entry["coq"]) if (entry["format"], entry["sha256"]) == (FORMAT, digest) else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None

@@ -24,6 +24,7 @@ class Answer:
         theory = self.reports["theory"]
         self.groups: dict[str, list[Row]] = {group: theory[group] for group in get_args(Group)}
         self.ledger = [statement for members in self.groups.values() for statement in members]
+        self._rechecked: Mapping[str, str] = theory.get("rechecked", {})
         self.checks = self._from_every_report("checks")
         self.findings = self._from_every_report("findings")
 
@@ -38,6 +39,11 @@ class Answer:
     def checks_of(self, statement: Row) -> list[Row]:
         ids = {statement["id"], (statement["repaired"] or statement)["id"]}
         return [check for check in self.checks if check["statement"] in ids]
+
+    def coq(self, statement: Row) -> str | None:
+        """The version of Coq that accepted the statement's proof, or that of its repair."""
+        proved = statement if statement["printed"] == "proved" else statement["repaired"] or statement
+        return self._rechecked.get(proved["id"])
 
     @staticmethod
     def sharpest(checks: Iterable[Row]) -> float | None:
@@ -94,6 +100,8 @@ class Answer:
             lines["holds"].append(
                 f"{len(self.with_verdict(group, 'proved'))} of {len(self.groups[group])} {name}."
             )
+        for side, sentence in self._rechecks():
+            lines[side].append(sentence)
         outcomes = Counter(check["outcome"] for check in self.checks)
         lines["holds"].append(f"{outcomes['holds']} of {len(self.checks)} checks against real runs hold.")
         if repaired := [s["id"] for s in self.ledger if s["printed"] == "refuted" and is_settled(s)]:
@@ -106,6 +114,14 @@ class Answer:
             lines[side].append(sentence)
         headings = ("What holds", "What does not", "What is inconclusive", "What was not run")
         return {heading: found for heading, found in zip(headings, lines.values(), strict=True) if found}
+
+    def _rechecks(self) -> Iterable[tuple[str, str]]:
+        proofs = [self.coq(statement) for statement in self.ledger if is_settled(statement)]
+        if versions := [version for version in proofs if version]:
+            coq = _list(sorted(set(versions)))
+            yield "holds", f"Coq {coq} accepted {len(versions)} of the {len(proofs)} proofs, in an earlier run."
+        if missing := len(proofs) - len(versions):
+            yield "not run", f"Coq's recheck of {missing} of the {len(proofs)} proofs. `make recheck` runs it."
 
     def _experiments(self) -> Iterable[tuple[str, str]]:
         alike: dict[tuple[str, str], list[Row]] = defaultdict(list)

@@ -1,14 +1,18 @@
 """Installed outside the checkout, `svrg reproduce` writes the report that the checkout wrote."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from svrg_workbench import rechecks
+
 ROOT = Path(__file__).parents[2]
 FULL_REPORT = os.environ.get("SVRG_TEST_REPORT")
+NOTES = rechecks.folder()  # The user's, which the checkout's report read. A test gets an empty folder.
 
 
 def run(*command, **options):
@@ -24,6 +28,8 @@ def test_an_installed_copy_writes_the_same_report(source, tmp_path):
         run(pip, "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT)
     package = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.resolve().as_uri()}"
     run(pip, "install", "--quiet", "--constraint", ROOT / "requirements.lock", package)
+    if NOTES.is_dir():
+        shutil.copytree(NOTES, rechecks.folder())
     run(svrg, "reproduce", cwd=tmp_path)
 
     ours, theirs = Path(FULL_REPORT), tmp_path / "reports"

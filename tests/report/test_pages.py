@@ -1,10 +1,12 @@
 """Opens pages in headless Chromium: one quick report, or all those in the folder SVRG_TEST_REPORT."""
 
+import json
 import os
 import re
 import shutil
 from collections import Counter
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from urllib.parse import urldefrag
 from urllib.request import url2pathname
@@ -14,7 +16,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from svrg_workbench.report.catalogue import NAMES
-from theory.ledger import everything
+from theory.ledger import everything, ledger
 
 FULL_REPORT = os.environ.get("SVRG_TEST_REPORT")
 whole_report = pytest.mark.skipif(
@@ -132,6 +134,16 @@ def test_the_index_links_to_the_proof_of_every_statement():
     repairs = {statement.repair for statement in everything()}
     assert {statement.id for statement in everything() if statement not in repairs} <= set(links)
     assert {statement.id for statement in everything()} <= anchors(Path(FULL_REPORT, "theory.html"))
+
+
+@whole_report
+def test_the_index_says_of_each_proof_whether_it_was_rechecked():
+    noted = json.loads(Path(FULL_REPORT, "results.json").read_bytes())["reports"]["theory"]["rechecked"]
+    html = Path(FULL_REPORT, "index.html").read_text(encoding="utf-8")
+    shown = [badge == "rechecked" for badge in re.findall('"badge (rechecked|not-rechecked)"', html)]
+    proofs = [s if s.verdict == "proved" else s.repair for s in chain(*ledger().values())]
+    assert shown == [proof.id in noted for proof in proofs]
+    assert all(shown) or not os.environ.get("CI")  # There, `make recheck` has run first.
 
 
 @whole_report

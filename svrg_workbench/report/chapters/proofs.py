@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from svrg_workbench import rechecks
 from svrg_workbench.report.cells import Names, NotebookParameters, record, table
 from svrg_workbench.report.chapters.statements import Proofs, name
 from theory.export.exposition import with_citations
@@ -18,8 +19,15 @@ class Parameters(NotebookParameters):
 
 def checked(p: Parameters) -> list[Statement]:
     chosen = choose(*p.statements)
-    record(statements=[row(statement, file) for statement, file in chosen.items()])
-    table(["Statement", "Verdict"], [(name(statement), f"**{statement.verdict}**") for statement in chosen])
+    noted = rechecks.noted(chosen)
+    record(
+        statements=[row(statement, file) for statement, file in chosen.items()],
+        rechecked={statement.id: coq for statement, coq in noted.items()},
+    )
+    table(
+        ["Statement", "Verdict", "Coq"],
+        [(name(s), f"**{s.verdict}**", "rechecked" if s in noted else "not rechecked") for s in chosen],
+    )
     return list(chosen)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 from sympy import Symbol
 
+from svrg_workbench import rechecks
 from svrg_workbench.report.cells import (
     COLOURS,
     Count,
@@ -24,6 +25,7 @@ from svrg_workbench.report.cells.outputs import Status
 from svrg_workbench.report.chapters.statements import flowing
 from theory.arithmetic.evaluation import evaluate, sign
 from theory.inequalities.facts import is_zero
+from theory.ledger import everything
 from theory.ledger.rows import verify
 from theory.ledger.typesetting import mention
 from theory.notation.printing import latex
@@ -55,7 +57,7 @@ class Parameters(NotebookParameters):
 
 def show_findings() -> None:
     groups = verify()
-    record(**groups)
+    record(**groups, rechecked={s.id: coq for s, coq in rechecks.noted(everything()).items()})
     rows = {row["id"]: row for members in groups.values() for row in members}
     headline = {
         "theorem-3": r"$\gamma_n \ge \nu/(Ln^\alpha)$ at $\mu = 1/4$, $\nu = 1/40$, for all $n$ and $\alpha$",

@@ -129,5 +129,5 @@ def test_the_recursion_that_is_derived_from_the_update_is_the_printed_one():
 
 
 def test_the_page_on_trust_lists_every_axiom():
-    page = (Path(__file__).parents[3] / "docs" / "trust.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "checker.md").read_text(encoding="utf-8")
     assert [name for name in [*axioms(), *RULES] if f"`{name}`" not in page] == []

@@ -11,10 +11,10 @@ def statement(id, printed="proved", repair=None, uses=()):
     return {"id": id, "printed": printed, "repair": repair, "repaired": repaired, "uses": list(uses)}
 
 
-def answer(*statements, outcome="holds", status="reproduced"):
+def answer(*statements, outcome="holds", status="reproduced", **recorded):
     check = {"statement": "theorem-2", "problem": "quadratic", "outcome": outcome}
     finding = {"claim": "SVRG wins", "status": status, "evidence": "Why.", "subject": "MNIST"}
-    theory = {"statements": list(statements), "table1": [], "beyond": [], "supporting": []}
+    theory = {"statements": list(statements), "table1": [], "beyond": [], "supporting": [], **recorded}
     return Answer(
         {"provenance": {}, "reports": {"theory": theory, "runs": {"checks": [check], "findings": [finding]}}}
     )
@@ -28,6 +28,15 @@ def test_a_repaired_statement_is_reported_and_fails_nothing():
     assert (found.failures, found.headline.split(".")[0]) == ([], "The main result holds")
     assert found.summary["What holds"][0].startswith("1 of 2 ")
     assert found.summary["What does not"][0].endswith("Theorem 6.")
+
+
+def test_only_the_proofs_that_coq_accepted_count_as_rechecked():
+    ledger = MAIN, statement("theorem-6", "refuted", "proved"), statement("lemma-1")
+    found = answer(*ledger, rechecked={"corollary-4": "8.16.1", "theorem-6-repaired": "8.16.1"})
+    assert list(map(found.coq, ledger)) == ["8.16.1", "8.16.1", None]
+    assert "Coq 8.16.1 accepted 2 of the 3 proofs, in an earlier run." in found.summary["What holds"]
+    assert found.summary["What was not run"][0].startswith("Coq's recheck of 1 of the 3 proofs.")
+    assert "Coq" not in " ".join(answer(*ledger).summary["What holds"])
 
 
 def test_the_headline_follows_the_main_result():

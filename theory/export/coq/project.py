@@ -24,7 +24,7 @@ _OURS = re.compile(r"(library|proofs|theorems|standalone)/\w+\.v")
 class Project:
     """Coq's files for these proved statements and for all that they cite. Paths are relative."""
 
-    def __init__(self, statements: Sequence[Statement] = ()) -> None:
+    def __init__(self, statements: Sequence[Statement]) -> None:
         self.files = {f"library/{name}.v": _shipped(f"library/{name}.v") for name in LIBRARY}
         self.theorems: dict[Statement, str] = {}  # The file of each.
         self.failures: dict[Statement, str] = {}  # Why a statement has none.
@@ -33,10 +33,9 @@ class Project:
         self._exported: dict[Statement, tuple[str, str]] = {}
         self._digests: dict[str, str] = {}
         for statement in statements:
-            self.add(statement)
+            self._add(statement)
 
-    def add(self, statement: Statement) -> None:
-        self._citable.append(statement)
+    def _add(self, statement: Statement) -> None:
         try:
             name, theorem = self._export(statement)
         except Exception as reason:  # Whatever stops one export must not stop the others.

@@ -35,7 +35,7 @@ def theorem(statement):
 
 
 def noted(statement):
-    return rechecks.Notes().coq(statement)
+    return rechecks.noted([statement]).get(statement)
 
 
 def unnested(stated):
