@@ -119,9 +119,15 @@ class Answer:
         proofs = [self.coq(statement) for statement in self.ledger if is_settled(statement)]
         if versions := [version for version in proofs if version]:
             coq = _list(sorted(set(versions)))
-            yield "holds", f"Coq {coq} accepted {len(versions)} of the {len(proofs)} proofs, in an earlier run."
+            yield (
+                "holds",
+                f"Coq {coq} accepted {len(versions)} of the {len(proofs)} proofs, in an earlier run.",
+            )
         if missing := len(proofs) - len(versions):
-            yield "not run", f"Coq's recheck of {missing} of the {len(proofs)} proofs. `make recheck` runs it."
+            yield (
+                "not run",
+                f"Coq's recheck of {missing} of the {len(proofs)} proofs. `make recheck` runs it.",
+            )
 
     def _experiments(self) -> Iterable[tuple[str, str]]:
         alike: dict[tuple[str, str], list[Row]] = defaultdict(list)

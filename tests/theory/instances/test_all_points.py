@@ -210,7 +210,10 @@ def on_a_grid(e, instance, points, i):
     excess, beyond = np.maximum(abs(v) - radius, 0), float(instance.beyond)
     if isinstance(e, grad_i):
         return a * (np.clip(v, -radius, radius) + beyond * np.sign(v) * excess) + c
-    return a * np.where(abs(v) <= radius, v**2 / 2, radius * (abs(v) - radius / 2) + beyond * excess**2 / 2) + c * v
+    return (
+        a * np.where(abs(v) <= radius, v**2 / 2, radius * (abs(v) - radius / 2) + beyond * excess**2 / 2)
+        + c * v
+    )
 
 
 def least_on_grids(term, instance, i, reach):
@@ -229,7 +232,9 @@ def test_the_decision_agrees_with_evaluation_at_points(seed):
     term, curvatures = random_term(draw), [Fraction(draw.randint(-2, 6), 2) for _ in range(2)]
     instance = Instance({}, curvatures, [draw.randint(-1, 1), 0], draw.choice([None, 1, Fraction(1, 2)]))
     if seed >= 60:
-        instance = Instance({}, [-a for a in curvatures], instance.slopes, radius=1, beyond=draw.choice([-1, -2]))
+        instance = Instance(
+            {}, [-a for a in curvatures], instance.slopes, radius=1, beyond=draw.choice([-1, -2])
+        )
     least = min(least_on_grids(term, instance, i, reach) for i in (0, 1) for reach in (4, 256, 2**16))
 
     def is_below(bound):

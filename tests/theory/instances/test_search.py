@@ -191,7 +191,10 @@ def convex_descent(*convex):
 
 @pytest.mark.parametrize(
     "false",
-    [stated([SMOOTH_OBJECTIVE, LOWER_BOUND], f(now) + dot(grad(now), after - now) <= f(after)), convex_descent()],
+    [
+        stated([SMOOTH_OBJECTIVE, LOWER_BOUND], f(now) + dot(grad(now), after - now) <= f(after)),
+        convex_descent(),
+    ],
     ids=["the tangent inequality", "the rate of gradient descent"],
 )
 def test_a_double_well_refutes_what_needs_convexity(false):

@@ -153,3 +153,17 @@ def test_a_fault_in_the_search_leaves_the_statement_undecided(monkeypatch):
 )
 def test_what_only_floats_take_for_a_counterexample_does_not_count(statement):
     assert statement.verdict == "undecided"
+
+
+def test_every_value_that_an_instance_lacks_is_named_at_once():
+    with pytest.raises(ValueError, match="gives no value to L, a or eta"):
+        Instance({}).refutes(stated([L > 0, eta > 0], a * L * eta <= 0))
+
+
+def test_a_curvature_beyond_the_radius_needs_a_radius():
+    with pytest.raises(ValueError, match="needs a radius"):
+        Instance({}, beyond=-1)
+
+
+def test_a_cube_root_reads_as_a_power_in_a_terminal():
+    assert plain(r"$\sqrt[3]{n} \le 2$") == "(n)^(1/3) <= 2"
