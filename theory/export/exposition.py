@@ -96,7 +96,8 @@ def _idea(statement: Statement) -> str:
 def _stated(statement: Statement) -> Iterator[Block]:
     given = [item.name if isinstance(item, Named) else claim(item) for item in statement.given]
     settings = [eq(symbol, value) for symbol, value in statement.where.items()]
-    prose: Prose = ["Assume: ", *listed(dict.fromkeys(given), "; ", "; "), ". "] if given else []
+    assumed = [*dict.fromkeys(given), *([*phrase] for phrase in statement.declarations)]
+    prose: Prose = ["Assume: ", *listed(assumed, "; ", "; "), ". "] if assumed else []
     prose += ["Let ", *listed(settings), ". "] if settings else []
     if prose:
         yield Block("paragraph", [*prose, "Then"])

@@ -1,5 +1,7 @@
 """A statement and its verdict, for a terminal."""
 
+from collections.abc import Iterator
+
 from theory.export.exposition import proof_of
 from theory.export.steps import Block, Part, Step, formula
 from theory.ledger import is_listed
@@ -7,6 +9,8 @@ from theory.ledger.rows import Row
 from theory.ledger.typesetting import wording
 from theory.notation import printing
 from theory.notation.printing import plain
+from theory.statements import classes
+from theory.statements.hypotheses import Named
 from theory.verdicts.statement import Statement
 
 
@@ -20,6 +24,7 @@ def describe(statement: Statement, row: Row, with_proof: bool = False) -> str:
             lines.append(f"{label}: {version.verdict}")
             lines += [f"  given  {line}" for line in parts["hypotheses"]]
             lines += [f"  then   {line}" for line in parts["conclusions"]]
+            lines += [] if is_listed(version) else _meanings(version)
             lines += [proof(version)] if with_proof and version.verdict == "proved" else []
     notes = {key: plain(row[key] or "") for key in ("counterexample", "witness")}
     notes |= {key: row[key] for key in ("warning", "reason")}
@@ -27,6 +32,14 @@ def describe(statement: Statement, row: Row, with_proof: bool = False) -> str:
     lines += [f"{key}: {note}" for key, note in notes.items() if note]
     lines += [f"{erratum['grade']}: {plain(erratum['text'])}" for erratum in row["errata"]]
     return "\n".join(lines)
+
+
+def _meanings(statement: Statement) -> Iterator[str]:
+    """What is behind the names that a user gave, since a name can say anything."""
+    for item in statement.given:
+        if isinstance(item, Named) and all(item is not known for known in vars(classes).values()):
+            yield f'  "{plain(item.name)}" means'
+            yield from (f"         {printing.text(part)}" for part in item.claims)
 
 
 def proof(statement: Statement) -> str:

@@ -56,8 +56,9 @@ def wording(statement: Statement, show: Printer = printing.latex) -> dict[str, l
         _name(item, show) if isinstance(item, Named) else show(short[claim(item)])
         for item in [*statement.given, *settings]
     )
+    declared = ("".join(_said(part, show) for part in phrase) for phrase in statement.declarations)
     return {
-        "hypotheses": list(dict.fromkeys([*shown, *map(show, definitions)])),
+        "hypotheses": list(dict.fromkeys([*shown, *declared, *map(show, definitions)])),
         "conclusions": [show(short[stated]) for stated in statement.written[1]],
     }
 
@@ -126,6 +127,12 @@ def _abbreviations() -> list[tuple[Expr, Expr, list[Basic]]]:
             (growth, theta, weights[1:]),
         ]
     return [(inert(value), short, meaning) for value, short, meaning in found]
+
+
+def _said(part: str | Basic, show: Printer) -> str:
+    if isinstance(part, Basic):
+        return show(part)
+    return rf"\text{{{part}}}" if show is printing.latex else part
 
 
 def _name(named: Named, show: Printer) -> str:

@@ -23,8 +23,13 @@ def require_distinct_names(statement: Tuple) -> None:
     for show in (text, _letters):
         if pair := _namesakes(statement.atoms(Str), show):
             raise ValueError(f"The sequences {pair[0]} and {pair[1]} print alike: rename one.")
+    numeric = {weight.args[0] for weight in statement.atoms(Weight)}
+    if both := numeric & {iterate.args[0] for iterate in statement.atoms(Iterate)}:
+        raise ValueError(
+            f"The sequences of numbers and of vectors named {min(both, key=str)} print alike: rename one."
+        )
     if statement.has(*_OF_COMPONENTS):
-        numbers = {*statement.atoms(Symbol), *(weight.args[0] for weight in statement.atoms(Weight))}
+        numbers = {*statement.atoms(Symbol), *numeric}
         if alike := sorted(number.name for number in numbers if "i" in _scripts(number.name)):
             raise ValueError(
                 f"{alike[0]} is the same for all components, but would read as one for each. {ONLY_UNIFORM}"

@@ -6,6 +6,7 @@ point that they visit, and a batch of b costs b for each. Then:
 - A call that a loop would repeat unchanged is made once, and so is one that two lines of a loop share.
 - A term that a coin or `Hit` multiplies by zero is not computed. With coins the count is an expectation.
 - A full gradient, or a table of gradients, is kept for as long as the line of its point keeps that point.
+- A vector for each component that keeps no memory is computed only for the components that read it.
 - The last value of a helper sequence is not computed if no line reads it. Every step of the iterates is.
 
 Parameters are known without a call, and the integer ones in a loop's count are taken to be at least 1.
@@ -16,12 +17,12 @@ from dataclasses import dataclass, replace
 from itertools import product
 from types import UnionType
 
-from sympy import Add, Expr, Mul, Pow, S, Symbol, Tuple
+from sympy import Add, Basic, Expr, Mul, Pow, S, Symbol, Tuple
 
 from theory.checker import syntax
 from theory.checker.draws import time_of
 from theory.checker.functions import Max, Min, ceiling, floor, power
-from theory.checker.syntax import COMPONENT, depends, sort, substitute
+from theory.checker.syntax import COMPONENT, HIDDEN, depends, sort, substitute
 from theory.checker.terms import (
     Batch,
     Claim,
@@ -32,6 +33,7 @@ from theory.checker.terms import (
     Iterate,
     Mean,
     Sum,
+    Weight,
     eq,
     f,
     f_i,
@@ -78,12 +80,31 @@ def oracle_calls(*given: Claim | Named) -> Expr:
     lines = _inlined(define(flatten(given)).lines)
     if not lines:
         raise ValueError("There is no algorithm to count: give its lines, or algorithm(...).")
+    _require_known_parameters(flatten(given), lines)
     found = (query for line in lines for query in _of_line(_live(line, lines)))
     queries = list(dict.fromkeys(_hoisted(kept) for query in found for kept in _remembered(query, lines)))
     for query in queries[::-1]:
         if any(_covers(other, query) for other in queries):
             queries.remove(query)
     return _total(queries)
+
+
+def _require_known_parameters(given: Iterable[Claim], lines: Sequence[Line]) -> None:
+    """An equation beside the lines must not compute one of their parameters from the iterates."""
+    used = _parameters(Tuple(*(line.claim for line in lines)))
+    for claim in given:
+        body = loops(claim)[1]
+        if isinstance(body, eq) and body.has(Iterate) and not readings(claim) and used & _parameters(body):
+            raise ValueError(
+                f"{text(claim)} ties a parameter of the algorithm to its iterates. Write that formula in "
+                "the line, so that its calls are counted."
+            )
+
+
+def _parameters(e: Basic) -> set[Basic]:
+    """The real symbols, and the names of the sequences of numbers."""
+    reals = {symbol for symbol in depends(e) - HIDDEN if sort(symbol) == "s" and not symbol.is_integer}
+    return reals | {weight.args[0] for weight in e.atoms(Weight)}
 
 
 def _inlined(lines: Sequence[Line]) -> list[Line]:

@@ -29,6 +29,7 @@ from theory.checker.terms import (
     claim,
     le,
 )
+from theory.notation.declarations import Declaration, declarations
 from theory.notation.names import require_distinct_names
 from theory.notation.printing import text
 from theory.statements.definitions import Run, define, likeliest
@@ -121,6 +122,12 @@ class Proposition:
     def typed(self) -> Tuple:
         """All that the statement's truth can depend on, as it was typed."""
         return self.behind(*self.written[0], *self.written[1])
+
+    @cached_property
+    def declarations(self) -> list[Declaration]:
+        """What has to be said in words beside the formulas."""
+        settings = (Tuple(key, inert(value)) for key, value in self.where.items())
+        return list(declarations(Tuple(*self.written[0], *settings), Tuple(*self.written[1]), self.where))
 
     @cached_property
     def mentioned(self) -> frozenset[Symbol]:

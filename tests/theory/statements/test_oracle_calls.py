@@ -18,6 +18,7 @@ from theory.language import (
     Max,
     Mean,
     Min,
+    Numbers,
     Sequence,
     Statement,
     Sum,
@@ -262,3 +263,11 @@ def test_an_update_at_all_points_is_not_counted_as_free(side):
 def test_one_coin_is_not_two_because_its_time_is_spelt_in_two_ways():
     first, second = (Coin(rho, r, time) for time in (t + 1, Add(t, 1, evaluate=False)))
     assert oracle_calls(eq(x(r, t + 2), x(r, t) - first * second * grad(x(r, t)))) == n * rho
+
+
+@pytest.mark.parametrize("step", [eta, Numbers(r"\gamma")(t)], ids=str)
+def test_a_step_that_is_computed_beside_the_lines_is_not_counted_as_free(step):
+    sgd = each((t, T), eq(x(r, t + 1), now - step * Batch(grad_i(now), 1, r, t)))
+    assert oracle_calls(sgd, eq(rho, sq(grad(X(r))))) == T
+    with pytest.raises(ValueError, match="ties a parameter"):
+        oracle_calls(sgd, each((t, T), eq(step * sq(grad(now)), 1)))
