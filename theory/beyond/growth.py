@@ -7,6 +7,8 @@ w = b u^2, and k = m - 1. Both u and w lie in (0, 1], so what is left is a polyn
 from collections.abc import Mapping
 from decimal import ROUND_CEILING
 from functools import cache
+from itertools import count
+from math import factorial
 
 from sympy import Expr, Rational, Symbol, cancel, symbols
 
@@ -51,7 +53,9 @@ def above(value: Expr, digits: int) -> Rational:
 def exp_at_most(p: Proof, exponent: Rational, digits: int) -> Known:
     """exp(exponent) <= a rational that is right to so many digits, for an exponent in (0, 2)."""
     top = above(exp(exponent) * (1 + Rational(1, 10**digits)), digits)
-    taylor = p.axiom("exp-above", digits + 16, a=exponent)
+    # The least order that will do: long fractions are slow to read, and very slow for coqchk.
+    order = next(order for order in count(2) if 2 * exponent**order * 10**digits <= factorial(order))
+    taylor = p.axiom("exp-above", order, a=exponent)
     scale = -1 / taylor.fact.claim.slack.coeff(exp(exponent))
     spare = top - scale * taylor.rhs.subs(exp(exponent), 0)
     return p.combine(le(exp(exponent), top), [(scale, taylor), (spare, p.axiom("one"))])
