@@ -79,7 +79,10 @@ def recheck(
         )
     if main and main["rechecked"]:
         lines.append(f"The main result stands alone in {out / MAIN_RESULT}.")
-    cells = ((r["id"], "rechecked" if r["rechecked"] else "not rechecked", r["theorem"]) for r in shown)
+    files = {theorem_in(path): path for path in paths}
+    cells = (
+        (r["id"], "rechecked" if r["rechecked"] else "not rechecked", files.get(r["theorem"])) for r in shown
+    )
     emit(
         {"statements": rows, "main_result": main, "coq": coq, "out": str(out)},
         as_json,
