@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
+from math import ceil
 from pathlib import Path
 
 from theory.export.coq.project import Project, module
@@ -102,7 +103,8 @@ def _check(
             return {path: reason for alone in group for path, reason in check([alone]).items()}
         return {} if ok else {group[0]: f"coqchk rejects {group[0]}: {_gist(output)}"}
 
-    groups = [paths[at : at + _FILES_A_CHECK] for at in range(0, len(paths), _FILES_A_CHECK)]
+    count = ceil(len(paths) / _FILES_A_CHECK)
+    groups = [paths[at::count] for at in range(count)]  # Dealt out, since slow files come in a row.
     failures: dict[str, str] = {}
     for group, found in zip(groups, pool.map(check, groups), strict=True):
         failures |= found
