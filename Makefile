@@ -4,9 +4,10 @@ VENV ?= .venv
 PROFILE ?= quick
 OUT ?= reports
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 .DEFAULT_GOAL := help
-.PHONY: help install install-torch reproduce recheck test test-coq test-report test-floors lint bench lab lock clean
+.PHONY: help install install-torch reproduce recheck test test-slow test-coq test-report test-floors lint bench lab lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' Makefile
@@ -18,13 +19,16 @@ recheck: install ## Export every proof to Coq in reports/coq, and have Coq check
 	$(BIN)/svrg recheck --out "$(OUT)/coq"
 
 test: $(VENV)/with-dev ## Run the tests
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
+
+test-slow: $(VENV)/with-dev ## Run the tests that start other programs or sweep many cases
+	$(PYTEST) -m slow
 
 test-coq: $(VENV)/with-dev ## Run the tests that need Coq: it must reject what a faulty checker would accept
 	$(BIN)/pytest -m coq tests/theory/export/coq
 
-test-report: $(VENV)/with-dev ## After reproduce: open every page; make it again from a wheel and a git URL
-	SVRG_TEST_REPORT="$(OUT)" $(BIN)/pytest tests/report
+test-report: $(VENV)/with-dev ## After reproduce: open every page; make it again from a wheel
+	SVRG_TEST_REPORT="$(OUT)" $(BIN)/pytest -m "" tests/report
 
 test-floors: $(VENV)/with-dev ## Make the report with the oldest version allowed of every dependency
 	$(BIN)/python .ci/floors.py

@@ -46,7 +46,7 @@ def main(folder: Path) -> None:
     run("svrg", "reproduce", "--out", folder / "reports")
     run("pip", "install", "--quiet", *pins(), *TEST_TOOLS)  # Only now: the report must do without them.
     # Old releases use what the newest releases of their own dependencies deprecate.
-    run("pytest", "--quiet", "-W", "ignore::DeprecationWarning", *TESTS)
+    run("pytest", "--quiet", "-m", "", "-W", "ignore::DeprecationWarning", *TESTS)
 
 
 if __name__ == "__main__":

@@ -37,7 +37,7 @@ def verify(
     from theory.ledger import is_listed
     from theory.ledger.files import choose
     from theory.ledger.rows import grouped, is_settled, row
-    from theory.notation.printing import plain
+    from theory.notation.markdown import plain
 
     if latex:
         _require_writable(latex, wanted or [])

@@ -18,7 +18,7 @@ from theory.beyond.later.setting import chance
 from theory.checker.functions import Max
 from theory.checker.terms import E, Forall, Relation, Term, Vector, eq, f, grad, lt, sq
 from theory.ledger import lookup
-from theory.notation.printing import plain
+from theory.notation.markdown import plain
 from theory.paper import algorithms
 from theory.paper.complexity import gradient_descent
 from theory.paper.complexity.cost import IFO

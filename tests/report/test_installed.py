@@ -13,21 +13,41 @@ from svrg_workbench import rechecks
 ROOT = Path(__file__).parents[2]
 FULL_REPORT = os.environ.get("SVRG_TEST_REPORT")
 NOTES = rechecks.folder()  # The user's, which the checkout's report read. A test gets an empty folder.
+pytestmark = pytest.mark.skipif(not FULL_REPORT, reason="takes minutes: `make test-report` runs it")
 
 
 def run(*command, **options):
     subprocess.run([str(part) for part in command], check=True, **options)
 
 
-@pytest.mark.skipif(not FULL_REPORT, reason="installs twice and takes minutes: `make test-report` runs it")
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_writes_the_same_report(source, tmp_path):
+def installed(package, folder):
+    """The files that pip makes of the package alone."""
+    run(
+        sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-compile", "--target", folder, package
+    )
+    files = (path for path in folder.rglob("*") if path.is_file())
+    origin = ("RECORD", "direct_url.json")  # They say where the package came from.
+    return {path.relative_to(folder): path.read_bytes() for path in files if path.name not in origin}
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", folder, ROOT)
+    return next(folder.glob("*.whl"))
+
+
+def test_a_git_url_installs_the_same_files_as_the_wheel(wheel, tmp_path):
+    from_wheel = installed(wheel, tmp_path / "wheel")
+    from_git = installed(f"git+{ROOT.resolve().as_uri()}", tmp_path / "git")
+    assert Path("theory/export/coq/library/Model.v") in from_wheel
+    assert {path for path, _ in from_wheel.items() ^ from_git.items()} == set()
+
+
+def test_an_installed_copy_writes_the_same_report(wheel, tmp_path):
     run(sys.executable, "-m", "venv", tmp_path / "venv")
     pip, svrg = (tmp_path / "venv" / "bin" / name for name in ("pip", "svrg"))
-    if source == "wheel":
-        run(pip, "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT)
-    package = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.resolve().as_uri()}"
-    run(pip, "install", "--quiet", "--constraint", ROOT / "requirements.lock", package)
+    run(pip, "install", "--quiet", "--constraint", ROOT / "requirements.lock", wheel)
     if NOTES.is_dir():
         shutil.copytree(NOTES, rechecks.folder())
     run(svrg, "reproduce", cwd=tmp_path)

@@ -109,6 +109,7 @@ def faults(browser, path):
 
 
 @pytest.mark.parametrize("name", ["index", *NAMES] if FULL_REPORT else ["complexity"])
+@pytest.mark.slow
 def test_a_page_has_no_fault_on_a_phone(browser, name, svrg, tmp_path):
     if not FULL_REPORT:
         assert svrg("report", name, "--out", tmp_path).status == 0

@@ -63,6 +63,7 @@ def alike(terms, show):
 
 
 @printers
+@pytest.mark.slow
 def test_every_index_of_an_iterate_or_a_draw_is_shown(show):
     iterates = [sequence(*time) for sequence in SEQUENCES for time in TIMES]
     weights = [Weight(Str("c"), *time) for time in TIMES]
@@ -105,6 +106,7 @@ def random_terms(count):
 
 
 @printers
+@pytest.mark.slow
 def test_random_terms_print_distinctly(show):
     terms = random_terms(3000)
     assert len(terms) > 1500

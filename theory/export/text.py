@@ -8,7 +8,7 @@ from theory.ledger import is_listed
 from theory.ledger.rows import Row
 from theory.ledger.typesetting import wording
 from theory.notation import printing
-from theory.notation.printing import plain
+from theory.notation.markdown import plain
 from theory.statements import classes
 from theory.statements.hypotheses import Named
 from theory.verdicts.statement import Statement

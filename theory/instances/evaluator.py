@@ -91,7 +91,8 @@ class Evaluator:
 
     def __init__(self, instance: FiniteSum, statement: Proposition, patience: float = PATIENCE) -> None:
         self.instance, self.statement, self.patience = instance, statement, patience
-        self.start, self.has_read_start = vector(instance.start), False
+        self.start = vector(instance.start)
+        self.started: set[str] = set()  # The sequences of which an iterate has been given that value.
         self.written = dict(zip(statement.hypotheses, statement.written[0], strict=True))
         self._volatile = {key for key, parts in statement.prescribed.items() if _symbols(parts) is None}
         values = {r: 0, n: len(instance.components), **instance.values}
@@ -352,7 +353,8 @@ class Evaluator:
         key = (name := self._named(e, env), env[COMPONENT] if isinstance(e, Entry) else None)
         if (definition := self._definition(name)) is None:
             point = self._points.get(name) or self._points.get(e.args[0].name)
-            self.has_read_start |= point is None
+            if point is None:
+                self.started.add(e.args[0].name)
             return point or self.start
         if key not in self._certain and key not in self._iterates:
             self._compute(key, *definition)

@@ -17,10 +17,12 @@ from theory.checker.syntax import COMPONENT, OUTCOME, depends
 from theory.checker.terms import Claim, Forall, Term, Vector, Weight, eq, le, lt
 from theory.instances.evaluator import Breach, Evaluator
 from theory.instances.instance import Instance
-from theory.notation.printing import latex, plain, text
+from theory.notation.declarations import outside_times
+from theory.notation.markdown import plain
+from theory.notation.printing import latex, text
 from theory.statements.hypotheses import Named
 from theory.statements.proposition import Proposition
-from theory.symbols import n
+from theory.symbols import n, r
 
 _SIGNS = {le: r"\le", lt: "<", eq: "="}
 _LONG = 10**10  # The product of the numerator and the denominator of a fraction that is hard to read.
@@ -40,7 +42,7 @@ def explained(instance: Instance, statement: Proposition) -> str:
     shown = instance.restricted(statement)
     if not has_sum and n not in statement.symbols_of(*chain(*statement.written)):
         shown = replace(shown, values={key: value for key, value in shown.values.items() if key != n})
-    facts = shown.described(has_sum, evaluator.has_read_start)
+    facts = shown.described(has_sum, evaluator.started, r in outside_times(statement.typed))
     return f"{facts}: the claim{which} {reading}." if facts else f"The claim{which} {reading}."
 
 

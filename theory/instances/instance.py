@@ -1,6 +1,6 @@
 """Concrete sums of parabolas, Huber functions or double wells. Refutations and witnesses rest on them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -128,21 +128,26 @@ class Instance:
 
     @property
     def text(self) -> str:
-        return self.described(with_sum=True, with_start=True)
+        return self.described(with_sum=True, started={"X"} - self.points.keys())
 
-    def described(self, with_sum: bool, with_start: bool) -> str:
-        """In Markdown. Without the sum, n is one of the numbers."""
+    def described(self, with_sum: bool, started: Set[str], with_run: bool = False) -> str:
+        """In Markdown. Without the sum, n is one of the numbers. `started` names who reads `start`."""
         shape = Symbol("x") ** 2 / 2 if self.radius is None else Symbol("h(x)")
         parts = (sympify(a) * shape + sympify(c) * Symbol("x") for a, c in self.components)
         facts = [f"$f_{{{i}}}(x) = {latex(part)}$" for i, part in enumerate(parts, 1) if with_sum]
         if with_sum and (size := self.values.get(n, len(facts))) != len(facts):
             facts[-1] += f", repeated to $n = {size}$"
-        points = {Symbol(key) if isinstance(key, str) else key: point for key, point in self.points.items()}
-        values = {**({Symbol("x^0"): self.start} if with_start else {}), **points, **self.values}
+        if with_sum and any(vector(point)[1:] for point in (self.start, *self.points.values())):
+            facts[-1] += ", added over the coordinates"
+        points = {"X": self.start, **self.points} if started == {"X"} else self.points
+        facts += [_equation(_point(key), point) for key, point in points.items()]
+        if started - {"X"}:
+            facts.append(f"every {'other ' * bool(points)}input iterate ${_shown(self.start)}$")
+        values = {r: 0, **self.values} if with_run else self.values
         facts += [
             _equation(key, value)
             for key, value in values.items()
-            if (key != n or not with_sum) and (key, value) != (r, 0)
+            if (key != n or not with_sum) and (with_run or (key, value) != (r, 0))
         ]
         if with_sum and self.radius is not None:
             outside = f"continues smoothly with $h''(x) = {self.beyond}$" if self.beyond else "linear"
@@ -154,7 +159,15 @@ def _equation(key: Any, value: Any) -> str:
     if is_general(key):
         indices = ", ".join(map(latex, key.args[1:]))
         return f"${latex(key)} = {latex(inert(value), slashes=True)}$ for all ${indices}$"
-    return f"${latex(key)} = {latex(Tuple(*value) if isinstance(value, tuple) else sympify(value))}$"
+    return f"${latex(key)} = {_shown(value)}$"
+
+
+def _point(key: Any) -> Any:
+    return Symbol("x^0" if key == "X" else key) if isinstance(key, str) else key
+
+
+def _shown(value: Any) -> str:
+    return latex(Tuple(*value) if isinstance(value, tuple) else sympify(value))
 
 
 def _require_sequences(formulas: Mapping[Any, Any], others: Sequence[Any]) -> None:

@@ -12,6 +12,7 @@ from theory.checker.syntax import binds
 from theory.checker.terms import Forall, Sum, Weight, claim, eq
 from theory.ledger import is_listed
 from theory.notation import printing
+from theory.notation.markdown import plain
 from theory.paper.algorithms import direction
 from theory.paper.formulas import Gamma, c_closed, c_previous
 from theory.statements.algorithms import Sequence
@@ -137,6 +138,6 @@ def _said(part: str | Basic, show: Printer) -> str:
 
 def _name(named: Named, show: Printer) -> str:
     if show is not printing.latex:
-        return printing.plain(named.name)
+        return plain(named.name)
     parts = named.name.split("$")
     return "".join(part if at % 2 else rf"\text{{{part}}}" for at, part in enumerate(parts) if part)

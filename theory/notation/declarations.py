@@ -20,7 +20,7 @@ _START, _FIRST = Iterate(Str("X"), r), Iterate(Str("x"), r, 0)
 def declarations(given: Tuple, claims: Tuple, prescribed: Collection[Symbol]) -> Iterator[Declaration]:
     """Phrases of words and terms. Without them, a reader could take the statement for another one."""
     whole = Tuple(*given, *claims)
-    numbers = _outside_times(whole) - {n, *prescribed}
+    numbers = outside_times(whole) - {n, *prescribed}
     if integers := sorted((symbol for symbol in numbers if symbol.is_integer), key=str):
         listed = [part for symbol in integers for part in (symbol, ", ")][:-1]
         yield [*listed, " are integers" if integers[1:] else " is an integer"]
@@ -36,13 +36,13 @@ def declarations(given: Tuple, claims: Tuple, prescribed: Collection[Symbol]) ->
 
 
 @cache
-def _outside_times(e: Basic) -> frozenset[Symbol]:
+def outside_times(e: Basic) -> frozenset[Symbol]:
     """The free symbols, but for those that only say when something happens."""
     if isinstance(e, Symbol):
         return frozenset({e})
     times = len(time_of(e)) if isinstance(e, Iterate | Batch | Coin | Hit) else 0
     parts = enumerate(e.args[: len(e.args) - times])
-    return frozenset().union(*(_outside_times(arg) - binds(e, at) for at, arg in parts))
+    return frozenset().union(*(outside_times(arg) - binds(e, at) for at, arg in parts))
 
 
 def _reads_as_entry(symbol: Symbol, sequence: Str, indices: Collection[str]) -> bool:

@@ -214,21 +214,3 @@ def latex(e: Basic, slashes: bool = False) -> str:
 
 def text(e: Basic) -> str:
     return re.sub(r"(?<!\^)\*\*", "^", _Text().doprint(e))  # The star of f^* is no operator.
-
-
-def plain(markdown: str) -> str:
-    """Markdown with inline mathematics, as it reads best in a terminal."""
-    markdown = re.sub(r"([_^]){([\w*])}", r"\1\2", markdown)
-    markdown = re.sub(r"\\sqrt\[(\w+)\]{([^{}]*)}", r"(\2)^(1/\1)", markdown)
-    markdown = re.sub(r"\\t?frac{([^{}]*)}{([^{}]*)}", r"\1/\2", markdown)
-    markdown = re.sub(r"\\mathbb{(.)}|\\(?:left|right|,|;)", r"\1", markdown)
-    for command, sign in {
-        "le": "<=",
-        "times": "*",
-        "ge": ">=",
-        "lceil": "ceil(",
-        "rceil": ")",
-        "nabla": "grad",
-    }.items():
-        markdown = re.sub(rf"\\{command}\b", sign, markdown)
-    return re.sub(r"[$\\]", "", markdown).translate(str.maketrans("{}", "()"))

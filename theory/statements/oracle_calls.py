@@ -17,12 +17,12 @@ from dataclasses import dataclass, replace
 from itertools import product
 from types import UnionType
 
-from sympy import Add, Basic, Expr, Mul, Pow, S, Symbol, Tuple
+from sympy import Add, Expr, Mul, Pow, S, Symbol, Tuple
 
 from theory.checker import syntax
 from theory.checker.draws import time_of
 from theory.checker.functions import Max, Min, ceiling, floor, power
-from theory.checker.syntax import COMPONENT, HIDDEN, depends, sort, substitute
+from theory.checker.syntax import COMPONENT, depends, substitute
 from theory.checker.terms import (
     Batch,
     Claim,
@@ -33,7 +33,6 @@ from theory.checker.terms import (
     Iterate,
     Mean,
     Sum,
-    Weight,
     eq,
     f,
     f_i,
@@ -44,7 +43,7 @@ from theory.notation.printing import text
 from theory.statements.algorithms import X
 from theory.statements.definitions import define, may_meet
 from theory.statements.hypotheses import Named, flatten
-from theory.statements.lines import Line, Ranges, Use, loops, readings, sequence
+from theory.statements.lines import Line, Ranges, Use, readings, sequence
 from theory.symbols import j, k, n, r, s, t
 
 Tosses = frozenset[tuple[Expr, bool]]
@@ -72,39 +71,21 @@ def oracle_calls(*given: Claim | Named) -> Expr:
     2*T*b + n
     """
     for claim in flatten(given):
-        body = loops(claim)[1]
-        equations = [e for e in body.atoms(eq) if e.has(Iterate)]
-        # An equation at all points can fix an iterate too, even one between numbers.
-        if not readings(claim) and any(e != body or "v" in map(sort, e.args) for e in equations):
-            raise ValueError(f"{text(claim)} defines no iterate, so its calls cannot be counted.")
+        # Even an equation between numbers can fix an iterate, or compute a parameter from one.
+        if not readings(claim) and any(e.has(Iterate) for e in claim.atoms(eq)):
+            raise ValueError(
+                f"{text(claim)} defines no iterate, so its calls cannot be counted. If it gives a "
+                "parameter, write that formula in the line. If not, leave it out of the count."
+            )
     lines = _inlined(define(flatten(given)).lines)
     if not lines:
         raise ValueError("There is no algorithm to count: give its lines, or algorithm(...).")
-    _require_known_parameters(flatten(given), lines)
     found = (query for line in lines for query in _of_line(_live(line, lines)))
     queries = list(dict.fromkeys(_hoisted(kept) for query in found for kept in _remembered(query, lines)))
     for query in queries[::-1]:
         if any(_covers(other, query) for other in queries):
             queries.remove(query)
     return _total(queries)
-
-
-def _require_known_parameters(given: Iterable[Claim], lines: Sequence[Line]) -> None:
-    """An equation beside the lines must not compute one of their parameters from the iterates."""
-    used = _parameters(Tuple(*(line.claim for line in lines)))
-    for claim in given:
-        body = loops(claim)[1]
-        if isinstance(body, eq) and body.has(Iterate) and not readings(claim) and used & _parameters(body):
-            raise ValueError(
-                f"{text(claim)} ties a parameter of the algorithm to its iterates. Write that formula in "
-                "the line, so that its calls are counted."
-            )
-
-
-def _parameters(e: Basic) -> set[Basic]:
-    """The real symbols, and the names of the sequences of numbers."""
-    reals = {symbol for symbol in depends(e) - HIDDEN if sort(symbol) == "s" and not symbol.is_integer}
-    return reals | {weight.args[0] for weight in e.atoms(Weight)}
 
 
 def _inlined(lines: Sequence[Line]) -> list[Line]:

@@ -8,7 +8,8 @@ from sympy import S
 from theory.checker.syntax import fits, substitute
 from theory.checker.terms import Claim, Forall, Refused, Relation, Sum, eq, le, lt
 from theory.inequalities.contradiction import impossible
-from theory.notation.printing import plain, text
+from theory.notation.markdown import plain
+from theory.notation.printing import text
 from theory.statements.classes import (
     AVERAGE_SMOOTH,
     BOUNDED,

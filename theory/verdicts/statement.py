@@ -19,7 +19,7 @@ from theory.inequalities.scope import Scope
 from theory.instances.explanation import explained, missed_hypothesis
 from theory.instances.instance import Instance
 from theory.instances.witness import find_witness
-from theory.notation.printing import plain
+from theory.notation.markdown import plain
 from theory.prover.known import Note
 from theory.prover.proof import Known, Proof, Unproved
 from theory.statements.proposition import Proposition
@@ -142,9 +142,15 @@ class Statement(Proposition):
             return self.example.restricted(self)
         if found := find_witness(self):
             return found
+        if self._clash:
+            return None
         from theory.instances.search import find_example  # It loads NumPy, which few statements need.
 
         return find_example(self)
+
+    @cached_property
+    def _clash(self) -> str | None:
+        return clash(self) if self._shortfall is None else None
 
     @cached_property
     def _refuting(self) -> tuple[Counterexample | None, list[str]]:
@@ -200,7 +206,7 @@ class Statement(Proposition):
     def failure(self) -> Unproved | Refused | None:
         """Why the proof falls short, with any counterexample; or which hypotheses clash."""
         if (reason := self._shortfall) is None:
-            return Unproved("{}", found) if self.witness is None and (found := clash(self)) else None
+            return Unproved("{}", self._clash) if self.witness is None and self._clash else None
         with suppress(ValueError):  # A counterexample that cannot be used is for `verdict` to refuse.
             remarks = self._refuting[1].copy()
             if self.explanation:

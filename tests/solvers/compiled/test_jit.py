@@ -77,6 +77,7 @@ print(minimize(network, network.start(0), SVRG(0.1, 60, 10), 120).x.tobytes().he
 """
 
 
+@pytest.mark.slow
 def test_fresh_and_cached_loops_agree_to_the_last_bit(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     runs = {subprocess.check_output([sys.executable, "-c", NETWORK_RUN], env=environment) for _ in range(2)}

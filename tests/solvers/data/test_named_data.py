@@ -192,6 +192,7 @@ def test_the_usual_places_are_searched_when_no_folder_is_named(publish, tmp_path
     assert_is_made_set(load("cifar-10"), "cifar-10")
 
 
+@pytest.mark.slow
 def test_stl_10_at_full_size_needs_little_more_memory_than_its_result(tmp_path, monkeypatch):
     checksums = {}
     for part, count in (("train", 5000), ("test", 8000)):

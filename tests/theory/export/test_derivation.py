@@ -73,6 +73,7 @@ def check(statement):
 @pytest.mark.parametrize(
     "statement", [s for s in everything() if s.proof and not s.repair], ids=lambda s: s.id
 )
+@pytest.mark.slow
 def test_every_sum_of_the_ledger_is_an_identity(statement):
     check(statement)
 

@@ -63,6 +63,7 @@ def test_an_example_compiles(svrg):
     assert list(map(str, Path().iterdir())) == ["out.tex"] and faults() == []
 
 
+@pytest.mark.slow
 def test_whatever_a_user_types_stays_text():
     statements = []
     for odd in [*ODD, "g_1", "x^*", "", "η"]:
@@ -85,6 +86,7 @@ def test_whatever_a_user_types_stays_text():
     assert faults() == []
 
 
+@pytest.mark.slow
 def test_a_long_formula_breaks_wherever_it_is_long():
     long = Add(*(Symbol(f"a_{k}") ** 2 * L for k in range(40)))
     parts = [

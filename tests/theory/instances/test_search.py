@@ -174,6 +174,7 @@ def test_a_true_result_has_a_witness_on_which_it_holds(name):
 
 
 @pytest.mark.parametrize("name", ["loopless", "descent"])
+@pytest.mark.slow
 def test_a_true_result_that_is_tight_is_not_refuted(name):
     assert (TRUE[name].verdict, TRUE[name].refutation, TRUE[name].explanation) == ("undecided", None, None)
     assert str(TRUE[name].failure) == "s has no proof."
@@ -197,6 +198,7 @@ def convex_descent(*convex):
     ],
     ids=["the tangent inequality", "the rate of gradient descent"],
 )
+@pytest.mark.slow
 def test_a_double_well_refutes_what_needs_convexity(false):
     assert false.verdict == "refuted" and false.refutation.beyond < 0
     assert "continues smoothly with $h''(x) = -" in false.explanation

@@ -77,6 +77,7 @@ ON_SUMS = [statement for statement in everything() if statement.proof and seeds(
 
 
 @pytest.mark.parametrize("statement", ON_SUMS, ids=lambda statement: statement.id)
+@pytest.mark.slow
 def test_a_proved_statement_holds_wherever_its_hypotheses_do(statement):
     admissible = [seed for seed in seeds(statement) if seed.meets(statement)] or seeds(statement)
     found = []

@@ -265,9 +265,9 @@ def test_one_coin_is_not_two_because_its_time_is_spelt_in_two_ways():
     assert oracle_calls(eq(x(r, t + 2), x(r, t) - first * second * grad(x(r, t)))) == n * rho
 
 
-@pytest.mark.parametrize("step", [eta, Numbers(r"\gamma")(t)], ids=str)
-def test_a_step_that_is_computed_beside_the_lines_is_not_counted_as_free(step):
-    sgd = each((t, T), eq(x(r, t + 1), now - step * Batch(grad_i(now), 1, r, t)))
-    assert oracle_calls(sgd, eq(rho, sq(grad(X(r))))) == T
-    with pytest.raises(ValueError, match="ties a parameter"):
-        oracle_calls(sgd, each((t, T), eq(step * sq(grad(now)), 1)))
+@pytest.mark.parametrize("parameter", [eta, b, rho, Numbers("h")(t)], ids=str)
+def test_a_parameter_that_is_computed_beside_the_lines_is_not_counted_as_free(parameter):
+    sgd = each((t, T), eq(x(r, t + 1), now - eta * Numbers("h")(t) * Batch(grad_i(now), b, r, t)))
+    assert oracle_calls(sgd, eq(eta, 1 / rho)) == T * b
+    with pytest.raises(ValueError, match="cannot be counted"):
+        oracle_calls(sgd, eq(eta, 1 / rho), each((t, T), eq(parameter, ceiling(sq(grad(now))))))

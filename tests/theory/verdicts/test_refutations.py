@@ -30,7 +30,7 @@ from theory.language import (
     sq,
     x,
 )
-from theory.notation.printing import plain
+from theory.notation.markdown import plain
 from theory.symbols import Delta, L, T, b, eta, f_star, n, r, t
 
 a, step = Symbol("a"), Numbers(r"\gamma")

@@ -220,6 +220,7 @@ def test_the_report_suggests_parameters_and_not_flags(tmp_path):
         compare.read(compare.Parameters.check(defaults("compare") | {"data": str(path)}))
 
 
+@pytest.mark.slow
 def test_a_spreadsheets_file_gives_a_report_in_which_its_names_stay_text(tmp_path):
     labels = np.where(SIGNS > 0, "<i>", "*no*")
     path = saved(tmp_path / "$x$ {0}.csv", X * [1, 1000, 1], labels, "a,<script>,c,y")

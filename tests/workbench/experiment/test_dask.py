@@ -74,6 +74,7 @@ def cluster(tmp_path):
         yield Cluster(tmp_path, stack)
 
 
+@pytest.mark.slow
 def test_dask_gives_the_serial_numbers_with_one_of_two_workers_killed_midway(cluster):
     tasks = [task(seed=seed, warm_start=None if seed % 2 else 10) for seed in range(5)]
     with Sweep(1) as sweep:
@@ -84,6 +85,7 @@ def test_dask_gives_the_serial_numbers_with_one_of_two_workers_killed_midway(clu
     assert not (cluster.folder / "workers-store").exists()
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_or_the_package_is_named_and_lost_data_is_sent_again(cluster, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(workers, "WORKER_SECONDS", 0.1)

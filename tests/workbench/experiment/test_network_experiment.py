@@ -65,6 +65,7 @@ def test_every_method_gets_the_same_budget_and_its_best_step():
         assert tuned.runs[0].loss != tuned.runs[1].loss
 
 
+@pytest.mark.slow
 def test_serial_resumed_and_parallel_runs_give_the_same_numbers():
     # A test set large enough for the workers to get it through a memory map.
     small, large = made(), made(n=17_000)

@@ -77,6 +77,7 @@ def test_workers_map_one_copy_of_the_data_and_use_one_thread():
 
 
 @pytest.mark.parametrize(("how", "jobs"), [(signal.SIGINT, 2), (signal.SIGKILL, 1)])
+@pytest.mark.slow
 def test_an_interrupted_sweep_loses_only_the_runs_in_flight(start, how, jobs):
     process = start(jobs)
     wait_for(lambda: len(entries()) == 3)
@@ -85,6 +86,7 @@ def test_an_interrupted_sweep_loses_only_the_runs_in_flight(start, how, jobs):
     assert run() == (EXPECTED, 3)
 
 
+@pytest.mark.slow
 def test_workers_end_with_a_killed_command(start, tmp_path):
     process = start(2)
     wait_for(lambda: len(list(tmp_path.glob("*.waiting"))) == 2)

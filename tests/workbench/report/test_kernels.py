@@ -30,6 +30,7 @@ def test_a_temporary_folder_too_long_for_a_socket(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("moment", ["starting", "running"])
+@pytest.mark.slow
 def test_a_kernel_ends_with_a_killed_command(tmp_path, moment):
     sign = tmp_path / "running"
     source = f"import time; open({str(sign)!r}, 'w').close(); time.sleep(600)"

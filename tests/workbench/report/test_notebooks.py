@@ -115,6 +115,7 @@ def report_with(svrg, tmp_path, monkeypatch):
     return render
 
 
+@pytest.mark.slow
 def test_a_failed_notebook_fails_the_command_and_leaves_the_last_good_report(report_with, tmp_path):
     def files():
         return {path: path.read_bytes() for path in (tmp_path / "{out}").rglob("*") if path.is_file()}

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from importlib import import_module
 
+import pytest
+
 from svrg_workbench.report import catalogue
 
 
@@ -35,6 +37,7 @@ def test_the_statement_and_its_proof_take_about_forty_lines():
     assert 20 < len([line for line in code("proof").splitlines() if line.strip()]) <= 44
 
 
+@pytest.mark.slow
 def test_the_proof_is_a_test_in_another_repository_and_fails_there_when_it_is_wrong(tmp_path):
     source = code("proof", "test")
     (tmp_path / "test_storm.py").write_text(source, encoding="utf-8")

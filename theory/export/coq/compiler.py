@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from math import ceil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from theory.export.coq.project import Project, module
+from theory.export.coq.project import Project, module, question
 
 INSTALL = "Install it with `apt-get install coq`, `brew install coq` or `opam install coq.8.16.1`."
 # What Coq's real numbers bring, under the names that it prints.
@@ -21,6 +22,7 @@ STANDARD_AXIOMS = {
     "FunctionalExtensionality.functional_extensionality_dep",
 }
 SECONDS_A_RUN = 1800
+_COQC = ["coqc", "-q", "-noglob", "-Q", ".", "SVRG"]
 _FILES_A_CHECK = 12  # coqchk is slow to start.
 
 
@@ -50,24 +52,23 @@ def answers(
     needs = {path: project.needs(path) for path in project.files}
     pool = ThreadPoolExecutor(jobs)
     try:
-        outputs, failures = _compile(needs, folder, pool, advance)
+        failures = _compile(needs, folder, pool, advance)
         advance(len(failures))
-        failures |= _check(list(outputs), folder, pool, advance)
+        asked = pool.submit(_assumed, [path for path in wanted if path not in failures], folder)
+        failures |= _check([path for path in needs if path not in failures], folder, pool, advance)
+        judged = asked.result()
     finally:
         pool.shutdown(cancel_futures=True)
     for path in TopologicalSorter(needs).static_order():
         if path not in failures and (broken := [need for need in needs[path] if need in failures]):
             failures[path] = failures[broken[0]]
-    return {
-        path: Answer(None, failures[path]) if path in failures else _judged(outputs[path]) for path in wanted
-    }
+    return {path: Answer(None, failures[path]) if path in failures else judged[path] for path in wanted}
 
 
 def _compile(
     needs: dict[str, list[str]], folder: Path, pool: ThreadPoolExecutor, advance: Callable[[int], object]
-) -> tuple[dict[str, str], dict[str, str]]:
-    """What Coq printed for each file that it accepts, and why each of the others fails."""
-    outputs: dict[str, str] = {}
+) -> dict[str, str]:
+    """Why Coq refuses files."""
     failures: dict[str, str] = {}
     running: dict[Future[tuple[bool, str]], str] = {}
     order = TopologicalSorter(needs)
@@ -79,16 +80,14 @@ def _compile(
                 order.done(path)
                 advance(1)
             else:
-                running[pool.submit(_run, ["coqc", "-q", "-noglob", "-Q", ".", "SVRG", path], folder)] = path
+                running[pool.submit(_run, [*_COQC, path], folder)] = path
         for finished in wait(running, return_when=FIRST_COMPLETED).done:
             path, (ok, output) = running.pop(finished), finished.result()
-            if ok:
-                outputs[path] = output
-            else:
+            if not ok:
                 failures[path] = f"Coq rejects {path}: {_gist(output)}"
             order.done(path)
             advance(1)
-    return outputs, failures
+    return failures
 
 
 def _check(
@@ -110,6 +109,17 @@ def _check(
         failures |= found
         advance(len(group))
     return failures
+
+
+def _assumed(paths: Sequence[str], folder: Path) -> dict[str, Answer]:
+    """One answer for all the theorems, or else by halves, so that a fault is charged to its own theorem."""
+    with TemporaryDirectory() as scratch:
+        (file := Path(scratch, "Question.v")).write_text(question(paths), encoding="utf-8")
+        ok, output = _run([*_COQC, str(file)], folder)
+    answer = _judged(output) if ok else Answer(None, f"Coq cannot list its assumptions: {_gist(output)}")
+    if answer.failure and (half := len(paths) // 2):
+        return _assumed(paths[:half], folder) | _assumed(paths[half:], folder)
+    return dict.fromkeys(paths, answer)
 
 
 def _judged(output: str) -> Answer:

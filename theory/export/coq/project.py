@@ -18,7 +18,8 @@ LIBRARY = ["Choice", "Model", "Numbers", "Sums", "Expectation", "Tower", "Descen
 MAIN_RESULT, MAIN_STATEMENT = "standalone/MainResult.v", "corollary-4"
 _STANDALONE = ["standalone/Run.v", "standalone/Bridge.v", MAIN_RESULT]
 _HEADER = "# Written by svrg recheck.\n-Q . SVRG\n"
-_OURS = re.compile(r"(library|proofs|theorems|standalone)/\w+\.v")
+_ASSUMPTIONS = "Assumptions.v"
+_OURS = re.compile(r"(library|proofs|theorems|standalone)/\w+\.v|Assumptions\.v")
 
 
 class Project:
@@ -89,8 +90,12 @@ class Project:
             for suffix in (".v", ".vo", ".vos", ".vok", ".glob"):
                 (folder / path).with_suffix(suffix).unlink(missing_ok=True)
         order = TopologicalSorter({path: self.needs(path) for path in self.files}).static_order()
-        listing = _HEADER + "".join(f"{path}\n" for path in order)
-        for path, text in {"_CoqProject": listing, "README.md": _shipped("README.md"), **self.files}.items():
+        around = {
+            "_CoqProject": _HEADER + "".join(f"{path}\n" for path in [*order, _ASSUMPTIONS]),
+            "README.md": _shipped("README.md"),
+            _ASSUMPTIONS: question(list(self.theorems.values())),
+        }
+        for path, text in (around | self.files).items():
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
             (folder / path).write_text(text, encoding="utf-8", newline="\n")
 
@@ -102,6 +107,13 @@ def module(path: str) -> str:
 def theorem_in(path: str) -> str:
     """The full name of the file's theorem."""
     return f"{module(path)}.{'main_result' if path == MAIN_RESULT else Path(path).stem}"
+
+
+def question(paths: Sequence[str]) -> str:
+    """A file that prints what these files' theorems assume. Asking costs as much for one as for all."""
+    lines = [f"Require {module(path)}." for path in paths]
+    lines += ["Definition theorems :=", *(f"  let _ := @{theorem_in(path)} in" for path in paths), "  tt."]
+    return "\n".join([*lines, "Print Assumptions theorems.\n"])
 
 
 def require_ours(folder: Path) -> None:

@@ -51,8 +51,6 @@ def sources(statement: Statement, name: str, home: Home) -> tuple[str, str]:
         f"From SVRG Require Import library.Model.\nFrom SVRG Require proofs.{name}.\n",
         heading,
         *filled([f"Proof. exact (SVRG.proofs.{name}.whole {arguments}). Qed."], 0),
-        "",
-        f"Print Assumptions {name}.",
     ]
     proof = [
         f"(* Generated. The theorem that this proves is in theorems/{name}.v. *)",

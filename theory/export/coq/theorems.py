@@ -12,7 +12,7 @@ from theory.checker.terms import claim as as_claim
 from theory.export.coq.printing import Names, Text, comment, filled, identifier, layout
 from theory.export.coq.terms import HIDDEN, ZERO, N, Term, holds, substitute, variable
 from theory.export.coq.translation import claim, term
-from theory.notation.printing import plain
+from theory.notation.markdown import plain
 from theory.statements import classes
 from theory.statements.hypotheses import Named
 from theory.statements.proposition import Proposition

@@ -42,7 +42,9 @@ def answer(tmp_path_factory):
     )
     assert not project.failures
     cheats = {name: f"theorems/cheat_{name}.v" for name in CHEATS}
-    project.files |= {path: f"{CHEATS[name]}\nPrint Assumptions t.\n" for name, path in cheats.items()}
+    project.files |= {
+        path: f"{CHEATS[name]}\nDefinition cheat_{name} := t.\n" for name, path in cheats.items()
+    }
     project.write(folder)
     paths = project.theorems | cheats
     answers = compiler.answers(project, folder, list(paths.values()), os.cpu_count(), lambda _: None)
@@ -58,7 +60,7 @@ def test_coq_rejects_a_fault_and_accepts_its_sound_twin(answer, name):
 @pytest.mark.parametrize("name", TRUE)
 def test_coq_accepts_each_rule_and_axiom(answer, name):
     assert answer(TRUE[name]).failure is None
-    assert set(answer(TRUE[name]).assumptions) <= compiler.STANDARD_AXIOMS
+    assert set() < set(answer(TRUE[name]).assumptions) <= compiler.STANDARD_AXIOMS
 
 
 @pytest.mark.parametrize("name", CHEATS)
@@ -88,7 +90,8 @@ def test_a_users_file_is_rechecked_and_its_folder_compiles_alone(svrg, tmp_path)
 
     alone = shutil.copytree(tmp_path / "out", tmp_path / "alone", ignore=shutil.ignore_patterns("*.vo*"))
     subprocess.run(["coq_makefile", "-f", "_CoqProject", "-o", "Makefile"], cwd=alone, check=True, timeout=60)
-    subprocess.run(["make", "-j2"], cwd=alone, check=True, timeout=600)
+    made = subprocess.run(["make", "-j2"], cwd=alone, check=True, timeout=600, capture_output=True, text=True)
+    assert compiler._judged(made.stdout[made.stdout.rindex("COQC Assumptions.v") :]).failure is None
 
     # coqchk reads the compiled files, and so sees a damaged one.
     compiled = alone / "proofs" / "model.vo"

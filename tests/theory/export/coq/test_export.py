@@ -103,6 +103,7 @@ def test_what_cannot_be_stated_is_not_exported():
     assert not project.theorems
 
 
+@pytest.mark.slow
 def test_the_export_is_the_same_in_another_process():
     program = (
         "from theory.export.coq.project import Project; from theory.ledger import lookup;"
