@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 .DEFAULT_GOAL := help
-.PHONY: help install install-torch reproduce recheck test test-slow test-coq test-report test-floors lint bench lab lock clean
+.PHONY: help install install-torch reproduce recheck test test-slow test-coq test-report test-installed test-floors lint bench lab lock clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' Makefile
@@ -27,10 +27,13 @@ test-slow: $(VENV)/with-dev ## Run the tests that start other programs or sweep 
 test-coq: $(VENV)/with-dev ## Run the tests that need Coq: it must reject what a faulty checker would accept
 	$(BIN)/pytest -m coq tests/theory/export/coq
 
-test-report: $(VENV)/with-dev ## After reproduce: open every page; make it again from a wheel
-	SVRG_TEST_REPORT="$(OUT)" $(BIN)/pytest -m "" tests/report
+test-report: $(VENV)/with-dev ## After reproduce: open every page, and check what pip installs
+	SVRG_TEST_REPORT="$(OUT)" $(BIN)/pytest -m "not installed" tests/report
 
-test-floors: $(VENV)/with-dev ## Make the report with the oldest version allowed of every dependency
+test-installed: $(VENV)/with-dev ## After reproduce: an installed wheel must write the very same report
+	SVRG_TEST_REPORT="$(OUT)" $(BIN)/pytest -m installed tests/report
+
+test-floors: $(VENV)/with-dev ## Make the report from an installed copy, with the oldest version allowed of every dependency
 	$(BIN)/python .ci/floors.py
 
 lint: $(VENV)/with-dev ## Run ruff on everything and mypy on the source

@@ -1,4 +1,4 @@
-"""Makes the report and runs a few tests with every dependency at its floor in pyproject.toml."""
+"""Installs a copy with every dependency at its floor in pyproject.toml, makes the report, and runs tests."""
 
 import os
 import subprocess
@@ -38,12 +38,12 @@ def main(folder: Path) -> None:
     # Compiled code and stored runs of other versions must play no part.
     environment = os.environ | {"SVRG_CACHE": str(folder), "NUMBA_CACHE_DIR": str(folder / "numba")}
 
-    def run(program: str, *arguments: str | Path) -> None:
-        subprocess.run([folder / "venv" / "bin" / program, *arguments], check=True, cwd=ROOT, env=environment)
+    def run(program: str, *arguments: str | Path, cwd: Path = ROOT) -> None:
+        subprocess.run([folder / "venv" / "bin" / program, *arguments], check=True, cwd=cwd, env=environment)
 
     venv.create(folder / "venv", with_pip=True)
-    run("pip", "install", "--quiet", "--editable", f".[{','.join(EXTRAS)}]", *pins())
-    run("svrg", "reproduce", "--out", folder / "reports")
+    run("pip", "install", "--quiet", f".[{','.join(EXTRAS)}]", *pins())
+    run("svrg", "reproduce", cwd=folder)  # Away from the checkout, which an installed copy must not need.
     run("pip", "install", "--quiet", *pins(), *TEST_TOOLS)  # Only now: the report must do without them.
     # Old releases use what the newest releases of their own dependencies deprecate.
     run("pytest", "--quiet", "-m", "", "-W", "ignore::DeprecationWarning", *TESTS)

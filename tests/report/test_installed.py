@@ -13,7 +13,7 @@ from svrg_workbench import rechecks
 ROOT = Path(__file__).parents[2]
 FULL_REPORT = os.environ.get("SVRG_TEST_REPORT")
 NOTES = rechecks.folder()  # The user's, which the checkout's report read. A test gets an empty folder.
-pytestmark = pytest.mark.skipif(not FULL_REPORT, reason="takes minutes: `make test-report` runs it")
+pytestmark = pytest.mark.skipif(not FULL_REPORT, reason="needs the whole report: see `make test-report`")
 
 
 def run(*command, **options):
@@ -37,13 +37,19 @@ def wheel(tmp_path_factory):
     return next(folder.glob("*.whl"))
 
 
-def test_a_git_url_installs_the_same_files_as_the_wheel(wheel, tmp_path):
+def test_a_wheel_and_a_git_url_install_the_checkouts_files(wheel, tmp_path):
     from_wheel = installed(wheel, tmp_path / "wheel")
     from_git = installed(f"git+{ROOT.resolve().as_uri()}", tmp_path / "git")
-    assert Path("theory/export/coq/library/Model.v") in from_wheel
+    sources = subprocess.check_output(
+        ["git", "ls-files", "theory", "solvers", "svrg_workbench"], cwd=ROOT, text=True
+    )
+    assert [
+        name for name in sources.splitlines() if from_wheel.get(Path(name)) != (ROOT / name).read_bytes()
+    ] == []
     assert {path for path, _ in from_wheel.items() ^ from_git.items()} == set()
 
 
+@pytest.mark.installed
 def test_an_installed_copy_writes_the_same_report(wheel, tmp_path):
     run(sys.executable, "-m", "venv", tmp_path / "venv")
     pip, svrg = (tmp_path / "venv" / "bin" / name for name in ("pip", "svrg"))

@@ -90,7 +90,8 @@ def test_a_users_file_is_rechecked_and_its_folder_compiles_alone(svrg, tmp_path)
 
     alone = shutil.copytree(tmp_path / "out", tmp_path / "alone", ignore=shutil.ignore_patterns("*.vo*"))
     subprocess.run(["coq_makefile", "-f", "_CoqProject", "-o", "Makefile"], cwd=alone, check=True, timeout=60)
-    made = subprocess.run(["make", "-j2"], cwd=alone, check=True, timeout=600, capture_output=True, text=True)
+    make = ["make", "-j2", "--no-print-directory"]
+    made = subprocess.run(make, cwd=alone, check=True, timeout=600, capture_output=True, text=True)
     assert compiler._judged(made.stdout[made.stdout.rindex("COQC Assumptions.v") :]).failure is None
 
     # coqchk reads the compiled files, and so sees a damaged one.
