@@ -1,0 +1,148 @@
+"""What a potential V must do, as three quantities that are linear in the unknown coefficients.
+
+    step:   (1 - decay) V - E V(next state) - gain + floor sigma^2
+    below:  V - least
+    start:  upper (f - f*) + first floor sigma^2 - E V(first state)
+
+Each, less multiples of known inequalities, must be a sum of squares. For a bound on the sum of the gradients
+the gain is |grad f|^2, and decay and least are 0. For a linear rate the gain is 0, and least is f - f*.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import Any
+
+from theory.analysis.forms import ZERO, Form, total, unit
+from theory.analysis.gram import VARIANCE, Gram
+from theory.analysis.inequalities import Inequality, among
+from theory.analysis.method import Method
+from theory.analysis.problems import Problems
+from theory.analysis.tracing import Branch
+from theory.analysis.vectors import ITERATE, STAR, Gradient, Slot, atoms, gradient, per_component, substituted
+
+STEP, BELOW, START = "step", "below", "start"
+UPPER, FLOOR, FIRST_FLOOR = "upper", "floor", "first floor"
+
+
+@dataclass(frozen=True)
+class Term:
+    """A term of the potential: f - f* at one point, or the mean inner product of two vectors."""
+
+    vectors: tuple[Form, ...]
+
+
+@dataclass(frozen=True)
+class Multiple:
+    """An inequality's multiplier in one condition."""
+
+    condition: str
+    inequality: Inequality
+
+
+class Conditions:
+    """`columns` says what each unknown coefficient adds, under the keys (condition, unknown of the Gram)."""
+
+    def __init__(
+        self, method: Method, problems: Problems, sizes: Mapping[Any, float], *, rate: bool, plain: bool
+    ) -> None:
+        self.method, self.problems, self.rate, self._plain = method, problems, rate, plain
+        self._star = [STAR] * bool(problems.strongly_convex)
+        self.gram = Gram(method, sizes, float(problems.smoothness), bool(self._star))
+        for point in method.points:
+            self.gram.gap(point)  # So that later points can have these as neighbours.
+
+    @cached_property
+    def features(self) -> list[Form]:
+        """The vectors of which the potential is a quadratic form. None changes if the origin moves."""
+        anchor, others = (self._star or [ITERATE])[0], self.method.points[1:]
+
+        def deviation(point: Form) -> Form:
+            return gradient(point, True) - gradient(point)
+
+        found = [gradient(ITERATE), *(ITERATE - star for star in self._star)]
+        for slot, rest in self.method.resting.items():
+            holds_gradients = slot.per_component and per_component(rest)
+            found.append(unit(slot) - (substituted(rest, {Slot(0): anchor}) if holds_gradients else rest))
+        common = [point for point in others if not per_component(point)]
+        found += [gradient(point) - gradient(ITERATE) for point in common]
+        if self.method.samples:
+            found += [deviation(point) - deviation(anchor) for point in [ITERATE, *common] if point != anchor]
+        return found
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        values = [Term((point,)) for point in self.method.points if not per_component(point)]
+        products = map(Term, combinations_with_replacement(self.features, 2))
+        return [*values, *(term for term in products if self._value(term.vectors))]
+
+    def _value(self, vectors: Iterable[Form]) -> Form:
+        u, *w = vectors
+        return self.gram.dot(u, *w) if w else self.gram.gap(u)
+
+    def _expected(self, term: Term, branches: list[Branch]) -> Form:
+        return total(self._value(substituted(u, b.state) for u in term.vectors) * b.chance for b in branches)
+
+    def _points(self, branch: Branch, before: list[Form]) -> list[Form]:
+        asked = (a.point for form in branch.state.values() for a in atoms(form) if isinstance(a, Gradient))
+        after = (substituted(point, branch.state) for point in self.method.points if not per_component(point))
+        return list(dict.fromkeys([*before, *self._star, *asked, *after]))
+
+    def _multiples(self) -> Iterator[Multiple]:
+        state = self.method.points
+        groups = {
+            STEP: [self._points(branch, state) for branch in self.method.steps],
+            BELOW: [[*state, *self._star]],
+            START: [self._points(branch, [ITERATE]) for branch in self.method.starts],
+        }
+        # Values of f cancel within a step, so without domination it cannot use that f is bounded below.
+        useless = {STEP: () if self.problems.flattest else ("gradient", "least"), BELOW: ("variance",)}
+        for condition, each in groups.items():
+            for points in each:
+                for known in among(points, self.problems, self._plain):
+                    if known.kind not in useless.get(condition, ()):
+                        yield Multiple(condition, known)
+
+    @cached_property
+    def columns(self) -> dict[Any, Form]:
+        found: dict[Any, Form] = {UPPER: _within(START, self.gram.gap(ITERATE))}
+        if self.problems.variance is not None:
+            found |= {FLOOR: _within(STEP, unit(VARIANCE)), FIRST_FLOOR: _within(START, unit(VARIANCE))}
+        for term in self.terms:
+            now = self._value(term.vectors)
+            fall, first = now - self._expected(term, self.method.steps), self._expected(term, self.method.starts)
+            found[term] = _within(STEP, fall) + _within(BELOW, now) - _within(START, first)
+        slacks: dict[Inequality, Form] = {}
+        for multiple in dict.fromkeys(self._multiples()):
+            if (known := multiple.inequality) not in slacks:
+                slacks[known] = known.slack(self.gram, self.problems) * -1
+            found[multiple] = _within(multiple.condition, slacks[known])
+        return {unknown: column for unknown, column in found.items() if column}
+
+    def decaying(self, unknown: Any) -> Form:
+        """What a decay of 1 would take from the unknown's column."""
+        return _within(STEP, self._value(unknown.vectors)) if self.rate and isinstance(unknown, Term) else ZERO
+
+    @cached_property
+    def constant(self) -> Form:
+        if self.rate:
+            return _within(BELOW, self.gram.gap(ITERATE)) * -1
+        return _within(STEP, self.gram.sq(gradient(ITERATE))) * -1
+
+    def blocks(self, keys: Iterable[tuple[str, Any]]) -> list[tuple[str, list[int]]]:
+        """For each condition, the groups of axes that must be squared together to cancel these keys."""
+        groups: dict[tuple[str, int], frozenset[int]] = {}
+        waiting = [(condition, pair) for condition, pair in keys if isinstance(pair, tuple)]
+        for condition, pair in waiting:
+            joined = frozenset(pair).union(*(groups.get((condition, axis), ()) for axis in pair))
+            if joined != groups.get((condition, pair[0])):
+                groups |= {(condition, axis): joined for axis in joined}
+                # The square of a sample's noise brings in that of the deviation behind it.
+                pairs = combinations_with_replacement(sorted(joined), 2)
+                waiting += [(condition, key) for a, c in pairs for key, _ in self.gram.inner(a, c) if key != (a, c)]
+        return sorted((condition, sorted(axes)) for condition, axes in {(c, g) for (c, _), g in groups.items()})
+
+
+def _within(condition: str, quantity: Form) -> Form:
+    return Form(((condition, key), q) for key, q in quantity)

@@ -1,0 +1,179 @@
+"""Expected inner products and values of f, in terms of as few unknown numbers as the tower rule allows.
+
+Each vector is split along *axes*: differences between neighbours, means and deviations over the components,
+and the noise of each sample. An axis has a natural size, which keeps the program well scaled at any n.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+from theory.analysis.forms import ZERO, Form, total, unit
+from theory.analysis.method import Method
+from theory.analysis.moments import chance_of_a_hit
+from theory.analysis.vectors import (
+    ITERATE,
+    STAR,
+    Averaged,
+    Gradient,
+    IfDrawn,
+    Minimiser,
+    Sample,
+    Slot,
+    averaged,
+    gradient,
+    if_drawn,
+    per_component,
+    samples,
+)
+
+VARIANCE = "variance"  # The unknown sigma^2.
+_BEFORE = Sample(-1, 0)
+
+
+@dataclass(frozen=True)
+class Axis:
+    vector: Form
+    size: float
+    kind: Literal["common", "deviation", "noise", "hit"]
+    """The same for all components; of mean 0 over them; a sample's mean of a deviation; or a centred hit."""
+    latest: Sample
+    source: int = -1
+    """The axis that a noise or a hit is made from."""
+
+
+class Gram:
+    """Unknowns are pairs of axes (a, c) with a <= c, and the rise of f from a point's neighbour to it."""
+
+    def __init__(self, method: Method, sizes: Mapping[Any, float], smoothness: float, star: bool) -> None:
+        self.method, self._sizes, self._smoothness = method, sizes, smoothness
+        self.axes: list[Axis] = []
+        self._origin = STAR if star else ZERO
+        self._atoms: dict[Any, Form] = {}
+        self._derived: dict[tuple[str, Sample, int], Form] = {}
+        self._inner: dict[tuple[int, int], Form] = {}
+        self._neighbours: dict[Form, Form | None] = {ITERATE: None}
+        if star:
+            self._neighbours[STAR] = ITERATE
+
+    def _axis(self, vector: Form, size: float, kind: Any = "common", source: int = -1) -> Form:
+        self.axes.append(Axis(vector, size or 1.0, kind, _latest(vector), source))
+        return unit(len(self.axes) - 1)
+
+    def _both(self, vector: Form, size: float) -> Form:
+        mean = averaged(vector)
+        return self._axis(mean, size) + self._axis(vector - mean, size, "deviation")
+
+    def split(self, vector: Form) -> Form:
+        """The vector along the axes."""
+
+        def along(atom: Any) -> Form:
+            if atom not in self._atoms:
+                self._atoms[atom] = self._split(atom)
+            return self._atoms[atom]
+
+        return vector.mapped(along)
+
+    def _split(self, atom: Any) -> Form:
+        whole = unit(atom)
+        if isinstance(atom, Minimiser):
+            return self._axis(whole, 1)
+        if isinstance(atom, Slot):
+            rest = self.method.resting.get(atom, self._origin)
+            new = self._both if atom.per_component else self._axis
+            return self.split(rest) + new(whole - rest, self._sizes[atom])
+        if isinstance(atom, Gradient):
+            return self._gradient(atom)
+        parts = self.split(unit(atom.atom))
+        if isinstance(atom, IfDrawn):
+            hits = parts.mapped(lambda axis: self._derive("hit", atom.sample, axis))
+            return parts * chance_of_a_hit(self.method.n, atom.sample.size) + hits
+        assert isinstance(atom, Averaged)
+        mean = Form((axis, q) for axis, q in parts if self.axes[axis].kind != "deviation")
+        if atom.sample is None:
+            return mean
+        if _latest(unit(atom.atom)) >= atom.sample:  # The tower rule says nothing of it.
+            return self._axis(whole, self.length(parts))
+        return mean + (parts - mean).mapped(lambda axis: self._derive("noise", atom.sample, axis))
+
+    def _gradient(self, atom: Gradient) -> Form:
+        whole, point = unit(atom), atom.point
+        if (near := self._neighbour(point)) is None:
+            if not atom.per_component:
+                return self._axis(whole, 1)
+            deviation = self._axis(whole - gradient(point), self._sizes[VARIANCE], "deviation")
+            return self.split(gradient(point)) + deviation
+        size = self._smoothness * self.length(self.split(point - near))
+        before = gradient(near, atom.per_component)
+        if per_component(point):
+            return self.split(before) + self._both(whole - before, size)
+        if not atom.per_component:
+            return ZERO if point == STAR else self.split(before) + self._axis(whole - before, size)
+        means = gradient(point) - gradient(near)
+        return self.split(before + means) + self._axis(whole - before - means, size, "deviation")
+
+    def _derive(self, kind: str, sample: Sample, source: int) -> Form:
+        if (key := (kind, sample, source)) not in self._derived:
+            old = self.axes[source].vector
+            if kind == "noise":
+                vector = averaged(old, sample)
+            else:
+                vector = if_drawn(old, sample) - old * chance_of_a_hit(self.method.n, sample.size)
+            size = self.axes[source].size * math.sqrt(self._variance(kind, sample))
+            self._derived[key] = self._axis(vector, size, kind, source)
+        return self._derived[key]
+
+    def _variance(self, kind: str, sample: Sample) -> Fraction:
+        if kind == "noise":
+            return Fraction(1, sample.size)
+        return (often := chance_of_a_hit(self.method.n, sample.size)) * (1 - often)
+
+    def _neighbour(self, point: Form) -> Form | None:
+        """The nearest earlier point that is no more random."""
+        if point not in self._neighbours:
+            self.split(point)
+            options = [p for p in self._neighbours if not per_component(p) and _latest(p) <= _latest(point)]
+            nearest = min((p for p in options if p != STAR), key=lambda p: self.length(self.split(point - p)))
+            self._neighbours[point] = nearest
+        return self._neighbours[point]
+
+    def length(self, parts: Form) -> float:
+        return math.hypot(*(q * self.axes[axis].size for axis, q in parts))
+
+    def inner(self, a: int, c: int) -> Form:
+        """The expected mean inner product of two axes."""
+        if (pair := (min(a, c), max(a, c))) not in self._inner:
+            early, late = sorted((self.axes[a], self.axes[c]), key=lambda axis: axis.latest)
+            kinds, centred = {early.kind, late.kind}, late.kind in ("noise", "hit")
+            if centred and early.latest == late.latest and len(kinds) == 1:
+                found = self.inner(early.source, late.source) * self._variance(late.kind, late.latest)
+            elif (centred and early.latest < late.latest) or (
+                "deviation" in kinds and kinds & {"common", "noise"}
+            ):
+                found = ZERO
+            else:
+                found = unit(pair)
+            self._inner[pair] = found
+        return self._inner[pair]
+
+    def dot(self, u: Form, w: Form) -> Form:
+        right = self.split(w)
+        return Form(
+            (key, p * q * r) for a, p in self.split(u) for c, q in right for key, r in self.inner(a, c)
+        )
+
+    def sq(self, u: Form) -> Form:
+        return self.dot(u, u)
+
+    def gap(self, point: Form) -> Form:
+        """f(point) - f*."""
+        if point == STAR:
+            return ZERO
+        near = self._neighbour(point)
+        return total([unit(point), *([self.gap(near)] if near is not None else [])])
+
+
+def _latest(vector: Form) -> Sample:
+    return max(samples(vector), default=_BEFORE)

@@ -1,0 +1,155 @@
+"""The conditions as a semidefinite program in floats, scaled so that every unknown is of order 1."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from theory.analysis.conditions import BELOW, START, STEP, Conditions, Term
+from theory.analysis.forms import Form
+from theory.analysis.moments import Array
+
+_MOST_MARGIN, _NEGLIGIBLE = 1e-2, 1e-4
+_SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: dict[Any, float]
+    """Of the unknowns, and of the entries (condition, a, c) of the squares that no key fixes."""
+    sizes: dict[Any, float]
+    """The same, in units of their scales."""
+    margin: float
+    """The least eigenvalue of the scaled squares."""
+    vanishing: list[tuple[str, int, int]]
+    """The entries of the squares that are 0 but for the solver's error."""
+
+
+class Program:
+    def __init__(self, conditions: Conditions, decay: float = 0) -> None:
+        """`decay` is a guess, for the scales."""
+        self.conditions, columns = conditions, conditions.columns
+        self.unknowns = {unknown: k for k, unknown in enumerate(columns)}
+        decaying = [conditions.decaying(unknown) for unknown in columns]
+        forms = [*columns.values(), conditions.constant, *decaying]
+        self._keys = list(dict.fromkeys(key for form in forms for key, _ in form))
+        self._rows = {key: k for k, key in enumerate(self._keys)}
+        self._steady = self._dense([*columns.values(), conditions.constant])
+        self._decaying = self._dense([*decaying, Form()])
+        self._scale(decay)
+
+    def _dense(self, columns: list[Form]) -> Array:
+        matrix = np.zeros((len(self._keys), len(columns)))
+        for k, column in enumerate(columns):
+            matrix[[self._rows[key] for key, _ in column], k] = [float(q) for _, q in column]
+        return matrix
+
+    def _scale(self, decay: float) -> None:
+        """The step's axes have their natural sizes. Every other scale follows from those that it meets."""
+        entries, axes = abs(self._steady) + decay * abs(self._decaying), self.conditions.gram.axes
+        problems = self.conditions.problems
+        gain = decay / (2 * problems.flattest) if self.conditions.rate else 1
+        self._of_row, self._of_column = np.zeros(len(self._keys)), np.zeros(entries.shape[1])
+        self._of_column[-1] = 1
+        self._of_axis = {STEP: np.array([axis.size for axis in axes]) / math.sqrt(gain)}
+
+        def spread(rows: list[int]) -> None:
+            largest = (entries[rows] * self._of_row[rows, None]).max(axis=0, initial=0)
+            new = (self._of_column == 0) & (largest > 0)
+            self._of_column[new] = 1 / largest[new]
+
+        for condition in (STEP, BELOW, START):
+            own = {k: key for k, (name, key) in enumerate(self._keys) if name == condition}
+            pairs = {k: key for k, key in own.items() if isinstance(key, tuple)}
+            if condition != STEP:
+                scales = self._of_axis[STEP] * math.sqrt(gain / self._of_column[1])
+                for k, (a, c) in pairs.items():
+                    if a == c and (largest := (entries[k] * self._of_column).max()):
+                        scales[a] = min(scales[a], largest**-0.5)
+                self._of_axis[condition] = scales
+            for k, (a, c) in pairs.items():
+                self._of_row[k] = self._of_axis[condition][a] * self._of_axis[condition][c]
+            spread(list(pairs))
+            for _ in range(3):
+                for k in own.keys() - pairs.keys():
+                    if not self._of_row[k] and (largest := (entries[k] * self._of_column).max()):
+                        self._of_row[k] = 1 / largest
+                spread(list(own))
+            # The coefficient of f at the iterate sets the potential's scale.
+            self._of_column[1] = self._of_column[1] or 1
+        self._of_row[self._of_row == 0], self._of_column[self._of_column == 0] = 1, 1
+
+    def scale(self, unknown: Any) -> float:
+        return float(self._of_column[self.unknowns[unknown]])
+
+    def solve(
+        self,
+        active: Collection[Any],
+        *,
+        costs: Mapping[Any, float] | None = None,
+        fixed: Mapping[Any, float] | None = None,
+        decay: float = 0,
+    ) -> Solution | None:
+        """Minimise the costs over the active unknowns, or without costs make the margin as wide as can be."""
+        fixed, gram = fixed or {}, self.conditions.gram
+        free = [unknown for unknown in active if unknown not in fixed]
+        picked = [self.unknowns[unknown] for unknown in free]
+        whole = self._steady - decay * self._decaying
+        constant = whole[:, -1] + whole[:, [self.unknowns[u] for u in fixed]] @ list(fixed.values())
+        used = np.flatnonzero(whole[:, picked].any(axis=1) | (constant != 0))
+        blocks = self.conditions.blocks(self._keys[k] for k in used)
+        entries = [(name, a, c) for name, axes in blocks for k, c in enumerate(axes) for a in axes[: k + 1]]
+        loose = [(name, a, c) for name, a, c in entries if not gram.inner(a, c)[a, c]]
+
+        # Each row is a constant, then the unknowns, the loose entries and the margin.
+        known = np.column_stack([constant, whole[:, picked] * self._of_column[picked]])
+        width, place = known.shape[1] + len(loose) + 1, {entry: k for k, entry in enumerate(entries)}
+        equal = [k for k in used if not isinstance(self._keys[k][1], tuple)]
+        signed = [k for k, unknown in enumerate(free, 1) if not isinstance(unknown, Term)]
+        linear, squared = np.zeros((len(equal) + len(signed) + 2, width)), np.zeros((len(entries), width))
+        linear[: len(equal), : known.shape[1]] = known[equal] * self._of_row[equal, None]
+        linear[range(len(equal), len(linear) - 2), signed] = 1
+        linear[-2:, 0], linear[-2:, -1] = (1, _MOST_MARGIN) if costs is None else (0, 1), (1, -1)
+        scales = np.array([self._of_axis[name][a] * self._of_axis[name][c] for name, a, c in entries])
+        twice = np.array([1 + (a != c) for _, a, c in entries])
+        for k, (name, a, c) in enumerate(entries):
+            if (name, (a, c)) in self._rows:
+                squared[k, : known.shape[1]] = known[self._rows[name, (a, c)]]
+        for column, (name, a, c) in enumerate(loose, known.shape[1]):
+            squared[place[name, a, c], column] = size = twice[place[name, a, c]] / scales[place[name, a, c]]
+            for pair, q in gram.inner(a, c):
+                squared[place[name, *pair], column] -= q * size
+        squared *= (scales / np.sqrt(twice))[:, None]
+        squared[twice == 1, -1] = -1
+
+        objective = np.zeros(width)
+        for k, unknown in enumerate(free, 1):
+            objective[k] = (costs or {}).get(unknown, 0) * self.scale(unknown)
+        objective[-1] = -1 if costs is None else 0
+        cones = [clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(signed) + 2)]
+        cones += [clarabel.PSDTriangleConeT(len(axes)) for _, axes in blocks]
+        if (found := _minimised(objective[1:], np.vstack([linear, squared]), cones)) is None:
+            return None
+        units = [*self._of_column[picked], *(1 / scales[place[entry]] for entry in loose)]
+        sizes = dict(zip([*free, *loose], found[:-1], strict=True))
+        values = {key: size * scale for (key, size), scale in zip(sizes.items(), units, strict=True)}
+        heights = squared[:, :-1] @ [1, *found[:-1]]
+        vanishing = [entry for entry, height in zip(entries, heights, strict=True) if abs(height) < _NEGLIGIBLE]
+        return Solution(values, sizes, found[-1], vanishing)
+
+
+def _minimised(objective: Array, rows: Array, cones: list[Any]) -> list[float] | None:
+    """The x with the least objective such that rows @ (1, x) lies in the cones."""
+    if not np.isfinite(rows).all():
+        return None
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.chordal_decomposition_enable, settings.max_iter = False, False, 80
+    flat = sparse.csc_matrix((len(objective), len(objective)))
+    weights = objective / abs(objective).max()
+    solver = clarabel.DefaultSolver(flat, weights, sparse.csc_matrix(-rows[:, 1:]), rows[:, 0], cones, settings)
+    result = solver.solve()
+    return list(result.x) if result.status in _SOLVED else None
