@@ -1,11 +1,11 @@
 """What a potential V must do, as three quantities that are linear in the unknown coefficients.
 
     step:   (1 - decay) V - E V(next state) - gain + floor sigma^2
-    below:  V - least
+    below:  V - least (f - f*)
     start:  upper (f - f*) + first floor sigma^2 - E V(first state)
 
 Each, less multiples of known inequalities, must be a sum of squares. For a bound on the sum of the gradients
-the gain is |grad f|^2, and decay and least are 0. For a linear rate the gain is 0, and least is f - f*.
+the gain is |grad f|^2, and decay and least are 0. For a linear rate the gain is 0, and least is 1.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -23,7 +23,7 @@ from theory.analysis.tracing import Branch
 from theory.analysis.vectors import ITERATE, STAR, Gradient, Slot, atoms, gradient, per_component, substituted
 
 STEP, BELOW, START = "step", "below", "start"
-UPPER, FLOOR, FIRST_FLOOR = "upper", "floor", "first floor"
+UPPER, LEAST, FLOOR, FIRST_FLOOR = "upper", "least", "floor", "first floor"
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Conditions:
     ) -> None:
         self.method, self.problems, self.rate, self._plain = method, problems, rate, plain
         self._star = [STAR] * bool(problems.strongly_convex)
-        self.gram = Gram(method, sizes, float(problems.smoothness), bool(self._star))
+        self.gram = Gram(method, problems, sizes)
         for point in method.points:
             self.gram.gap(point)  # So that later points can have these as neighbours.
 
@@ -85,9 +85,7 @@ class Conditions:
         return total(self._value(substituted(u, b.state) for u in term.vectors) * b.chance for b in branches)
 
     def _points(self, branch: Branch, before: list[Form]) -> list[Form]:
-        asked = (a.point for form in branch.state.values() for a in atoms(form) if isinstance(a, Gradient))
-        after = (substituted(point, branch.state) for point in self.method.points if not per_component(point))
-        return list(dict.fromkeys([*before, *self._star, *asked, *after]))
+        return list(dict.fromkeys([*before, *self._star, *self.method.visited(branch)]))
 
     def _multiples(self) -> Iterator[Multiple]:
         state = self.method.points
@@ -107,6 +105,8 @@ class Conditions:
     @cached_property
     def columns(self) -> dict[Any, Form]:
         found: dict[Any, Form] = {UPPER: _within(START, self.gram.gap(ITERATE))}
+        if self.rate:
+            found[LEAST] = _within(BELOW, self.gram.gap(ITERATE)) * -1
         if self.problems.variance is not None:
             found |= {FLOOR: _within(STEP, unit(VARIANCE)), FIRST_FLOOR: _within(START, unit(VARIANCE))}
         for term in self.terms:
@@ -126,9 +126,7 @@ class Conditions:
 
     @cached_property
     def constant(self) -> Form:
-        if self.rate:
-            return _within(BELOW, self.gram.gap(ITERATE)) * -1
-        return _within(STEP, self.gram.sq(gradient(ITERATE))) * -1
+        return ZERO if self.rate else _within(STEP, self.gram.sq(gradient(ITERATE))) * -1
 
     def blocks(self, keys: Iterable[tuple[str, Any]]) -> list[tuple[str, list[int]]]:
         """For each condition, the groups of axes that must be squared together to cancel these keys."""

@@ -13,6 +13,7 @@ from typing import Any, Literal
 from theory.analysis.forms import ZERO, Form, total, unit
 from theory.analysis.method import Method
 from theory.analysis.moments import chance_of_a_hit
+from theory.analysis.problems import Problems
 from theory.analysis.vectors import (
     ITERATE,
     STAR,
@@ -47,8 +48,9 @@ class Axis:
 class Gram:
     """Unknowns are pairs of axes (a, c) with a <= c, and the rise of f from a point's neighbour to it."""
 
-    def __init__(self, method: Method, sizes: Mapping[Any, float], smoothness: float, star: bool) -> None:
-        self.method, self._sizes, self._smoothness = method, sizes, smoothness
+    def __init__(self, method: Method, problems: Problems, sizes: Mapping[Any, float]) -> None:
+        self.method, self._problems, self._sizes = method, problems, sizes
+        star = bool(problems.strongly_convex)
         self.axes: list[Axis] = []
         self._origin = STAR if star else ZERO
         self._atoms: dict[Any, Form] = {}
@@ -105,7 +107,9 @@ class Gram:
                 return self._axis(whole, 1)
             deviation = self._axis(whole - gradient(point), self._sizes[VARIANCE], "deviation")
             return self.split(gradient(point)) + deviation
-        size = self._smoothness * self.length(self.split(point - near))
+        size = self._problems.smoothness * self.length(self.split(point - near))
+        if point == STAR and self._problems.curvature(of_components=True) >= 0:
+            size = math.sqrt(size)  # By co-coercivity, since the gradient at the iterate has size 1.
         before = gradient(near, atom.per_component)
         if per_component(point):
             return self.split(before) + self._both(whole - before, size)

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from theory.analysis.forms import Echelon, Form, total, unit
+from theory.analysis.symbolic import refuse
 from theory.analysis.tracing import Branch
 from theory.analysis.vectors import (
     ITERATE,
@@ -19,8 +20,12 @@ from theory.analysis.vectors import (
     atoms,
     averaged,
     gradient,
+    per_component,
     samples,
+    substituted,
 )
+
+MOST_POINTS, MOST_TABLE_BATCH = 7, 100
 
 
 @dataclass(frozen=True)
@@ -30,8 +35,6 @@ class Method:
     n: int
     starts: list[Branch]
     steps: list[Branch]
-    replaced: dict[Slot, Form]
-    """The entries that always equal a formula in the others."""
 
     @property
     def slots(self) -> list[Slot]:
@@ -71,6 +74,20 @@ class Method:
     def samples(self) -> list[Sample]:
         return sorted({atom.sample for atom in self.atoms if getattr(atom, "sample", None)})
 
+    def visited(self, branch: Branch) -> list[Form]:
+        """The points at which a branch takes gradients, and those that it leaves in the state."""
+        asked = (a.point for form in branch.state.values() for a in atoms(form) if isinstance(a, Gradient))
+        after = (substituted(point, branch.state) for point in self.points if not per_component(point))
+        return [*asked, *after]
+
+    def require_small(self) -> None:
+        """The program grows with the fourth power of the points, and a table's exact odds with the batch."""
+        points = {*self.points, *(point for branch in self.steps for point in self.visited(branch))}
+        if len(points) > MOST_POINTS:
+            refuse(f"a step may involve at most {MOST_POINTS} different points, and this has {len(points)}")
+        if self.has_table and any(sample.size > MOST_TABLE_BATCH for sample in self.samples):
+            refuse(f"with a table, a batch may have at most {MOST_TABLE_BATCH} indices")
+
 
 def expected_calls(branches: list[Branch]) -> Fraction:
     return sum((branch.chance * branch.calls for branch in branches), Fraction(0))
@@ -87,7 +104,7 @@ def reduced(n: int, starts: list[Branch], steps: list[Branch]) -> Method:
     def kept(branches: list[Branch]) -> list[Branch]:
         return [replace(b, state={slot: v for slot, v in b.state.items() if slot in live}) for b in branches]
 
-    return Method(n, kept(starts), kept(steps), replaced)
+    return Method(n, kept(starts), kept(steps))
 
 
 def _invariants(starts: list[Branch], steps: list[Branch]) -> dict[Slot, Form]:

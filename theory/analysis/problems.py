@@ -19,6 +19,8 @@ class Problems:
     variance: Fraction | None = None
 
     def __post_init__(self) -> None:
+        if self.variance is not None and self.variance < 0:
+            raise ValueError("The variance cannot be negative.")
         if self.tau and 2 * self.tau * self.smoothness < 1:
             raise ValueError("tau must be at least 1/(2L): only constant functions have a smaller one.")
         if self.strongly_convex and self.strongly_convex > self.smoothness:

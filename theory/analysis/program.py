@@ -31,7 +31,6 @@ class Solution:
 
 class Program:
     def __init__(self, conditions: Conditions, decay: float = 0) -> None:
-        """`decay` is a guess, for the scales."""
         self.conditions, columns = conditions, conditions.columns
         self.unknowns = {unknown: k for k, unknown in enumerate(columns)}
         decaying = [conditions.decaying(unknown) for unknown in columns]
@@ -40,7 +39,7 @@ class Program:
         self._rows = {key: k for k, key in enumerate(self._keys)}
         self._steady = self._dense([*columns.values(), conditions.constant])
         self._decaying = self._dense([*decaying, Form()])
-        self._scale(decay)
+        self.rescale(decay)
 
     def _dense(self, columns: list[Form]) -> Array:
         matrix = np.zeros((len(self._keys), len(columns)))
@@ -48,13 +47,17 @@ class Program:
             matrix[[self._rows[key] for key, _ in column], k] = [float(q) for _, q in column]
         return matrix
 
-    def _scale(self, decay: float) -> None:
-        """The step's axes have their natural sizes. Every other scale follows from those that it meets."""
+    def rescale(self, decay: float, upper: float = 1) -> None:
+        """The step's axes have their natural sizes. Every other scale follows from those that it meets.
+
+        For a rate, the arguments are guesses of the solution.
+        """
         entries, axes = abs(self._steady) + decay * abs(self._decaying), self.conditions.gram.axes
         problems = self.conditions.problems
-        gain = decay / (2 * problems.flattest) if self.conditions.rate else 1
+        gain = upper * decay / (2 * problems.flattest) if self.conditions.rate else 1
         self._of_row, self._of_column = np.zeros(len(self._keys)), np.zeros(entries.shape[1])
         self._of_column[-1] = 1
+        value = self.unknowns[self.conditions.terms[0]]  # The coefficient of f sets the potential's scale.
         self._of_axis = {STEP: np.array([axis.size for axis in axes]) / math.sqrt(gain)}
 
         def spread(rows: list[int]) -> None:
@@ -66,7 +69,7 @@ class Program:
             own = {k: key for k, (name, key) in enumerate(self._keys) if name == condition}
             pairs = {k: key for k, key in own.items() if isinstance(key, tuple)}
             if condition != STEP:
-                scales = self._of_axis[STEP] * math.sqrt(gain / self._of_column[1])
+                scales = self._of_axis[STEP] * math.sqrt(gain / self._of_column[value])
                 for k, (a, c) in pairs.items():
                     if a == c and (largest := (entries[k] * self._of_column).max()):
                         scales[a] = min(scales[a], largest**-0.5)
@@ -79,8 +82,7 @@ class Program:
                     if not self._of_row[k] and (largest := (entries[k] * self._of_column).max()):
                         self._of_row[k] = 1 / largest
                 spread(list(own))
-            # The coefficient of f at the iterate sets the potential's scale.
-            self._of_column[1] = self._of_column[1] or 1
+            self._of_column[value] = self._of_column[value] or 1
         self._of_row[self._of_row == 0], self._of_column[self._of_column == 0] = 1, 1
 
     def scale(self, unknown: Any) -> float:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from theory.analysis.forms import squares
 from theory.analysis.problems import Problems
-from theory.arithmetic.decimals import rounded
+from theory.arithmetic.decimals import rounded, signed_sum
 
 Matrix = list[list[Fraction]]
 NOTHING = Fraction(0)
@@ -82,16 +82,10 @@ class Quadratic:
             hessian = self.hessian(s)
             terms = [(hessian[k][k] / 2, f"{name}^2") for k, name in enumerate(names)]
             terms += [(hessian[0][-1], "u z")] * (len(names) - 1) + [(self.linear(s), names[0])]
-            formula = " ".join(_term(q, name) for q, name in terms if q).removeprefix("+ ") or "0"
+            formula = signed_sum(terms)
             who = "every component" if count == self.n else f"{count:,} of the components"
             parts.append(f"$f_i = {formula}$ for {who}")
         return f"{' and '.join(parts)}, from ${'x = 1' if len(names) == 1 else '(u, z) = (1, 0)'}$"
-
-
-def _term(q: Fraction, name: str) -> str:
-    decimal = rounded(abs(q), 12).normalize()
-    size = f"{decimal:f}" if decimal == abs(q) else f"({abs(q)})"
-    return f"{'-' if q < 0 else '+'} {'' if abs(q) == 1 else size + ' '}{name}"
 
 
 def coupled(problems: Problems, flat: Fraction, stiff: Fraction) -> Quadratic:

@@ -5,9 +5,10 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
-from theory.analysis.conditions import FIRST_FLOOR, FLOOR, UPPER, Conditions, Multiple, Term
+from theory.analysis.conditions import FIRST_FLOOR, FLOOR, LEAST, UPPER, Conditions, Multiple, Term
 from theory.analysis.method import Method
 from theory.analysis.problems import Problems
 from theory.analysis.program import Program, Solution
@@ -18,7 +19,7 @@ from theory.arithmetic.decimals import rounded
 # What is given up for a margin, in the order tried.
 _SLIVERS = (0.0005, 0.003, 0.02, 0.2, 1.0)
 _LEAST_MARGIN, _AMPLE_MARGIN, _TIGHT = 1e-8, 1e-5, 1e-5
-_LARGEST_FACTOR = 1e6  # In front of a linear rate.
+_LARGEST_FACTOR = 1e9  # In front of a linear rate.
 _PRUNING_SECONDS = 1.5
 
 
@@ -29,6 +30,11 @@ class Optimum:
     upper: float
     decay: float
     floors: dict[str, float]
+
+    @property
+    def steps(self) -> float:
+        """Proportional to the steps that an accuracy takes."""
+        return 1 / -math.log1p(-self.decay) if self.decay else self.upper
 
 
 class Search:
@@ -54,11 +60,14 @@ class Search:
         return None
 
     def _greatest_decay(self, program: Program, active: tuple[Any, ...], tolerance: float) -> float | None:
-        def holds(decay: float) -> bool:
-            found = program.solve(active, costs={UPPER: 1}, decay=decay)
-            return found is not None and found.values[UPPER] < _LARGEST_FACTOR
-
         high = min(1, self._fastest)
+        guess = min(_factor(program, active, high / 100), _LARGEST_FACTOR)
+
+        def holds(decay: float) -> bool:
+            program.rescale(decay, guess)
+            found = program.solve(active, costs={UPPER: 1}, fixed={LEAST: 1}, decay=decay)
+            return found is not None and 0 < found.values[UPPER] < 1000 * guess
+
         for factor in (1 + tolerance, 1.2, 2, 8, 100):
             if holds(low := high / factor):
                 break
@@ -77,7 +86,7 @@ class Search:
         if attained and best.upper <= attained * (1 + _TIGHT):
             near = {key: value * (1 + _TIGHT) for key, value in {UPPER: attained, **best.floors}.items()}
             if (kept := _pruned(program, active, near, 0, tight=True)) and (
-                solution := program.solve(kept, fixed={UPPER: near[UPPER]}, costs=dict.fromkeys(best.floors, 1))
+                solution := program.solve(kept, fixed={UPPER: near[UPPER]}, costs=dict.fromkeys(best.floors, 1) or None)
             ):
                 if found := made_exact(program.conditions, solution, {UPPER: attained}, Fraction(0), True):
                     return found
@@ -98,10 +107,8 @@ class Search:
             found, room, digits = (_balanced(program, active, float(decay)), 0.1, 2) if self.rate else (best, 0, 4)
             if found:
                 values = {UPPER: found.upper, **found.floors}.items()
-                yield decay, {
-                    key: Fraction(rounded(value * (1 + sliver + room), digits, "ROUND_CEILING"))
-                    for key, value in values
-                }
+                raised = {key: rounded(value * (1 + sliver + room), digits, "ROUND_CEILING") for key, value in values}
+                yield decay, {key: Fraction(value) for key, value in (raised | ({LEAST: 1} if self.rate else {})).items()}
 
 
 def _quiet(unknowns: list[Any]) -> list[Any]:
@@ -114,15 +121,29 @@ def _quiet(unknowns: list[Any]) -> list[Any]:
     ]
 
 
+def _factor(program: Program, active: Any, decay: float) -> float:
+    """The least `upper` at this decay. Its inverse is found, since that program is always feasible."""
+    program.rescale(decay)
+    found = program.solve(active, costs={LEAST: -1}, fixed={UPPER: 1}, decay=decay)
+    return 1 / found.values[LEAST] if found and found.values[LEAST] > 0 else math.inf
+
+
 def _balanced(program: Program, active: Any, decay: float) -> Optimum | None:
     """The least `upper`. With a noise floor, the least sum of the two, each relative to its own best."""
-    floors = [key for key in (FLOOR, FIRST_FLOOR) if key in active]
-    found = program.solve(active, costs={UPPER: 1}, decay=decay)
-    if found and floors:
-        lowest = program.solve(active, costs=dict.fromkeys(floors, 1), decay=decay) or found
+    floors, fixed = [key for key in (FLOOR, FIRST_FLOOR) if key in active], {}
+    if LEAST in active:
+        if (factor := _factor(program, active, decay)) == math.inf:
+            return None
+        program.rescale(decay, factor)
+        if not floors:
+            return Optimum(factor, decay, {})
+        fixed[LEAST] = 1.0
+    solve = partial(program.solve, active, fixed=fixed, decay=decay)
+    if (found := solve(costs={UPPER: 1})) and floors:
+        lowest = solve(costs=dict.fromkeys(floors, 1)) or found
         floor = max(sum(lowest.values[key] for key in floors), 1e-9 * program.scale(FLOOR))
         costs = {UPPER: 1 / found.values[UPPER], **dict.fromkeys(floors, 1 / floor)}
-        found = program.solve(active, costs=costs, decay=decay)
+        found = solve(costs=costs)
     if found is None or not found.values[UPPER] > 0:
         return None
     level = sum(found.values[key] for key in floors)

@@ -16,6 +16,7 @@ from theory.analysis.method import Method
 from theory.analysis.moments import Array
 from theory.analysis.problems import Problems
 from theory.analysis.quadratics import Quadratic, coupled
+from theory.analysis.vectors import per_component
 
 _FLAT = Fraction(1, 10**5)
 
@@ -31,6 +32,9 @@ def natural_sizes(method: Method, problems: Problems) -> tuple[dict[Any, float],
     if (decay := estimate.decay) <= 0:
         return {}, decay
     sizes = _lengths(estimate, estimate.moments()) | {VARIANCE: 1.0}
+    for slot, rest in method.resting.items() if problems.strongly_convex else ():
+        if slot.per_component and per_component(rest):  # A table of gradients strays as far as they do.
+            sizes[slot] = max(sizes[slot], math.sqrt(L / flat))
     if problems.variance is not None:
         decay = Estimate(method, Quadratic(n, (flat,))).decay
         shaken = Estimate(method, Quadratic(n, (L,), n // 2, slope=Fraction(1)))

@@ -25,6 +25,10 @@ SHIPPED = {
 DIGITS = 12
 
 
+class Unsupported(ValueError):
+    """The rule does what cannot be analysed, whatever its parameters."""
+
+
 def exact(number: Any) -> Any:
     """A finite float as a fraction. Anything else is left alone."""
     if isinstance(number, Real) and not isinstance(number, Rational) and math.isfinite(number):
@@ -124,4 +128,5 @@ def blaming(file: Path, otherwise: tuple[str, int] | None = None) -> Iterator[No
         if isinstance(error, SyntaxError) and error.lineno:
             places.append((str(error.filename), error.lineno))
         place = next((place for place in reversed(places) if place[0] == str(file)), otherwise)
-        raise ValueError(located(worded(error), place) if place else f"{file}: {worded(error)}") from None
+        kind = Unsupported if isinstance(error, Unsupported) else ValueError
+        raise kind(located(worded(error), place) if place else f"{file}: {worded(error)}") from None

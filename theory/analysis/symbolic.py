@@ -8,7 +8,7 @@ from numbers import Rational
 from typing import Any, NoReturn
 
 from theory.analysis.forms import ZERO, Form, total
-from theory.analysis.source import exact
+from theory.analysis.source import Unsupported, exact
 from theory.analysis.vectors import Sample, averaged, gradient, if_drawn, samples
 
 MOST_COINS, MOST_SAMPLES, MOST_CALLS = 3, 3, 24
@@ -16,7 +16,7 @@ Toss = tuple[Fraction, bool]
 
 
 def refuse(what: str) -> NoReturn:
-    raise ValueError(f"This cannot be analysed: {what}. The rule can still be run, with `svrg run`.")
+    raise Unsupported(f"This cannot be analysed: {what}. The rule can still be run, with `svrg run`.")
 
 
 def _refusing(what: str) -> Callable[..., NoReturn]:

@@ -1,6 +1,7 @@
 """Numbers on their way in, checked by name, and on their way out, rounded in a chosen direction."""
 
 import math
+from collections.abc import Iterable
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -20,6 +21,13 @@ def positive(name: str, value: Number) -> Fraction:
     return Fraction(repr(float(value)))
 
 
+def signed(name: str, value: Number) -> Fraction:
+    """The value as a fraction, of either sign."""
+    if isinstance(value, Real) and value <= 0:
+        return -positive(name, -value) if value else Fraction(0)
+    return positive(name, value)
+
+
 def count(name: str, value: Number, most: float = math.inf) -> int:
     """The value as a positive int."""
     if (number := positive(name, value)).denominator != 1:
@@ -37,3 +45,19 @@ def rounded(value: Number, digits: int, direction: str = ROUND_HALF_EVEN) -> Dec
     """
     context = Context(prec=digits, rounding=direction, Emax=MAX_EMAX, Emin=MIN_EMIN)
     return context.divide(*map(Decimal, value.as_integer_ratio()))
+
+
+def spelled(value: int | Fraction) -> str:
+    """The value exactly: as a decimal if it has a short one, and else as a fraction.
+
+    >>> spelled(Fraction(9, 625)), spelled(Fraction(8, 3)), spelled(2500)
+    ('0.0144', '(8/3)', '2500')
+    """
+    decimal = rounded(value, 20).normalize(Context(prec=20))
+    return f"{decimal:f}" if decimal == value else f"({value})"
+
+
+def signed_sum(terms: Iterable[tuple[int | Fraction, str]]) -> str:
+    """A sum of exact multiples of these names, as one writes it."""
+    parts = (f"{'-' if q < 0 else '+'} {f'{spelled(abs(q))} ' * (abs(q) != 1)}{name}" for q, name in terms if q)
+    return " ".join(parts).removeprefix("+ ") or "0"

@@ -128,11 +128,25 @@ class Evaluator:
         return key
 
     @cached_property
+    def _kinds(self) -> list[tuple[int, Fraction]]:
+        """One of each set of equal components, with their share."""
+        parts = self.instance.components
+        return [(i, Fraction(count, len(parts))) for i, count in Counter(map(parts.index, parts)).items()]
+
+    def _law_for(self, *parts: Expr) -> list[tuple[int, Fraction]]:
+        """Terms that read nothing random cannot tell equal components apart, whatever tables there are."""
+        is_plain = self._has_table and not self.statement.behind(*parts).has(Iterate, Batch, Hit)
+        return self._kinds if is_plain else self._law
+
+    @cached_property
+    def _has_table(self) -> bool:
+        return bool(self.statement.typed.has(Hit, Entry))
+
+    @cached_property
     def _law(self) -> list[tuple[int, Fraction]]:
         """Each component with its probability. Equal ones are one, unless a table tells them apart."""
-        parts = self.instance.components
-        if not self.statement.typed.has(Hit, Entry):
-            return [(i, Fraction(count, len(parts))) for i, count in Counter(map(parts.index, parts)).items()]
+        if not self._has_table:
+            return self._kinds
         if self.size > _MOST_ENTRIES:
             raise TooLong(f"A table of {self.size} components is too long to evaluate.")
         return [(i, 1 / self.size) for i in range(int(self.size))]
@@ -257,7 +271,7 @@ class Evaluator:
         if isinstance(e, Sum):
             return total(self.value(e.args[0], inner) for inner in self._passes((e.args[1:],), env))
         if isinstance(e, Mean | Batch):
-            law = self._law if isinstance(e, Mean) else self._batch(e.args[1], e.args[2:], env)
+            law = self._law_for(e) if isinstance(e, Mean) else self._batch(e.args[1], e.args[2:], env)
             return total(scaled(p, self.value(e.args[0], {**env, COMPONENT: i})) for i, p in law)
         if isinstance(e, Hit):
             return Fraction(any(i == env[COMPONENT] for i, _ in self._batch(e.args[0], e.args[1:], env)))
@@ -285,7 +299,7 @@ class Evaluator:
             tossed.add(p := next((q for q in tossed if not sign(number(q - args[0]))), args[0]))
             return self._draw((Coin, p, *args[1:]), [(Fraction(1), p), (Fraction(0), 1 - p)])
         if isinstance(e, terms.f | terms.grad | terms.f_i | terms.grad_i):
-            law = self._law if isinstance(e, terms.f | terms.grad) else [(env[COMPONENT], Fraction(1))]
+            law = self._kinds if isinstance(e, terms.f | terms.grad) else [(env[COMPONENT], Fraction(1))]
             point = args[0] or (Fraction(0),) * len(self.start)
             which = isinstance(e, terms.grad | terms.grad_i)
             return total(scaled(p, self.instance.oracle(i, point)[which]) for i, p in law)
@@ -296,7 +310,7 @@ class Evaluator:
     def _everywhen(self, parts: Sequence[Expr], env: Env) -> Iterator[tuple[Env, list[Value]]]:
         """The values of the terms for every component, and at every outcome, whose probability is noted."""
         each_one = any(COMPONENT in depends(part) or depends(part) & self._volatile for part in parts)
-        for i, _ in self._law if each_one else [(0, 1)]:
+        for i, _ in self._law_for(*parts) if each_one else [(0, 1)]:
             inner = {**env, COMPONENT: i}
             yield from (({**inner, OUTCOME: p}, values) for p, values in self._outcomes(parts, inner))
 

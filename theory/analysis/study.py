@@ -1,0 +1,103 @@
+"""One rule on one class of problems: its cost at any parameters, in floats, and its verdict at some."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from theory.analysis import proving, wording
+from theory.analysis.attack import Attack, attack
+from theory.analysis.conditions import FIRST_FLOOR, FLOOR, UPPER
+from theory.analysis.method import Method, expected_calls, reduced
+from theory.analysis.problems import Problems
+from theory.analysis.result import Analysis
+from theory.analysis.rounding import Certificate
+from theory.analysis.search import Optimum, Search
+from theory.analysis.source import Source, blaming
+from theory.analysis.tracing import trace
+from theory.analysis.writing import Written, letters
+
+
+@dataclass(frozen=True)
+class Study:
+    source: Source
+    problems: Problems
+
+    def readings(self, parameters: Mapping[str, Any]) -> list[Method]:
+        """The method; with a table, as its points and as its gradients, since each allows other potentials."""
+        n = self.problems.n
+        found = [reduced(n, *trace(self.source, n, parameters))]
+        if found[0].has_table:
+            found.append(reduced(n, *trace(self.source, n, parameters, keeps_points=False)))
+        with blaming(self.source.file, self.source.place(self.source.step)):
+            found[0].require_small()
+        return found
+
+    def _best(self, readings: list[Method], tolerance: float = 1e-3) -> tuple[Search, Optimum] | None:
+        searches = (Search(method, self.problems, bool(self.problems.flattest)) for method in readings)
+        with np.errstate(all="ignore"):
+            found = [(search, best) for search in searches if (best := search.optimum(tolerance))]
+        return min(found, key=lambda pair: pair[1].steps, default=None)
+
+    def cost(self, parameters: Mapping[str, Any]) -> float:
+        """In floats: `cost`, or with a linear rate the calls that shrink the potential by a factor e."""
+        try:
+            readings = self.readings(parameters)
+        except ValueError:
+            return math.inf
+        found = self._best(readings, 5e-3)
+        return found[1].steps * max(1, expected_calls(readings[0].steps)) if found else math.inf
+
+    def analysis(self, parameters: dict[str, Any], tuned: tuple[str, ...]) -> Analysis:
+        readings = self.readings(parameters)
+        calls = expected_calls(readings[0].steps), expected_calls(readings[0].starts)
+        found = Analysis(self.source.file, self.problems, "undecided", parameters, tuned, *calls)
+        if worst := attack(readings[0], self.problems):
+            found = replace(found, lower=worst.total, worst_problem=worst.problem.text)
+            if worst.total is None:
+                return replace(found, verdict="refuted", reason=wording.failure(worst, self.problems))
+        if certificates := self._certificates(readings, worst):
+            return self._proved(found, certificates)
+        return replace(found, reason=wording.advice(readings[0], self.problems))
+
+    def _certificates(self, readings: list[Method], worst: Attack | None) -> list[Certificate]:
+        """For the sum of the gradients, and then for the linear rate if the class has one."""
+        attained = worst.total * self.problems.smoothness if worst and worst.total else None
+        if (best := self._best(readings)) is None:
+            return []
+        search, optimum = best
+        with np.errstate(all="ignore"):
+            if (main := search.certificate(optimum, None if search.rate else attained)) is None:
+                return []
+            other = Search(search.method, self.problems, rate=False) if search.rate else None
+            summed = other.certificate(least, attained) if other and (least := other.optimum()) else None
+        return [summed, main] if summed else [main]
+
+    def _proved(self, found: Analysis, certificates: list[Certificate]) -> Analysis:
+        """Only the checker's word makes a verdict of the certificates."""
+        first, last = certificates[0], certificates[-1]
+        method, names = last.conditions.method, self.source.state_names
+        name = "-".join(re.findall("[A-Za-z0-9]+", self.source.file.stem)) or "rule"
+        written = Written(method, named := letters(method.slots, names))
+        statement = proving.statement(f"analysis-of-{name}", f"the rule {name}", written, certificates)
+        if not statement.is_proved:
+            return replace(found, reason="A potential was found, but the checker did not accept its proof.")
+        found = replace(
+            found,
+            verdict="proved",
+            statement=statement,
+            guarantee=wording.guarantee(certificates),
+            potential=wording.potential(last, named, names),
+            rate=1 - last.decay if last.conditions.rate else None,
+        )
+        if first.conditions.rate:
+            return found
+        upper = first[UPPER] / self.problems.smoothness
+        if found.lower is not None and found.lower > upper and not first[FLOOR] + first[FIRST_FLOOR]:
+            raise RuntimeError("A problem exceeds a proved bound: the checker or the attack has a fault.")
+        floor = (first[FLOOR] + first[FIRST_FLOOR]) * (self.problems.variance or Fraction(0))
+        return replace(found, upper=upper, noise_floor=floor)
