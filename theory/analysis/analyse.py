@@ -41,7 +41,9 @@ def analyse(
     >>> found.verdict, found.upper, found.lower, found.calls_per_step
     ('proved', Fraction(8, 3), Fraction(8, 3), Fraction(100, 1))
     """
-    from theory.analysis import tuning  # Here, since NumPy, SciPy and Clarabel would slow every other command.
+    from theory.analysis import (
+        tuning,
+    )  # Here, since NumPy, SciPy and Clarabel would slow every other command.
     from theory.analysis.study import Study
 
     if strongly_convex is not None and strongly_convex_components is not None:
@@ -63,7 +65,9 @@ def analyse(
     if not (names := tuple(name for name, value in given.items() if value is None)):
         return study.analysis(given, names)
     if len(names) > tuning.MOST_OPEN:
-        raise ValueError(f"At most {tuning.MOST_OPEN} parameters can be tuned: give values to some of {', '.join(names)}.")
+        raise ValueError(
+            f"At most {tuning.MOST_OPEN} parameters can be tuned: give values to some of {', '.join(names)}."
+        )
     whole = tuning.whole_numbers(names, lambda values: study.readings(given | values))
     reason = (
         f"No values of {', '.join(f'`{name}`' for name in names)} were found for which a potential exists. "

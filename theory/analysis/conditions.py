@@ -14,13 +14,23 @@ from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import Any
 
-from theory.analysis.forms import ZERO, Form, total, unit
+from theory.analysis.forms import ZERO, Form, Number, total, unit
 from theory.analysis.gram import VARIANCE, Gram
 from theory.analysis.inequalities import Inequality, among
 from theory.analysis.method import Method
 from theory.analysis.problems import Problems
 from theory.analysis.tracing import Branch
-from theory.analysis.vectors import ITERATE, STAR, Gradient, Slot, atoms, gradient, per_component, substituted
+from theory.analysis.vectors import (
+    ITERATE,
+    STAR,
+    Gradient,
+    Slot,
+    atoms,
+    gradient,
+    per_component,
+    samples,
+    substituted,
+)
 
 STEP, BELOW, START = "step", "below", "start"
 UPPER, LEAST, FLOOR, FIRST_FLOOR = "upper", "least", "floor", "first floor"
@@ -49,6 +59,8 @@ class Conditions:
     ) -> None:
         self.method, self.problems, self.rate, self._plain = method, problems, rate, plain
         self._star = [STAR] * bool(problems.strongly_convex)
+        self._starts_noisy = any(samples(form) for branch in method.starts for form in branch.state.values())
+        self._later: dict[tuple[Form, int], Form] = {}
         self.gram = Gram(method, problems, sizes)
         for point in method.points:
             self.gram.gap(point)  # So that later points can have these as neighbours.
@@ -75,14 +87,19 @@ class Conditions:
     def terms(self) -> list[Term]:
         values = [Term((point,)) for point in self.method.points if not per_component(point)]
         products = map(Term, combinations_with_replacement(self.features, 2))
-        return [*values, *(term for term in products if self._value(term.vectors))]
+        return [*values, *(term for term in products if self._value(term))]
 
-    def _value(self, vectors: Iterable[Form]) -> Form:
-        u, *w = vectors
-        return self.gram.dot(u, *w) if w else self.gram.gap(u)
+    def _value(self, term: Term, weighted: Iterable[tuple[Number, Branch | None]] = ((1, None),)) -> Form:
+        """A weighted sum of the term's values after these branches, or for None in the present state."""
+        parts = [(q, *(self._after(u, branch) for u in term.vectors)) for q, branch in weighted]
+        if len(term.vectors) == 1:
+            return total(self.gram.gap(point) * q for q, point in parts)
+        return self.gram.products(*parts)
 
-    def _expected(self, term: Term, branches: list[Branch]) -> Form:
-        return total(self._value(substituted(u, b.state) for u in term.vectors) * b.chance for b in branches)
+    def _after(self, vector: Form, branch: Branch | None) -> Form:
+        if (key := (vector, id(branch))) not in self._later:
+            self._later[key] = substituted(vector, branch.state) if branch else vector
+        return self._later[key]
 
     def _points(self, branch: Branch, before: list[Form]) -> list[Form]:
         return list(dict.fromkeys([*before, *self._star, *self.method.visited(branch)]))
@@ -95,11 +112,15 @@ class Conditions:
             START: [self._points(branch, [ITERATE]) for branch in self.method.starts],
         }
         # Values of f cancel within a step, so without domination it cannot use that f is bounded below.
-        useless = {STEP: () if self.problems.flattest else ("gradient", "least"), BELOW: ("variance",)}
+        useless: dict[str, tuple[str, ...]] = {
+            STEP: () if self.problems.flattest else ("gradient", "least"),
+            BELOW: ("variance",),
+        }
+        useless[START] = () if self._starts_noisy else ("variance",)
         for condition, each in groups.items():
             for points in each:
                 for known in among(points, self.problems, self._plain):
-                    if known.kind not in useless.get(condition, ()):
+                    if known.kind not in useless[condition]:
                         yield Multiple(condition, known)
 
     @cached_property
@@ -108,11 +129,16 @@ class Conditions:
         if self.rate:
             found[LEAST] = _within(BELOW, self.gram.gap(ITERATE)) * -1
         if self.problems.variance is not None:
-            found |= {FLOOR: _within(STEP, unit(VARIANCE)), FIRST_FLOOR: _within(START, unit(VARIANCE))}
+            found[FLOOR] = _within(STEP, unit(VARIANCE))
+            found[FIRST_FLOOR] = _within(START, unit(VARIANCE)) * self._starts_noisy
+        steps, starts = (
+            [(-b.chance, b) for b in branches] for branches in (self.method.steps, self.method.starts)
+        )
         for term in self.terms:
-            now = self._value(term.vectors)
-            fall, first = now - self._expected(term, self.method.steps), self._expected(term, self.method.starts)
-            found[term] = _within(STEP, fall) + _within(BELOW, now) - _within(START, first)
+            parts = {STEP: [(1, None), *steps], BELOW: [(1, None)], START: starts}
+            found[term] = total(
+                _within(name, self._value(term, weighted)) for name, weighted in parts.items()
+            )
         slacks: dict[Inequality, Form] = {}
         for multiple in dict.fromkeys(self._multiples()):
             if (known := multiple.inequality) not in slacks:
@@ -122,11 +148,15 @@ class Conditions:
 
     def decaying(self, unknown: Any) -> Form:
         """What a decay of 1 would take from the unknown's column."""
-        return _within(STEP, self._value(unknown.vectors)) if self.rate and isinstance(unknown, Term) else ZERO
+        return _within(STEP, self._value(unknown)) if self.rate and isinstance(unknown, Term) else ZERO
 
     @cached_property
     def constant(self) -> Form:
-        return ZERO if self.rate else _within(STEP, self.gram.sq(gradient(ITERATE))) * -1
+        return (
+            ZERO
+            if self.rate
+            else _within(STEP, self.gram.products((-1, gradient(ITERATE), gradient(ITERATE))))
+        )
 
     def blocks(self, keys: Iterable[tuple[str, Any]]) -> list[tuple[str, list[int]]]:
         """For each condition, the groups of axes that must be squared together to cancel these keys."""
@@ -138,8 +168,12 @@ class Conditions:
                 groups |= {(condition, axis): joined for axis in joined}
                 # The square of a sample's noise brings in that of the deviation behind it.
                 pairs = combinations_with_replacement(sorted(joined), 2)
-                waiting += [(condition, key) for a, c in pairs for key, _ in self.gram.inner(a, c) if key != (a, c)]
-        return sorted((condition, sorted(axes)) for condition, axes in {(c, g) for (c, _), g in groups.items()})
+                waiting += [
+                    (condition, key) for a, c in pairs for key, _ in self.gram.inner(a, c) if key != (a, c)
+                ]
+        return sorted(
+            (condition, sorted(axes)) for condition, axes in {(c, g) for (c, _), g in groups.items()}
+        )
 
 
 def _within(condition: str, quantity: Form) -> Form:

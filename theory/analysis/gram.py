@@ -5,12 +5,14 @@ and the noise of each sample. An axis has a natural size, which keeps the progra
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 from typing import Any, Literal
 
-from theory.analysis.forms import ZERO, Form, total, unit
+from theory.analysis.forms import ZERO, Form, Number, total, unit
 from theory.analysis.method import Method
 from theory.analysis.moments import chance_of_a_hit
 from theory.analysis.problems import Problems
@@ -56,6 +58,7 @@ class Gram:
         self._atoms: dict[Any, Form] = {}
         self._derived: dict[tuple[str, Sample, int], Form] = {}
         self._inner: dict[tuple[int, int], Form] = {}
+        self._numerators: dict[Form, tuple[int, list[tuple[int, int]]]] = {}
         self._neighbours: dict[Form, Form | None] = {ITERATE: None}
         if star:
             self._neighbours[STAR] = ITERATE
@@ -108,8 +111,10 @@ class Gram:
             deviation = self._axis(whole - gradient(point), self._sizes[VARIANCE], "deviation")
             return self.split(gradient(point)) + deviation
         size = self._problems.smoothness * self.length(self.split(point - near))
-        if point == STAR and self._problems.curvature(of_components=True) >= 0:
-            size = math.sqrt(size)  # By co-coercivity, since the gradient at the iterate has size 1.
+        if self._problems.curvature(of_components=True) >= 0:
+            size = min(
+                size, math.sqrt(size)
+            )  # By co-coercivity, since the gradient at the iterate has size 1.
         before = gradient(near, atom.per_component)
         if per_component(point):
             return self.split(before) + self._both(whole - before, size)
@@ -162,14 +167,29 @@ class Gram:
             self._inner[pair] = found
         return self._inner[pair]
 
-    def dot(self, u: Form, w: Form) -> Form:
-        right = self.split(w)
+    def products(self, *parts: tuple[Number, Form, Form]) -> Form:
+        """The sum of weight * <u, w>. It is added up in integers, which are many times faster than fractions."""
+        terms = [(Fraction(weight), self._whole(u), self._whole(w)) for weight, u, w in parts]
+        common = math.lcm(*(weight.denominator * m * k for weight, (m, _), (k, _) in terms))
+        sums: defaultdict[tuple[int, int], int] = defaultdict(int)
+        for weight, (m, left), (k, right) in terms:
+            factor = weight.numerator * (common // (weight.denominator * m * k))
+            for (a, p), (c, q) in product(left, right):
+                sums[min(a, c), max(a, c)] += factor * p * q
         return Form(
-            (key, p * q * r) for a, p in self.split(u) for c, q in right for key, r in self.inner(a, c)
+            (key, Fraction(q * r, common)) for pair, q in sums.items() if q for key, r in self.inner(*pair)
         )
 
-    def sq(self, u: Form) -> Form:
-        return self.dot(u, u)
+    def _whole(self, vector: Form) -> tuple[int, list[tuple[int, int]]]:
+        """A denominator, and the numerators along the axes."""
+        if vector not in self._numerators:
+            parts = self.split(vector)
+            common = math.lcm(*(q.denominator for _, q in parts))
+            self._numerators[vector] = (
+                common,
+                [(axis, q.numerator * (common // q.denominator)) for axis, q in parts],
+            )
+        return self._numerators[vector]
 
     def gap(self, point: Form) -> Form:
         """f(point) - f*."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import combinations, permutations
 from typing import Literal
 
@@ -10,7 +11,9 @@ from theory.analysis.gram import VARIANCE, Gram
 from theory.analysis.problems import Problems
 from theory.analysis.vectors import STAR, gradient, per_component
 
-Kind = Literal["interpolation", "descent", "tangent", "lipschitz", "gradient", "least", "dominated", "variance"]
+Kind = Literal[
+    "interpolation", "descent", "tangent", "lipschitz", "gradient", "least", "dominated", "variance"
+]
 
 
 @dataclass(frozen=True)
@@ -26,22 +29,24 @@ class Inequality:
         L, least = problems.smoothness, problems.curvature(self.component)
         u, w = self.points[0], self.points[-1]
         g, h = gradient(u, self.component), gradient(w, self.component)
+        step, noise = w - u, g - gradient(u)
         match self.kind:
             case "least":
                 return gram.gap(u)
             case "gradient":
-                return gram.gap(u) - gram.sq(g) / (2 * L)
+                return gram.gap(u) + gram.products((-1 / (2 * L), g, g))
             case "dominated":
-                return gram.sq(g) * (problems.tau or 0) - gram.gap(u)
+                return gram.products((problems.tau or 0, g, g)) - gram.gap(u)
             case "variance":
-                return unit(VARIANCE) - gram.sq(g - gradient(u))
+                return unit(VARIANCE) + gram.products((-1, noise, noise))
             case "lipschitz":
-                return gram.sq(w - u) * L**2 - gram.sq(h - g)
-        above_tangent = gram.gap(w) - gram.gap(u) - gram.dot(g, w - u)
-        if self.kind == "descent":
-            return gram.sq(w - u) * (L / 2) - above_tangent
-        slack = above_tangent - gram.sq(w - u) * (least / 2)
-        return slack if self.kind == "tangent" else slack - gram.sq(h - g - (w - u) * least) / (2 * (L - least))
+                return gram.products((L**2, step, step), (-1, h - g, h - g))
+            case "descent":
+                return gram.gap(u) - gram.gap(w) + gram.products((1, g, step), (L / 2, step, step))
+        parts, excess = [(Fraction(-1), g, step), (-least / 2, step, step)], h - g - step * least
+        if self.kind == "interpolation":
+            parts.append((-1 / (2 * (L - least)), excess, excess))
+        return gram.gap(w) - gram.gap(u) + gram.products(*parts)
 
 
 def among(points: list[Form], problems: Problems, plain: bool) -> Iterator[Inequality]:
@@ -58,7 +63,9 @@ def among(points: list[Form], problems: Problems, plain: bool) -> Iterator[Inequ
             if (plain or least == problems.smoothness) and component == any(map(per_component, pair)):
                 yield from (Inequality("descent", pair, component), Inequality("tangent", pair, component))
     if plain or not each or problems.curvature(True) == problems.smoothness:
-        yield from (Inequality("lipschitz", pair, True) for pair in combinations(points if each else common, 2))
+        yield from (
+            Inequality("lipschitz", pair, True) for pair in combinations(points if each else common, 2)
+        )
     for point in common:
         if point != STAR:
             yield from (Inequality("gradient", (point,)), Inequality("least", (point,)))

@@ -63,7 +63,9 @@ class Method:
 
     @cached_property
     def atoms(self) -> list[Any]:
-        return [atom for b in (*self.starts, *self.steps) for form in b.state.values() for atom in atoms(form)]
+        return [
+            atom for b in (*self.starts, *self.steps) for form in b.state.values() for atom in atoms(form)
+        ]
 
     @property
     def reuses_a_sample(self) -> bool:
@@ -80,10 +82,13 @@ class Method:
         after = (substituted(point, branch.state) for point in self.points if not per_component(point))
         return [*asked, *after]
 
+    @cached_property
+    def all_points(self) -> set[Form]:
+        return {*self.points, *(point for branch in self.steps for point in self.visited(branch))}
+
     def require_small(self) -> None:
         """The program grows with the fourth power of the points, and a table's exact odds with the batch."""
-        points = {*self.points, *(point for branch in self.steps for point in self.visited(branch))}
-        if len(points) > MOST_POINTS:
+        if len(points := self.all_points) > MOST_POINTS:
             refuse(f"a step may involve at most {MOST_POINTS} different points, and this has {len(points)}")
         if self.has_table and any(sample.size > MOST_TABLE_BATCH for sample in self.samples):
             refuse(f"with a table, a batch may have at most {MOST_TABLE_BATCH} indices")

@@ -94,13 +94,18 @@ class System:
         ratio = self.problem.mean_square
         variance = ratio / sample.size
         share = (ratio - variance) / (1 + ratio)
-        return [(variance / (1 + variance), [Fraction(1), Fraction(0)]), (1 / (1 + variance), [share, 1 - share])]
+        return [
+            (variance / (1 + variance), [Fraction(1), Fraction(0)]),
+            (1 / (1 + variance), [share, 1 - share]),
+        ]
 
     @property
     def _shares(self) -> list[Fraction]:
         return [Fraction(count, self.problem.n) for count, _ in self.kinds]
 
-    def _moves(self, state: dict[Slot, Form], mixes: dict[Sample, list[Fraction]]) -> Iterator[tuple[Any, Array]]:
+    def _moves(
+        self, state: dict[Slot, Form], mixes: dict[Sample, list[Fraction]]
+    ) -> Iterator[tuple[Any, Array]]:
         after, seen = self._zeros(self.size), dict[Any, Array]()
         after[-1, self.size - 1] = 1
         for slot, form in state.items():
@@ -165,7 +170,11 @@ class System:
                 return slope
             assert isinstance(atom, Averaged)
             mix = enumerate(mixes[atom.sample] if atom.sample else self._shares)
-            parts = (self.number(q) * self._value(unit(atom.atom), mixes, seen, k, atom.sample) for k, q in mix if q)
+            parts = (
+                self.number(q) * self._value(unit(atom.atom), mixes, seen, k, atom.sample)
+                for k, q in mix
+                if q
+            )
             return sum(parts, self._zeros(self.d))
 
         rows = self._zeros(self.d)

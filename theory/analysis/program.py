@@ -95,8 +95,9 @@ class Program:
         costs: Mapping[Any, float] | None = None,
         fixed: Mapping[Any, float] | None = None,
         decay: float = 0,
+        margin: float = 0,
     ) -> Solution | None:
-        """Minimise the costs over the active unknowns, or without costs make the margin as wide as can be."""
+        """Minimise the costs over the active unknowns, with at least this margin. Without costs, widen the margin."""
         fixed, gram = fixed or {}, self.conditions.gram
         free = [unknown for unknown in active if unknown not in fixed]
         picked = [self.unknowns[unknown] for unknown in free]
@@ -115,7 +116,7 @@ class Program:
         linear, squared = np.zeros((len(equal) + len(signed) + 2, width)), np.zeros((len(entries), width))
         linear[: len(equal), : known.shape[1]] = known[equal] * self._of_row[equal, None]
         linear[range(len(equal), len(linear) - 2), signed] = 1
-        linear[-2:, 0], linear[-2:, -1] = (1, _MOST_MARGIN) if costs is None else (0, 1), (1, -1)
+        linear[-2:, 0], linear[-2:, -1] = (1, _MOST_MARGIN) if costs is None else (-margin, 1), (1, -1)
         scales = np.array([self._of_axis[name][a] * self._of_axis[name][c] for name, a, c in entries])
         twice = np.array([1 + (a != c) for _, a, c in entries])
         for k, (name, a, c) in enumerate(entries):
@@ -140,7 +141,9 @@ class Program:
         sizes = dict(zip([*free, *loose], found[:-1], strict=True))
         values = {key: size * scale for (key, size), scale in zip(sizes.items(), units, strict=True)}
         heights = squared[:, :-1] @ [1, *found[:-1]]
-        vanishing = [entry for entry, height in zip(entries, heights, strict=True) if abs(height) < _NEGLIGIBLE]
+        vanishing = [
+            entry for entry, height in zip(entries, heights, strict=True) if abs(height) < _NEGLIGIBLE
+        ]
         return Solution(values, sizes, found[-1], vanishing)
 
 
@@ -152,6 +155,8 @@ def _minimised(objective: Array, rows: Array, cones: list[Any]) -> list[float] |
     settings.verbose, settings.chordal_decomposition_enable, settings.max_iter = False, False, 80
     flat = sparse.csc_matrix((len(objective), len(objective)))
     weights = objective / abs(objective).max()
-    solver = clarabel.DefaultSolver(flat, weights, sparse.csc_matrix(-rows[:, 1:]), rows[:, 0], cones, settings)
+    solver = clarabel.DefaultSolver(
+        flat, weights, sparse.csc_matrix(-rows[:, 1:]), rows[:, 0], cones, settings
+    )
     result = solver.solve()
     return list(result.x) if result.status in _SOLVED else None

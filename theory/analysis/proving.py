@@ -27,7 +27,9 @@ def statement(id: str, name: str, written: Written, certificates: Sequence[Certi
     arguments = [Argument(written, certificate) for certificate in certificates]
     # Only a table makes the proof depend on n.
     size = [eq(n, problems.n)] * written.method.has_table
-    least = int(any(certificate[FIRST_FLOOR] and not certificate.conditions.rate for certificate in certificates))
+    least = int(
+        any(certificate[FIRST_FLOOR] and not certificate.conditions.rate for certificate in certificates)
+    )
     constants = {L: problems.smoothness, tau: problems.tau, lam: problems.strongly_convex}
     values = {T: 1, Delta: problems.smoothness / 2, f_star: 0, sigma: 0, n: problems.n if size else 1}
     return Statement(
@@ -110,25 +112,37 @@ class Argument:
         end = self._shown(p, le(self.least(), self.potential(T)), BELOW, written.at(T), {})
         if not self.is_rate:
             total = q.telescope(step, now, self.gain() - self.floor) + start + end
-            return p.show(self.claim, total + self.first_floor * p.fact(T >= 1) if self.first_floor else total)
+            return p.show(
+                self.claim, total + self.first_floor * p.fact(T >= 1) if self.first_floor else total
+            )
         small = le(now, self.envelope(t))
         passed = step + self.rate * q.assuming(small).fact(small)
         return p.show(self.claim, q.induction(small, start, passed).at(t=T) + end)
 
     def _shown(
-        self, p: Proof, goal: Claim, condition: str, write: Writer, unfold: dict[Any, Expr], by: Known | None = None
+        self,
+        p: Proof,
+        goal: Claim,
+        condition: str,
+        write: Writer,
+        unfold: dict[Any, Expr],
+        by: Known | None = None,
     ) -> Known:
         parts = [
             (Rational(q), self._inequality(p, key.inequality, write))
             for key, q in self.certificate.values.items()
             if isinstance(key, Multiple) and key.condition == condition
         ]
-        parts += [(Rational(q), p.square(write(u))) for name, q, u in self.certificate.squares if name == condition]
+        parts += [
+            (Rational(q), p.square(write(u))) for name, q, u in self.certificate.squares if name == condition
+        ]
         if parts:
             known = p.combine(le(0, Add(*(q * (fact.rhs - fact.lhs) for q, fact in parts))), parts)
             known = (known.mean() if COMPONENT in depends(known.rhs) else known).expected()
             by = known if by is None else by + known
-        using = [p.fact(eq(n, self.problems.n))] if self.written.method.has_table and condition != BELOW else []
+        using = (
+            [p.fact(eq(n, self.problems.n))] if self.written.method.has_table and condition != BELOW else []
+        )
         if self.problems.strongly_convex:
             using += [p.stationary(), p.fact(eq(f(x_star), f_star))]
         return p.show(goal, by, using=using, unfold=[*unfold.values()])
@@ -165,6 +179,8 @@ class Argument:
         if least < 0:
             return p.lower_quadratic(u, w, component=component)
         if least:
-            return p.fact(language.STRONGLY_CONVEX_COMPONENTS if component else language.STRONGLY_CONVEX).at(u=u, w=w)
+            return p.fact(language.STRONGLY_CONVEX_COMPONENTS if component else language.STRONGLY_CONVEX).at(
+                u=u, w=w
+            )
         known = p.fact(language.CONVEX).at(u=u, w=w)
         return known if component else known.mean()

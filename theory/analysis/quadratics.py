@@ -67,7 +67,10 @@ class Quadratic:
         else:
             smooth, sides = True, [(1, least), (-1, L)]
         margins = (
-            [[side * (a - (i == j) * edge) for j, a in enumerate(row)] for i, row in enumerate(self.hessian(s))]
+            [
+                [side * (a - (i == j) * edge) for j, a in enumerate(row)]
+                for i, row in enumerate(self.hessian(s))
+            ]
             for _, s in self.kinds
             for side, edge in sides
         )

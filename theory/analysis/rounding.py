@@ -40,7 +40,9 @@ def made_exact(
         if unknown in conditions.columns
     }
     for name, a, c in (entry for entry in solution.values if entry not in columns):
-        columns[name, a, c] = Form(((name, pair), -q * (1 + (a != c))) for pair, q in conditions.gram.inner(a, c))
+        columns[name, a, c] = Form(
+            ((name, pair), -q * (1 + (a != c))) for pair, q in conditions.gram.inner(a, c)
+        )
     rows: dict[Any, list[tuple[Any, Any]]] = {}
     for unknown, column in (*columns.items(), (None, conditions.constant)):
         for key, q in column:
@@ -55,7 +57,9 @@ def made_exact(
         for pivot, row in equations.rows.items():
             values[pivot] -= sum(q * values[unknown] for unknown, q in row)
         left = Form((key, q * values[unknown]) for key, row in rows.items() for unknown, q in row)
-        signed = (value for key, value in values.items() if key in conditions.columns and not isinstance(key, Term))
+        signed = (
+            value for key, value in values.items() if key in conditions.columns and not isinstance(key, Term)
+        )
         if min(signed) >= 0 and all(isinstance(key, tuple) for (_, key), _ in left):
             found = _as_squares(conditions, conditions.blocks(rows), left, values)
             if found is not None:
@@ -96,7 +100,9 @@ def _as_squares(
         is_short = all(max(abs(q.numerator), q.denominator) < _SHORT for _, row in exact for q in row)
         shorter = (_in_decimals(matrix, digits) for digits in range(2, 16) if not is_short)
         for weight, row in next(filter(None, shorter), exact):
-            found.append((name, weight, total(axes[axis].vector * q for axis, q in zip(block, row, strict=True))))
+            found.append(
+                (name, weight, total(axes[axis].vector * q for axis, q in zip(block, row, strict=True)))
+            )
     return found
 
 

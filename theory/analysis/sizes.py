@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from theory.analysis.attack import Estimate
-from theory.analysis.gram import VARIANCE
+from theory.analysis.forms import Form, unit
+from theory.analysis.gram import VARIANCE, Gram
 from theory.analysis.method import Method
 from theory.analysis.moments import Array
 from theory.analysis.problems import Problems
 from theory.analysis.quadratics import Quadratic, coupled
-from theory.analysis.vectors import per_component
+from theory.analysis.vectors import per_component, substituted
 
 _FLAT = Fraction(1, 10**5)
 
@@ -41,7 +42,19 @@ def natural_sizes(method: Method, problems: Problems) -> tuple[dict[Any, float],
         if shaken.decay > 0 and (floor := shaken.gradient(limit := shaken.moments(stationary=True))) > 1e-20:
             sizes = {key: max(sizes[key], size) for key, size in _lengths(shaken, limit).items()}
             sizes[VARIANCE] = floor**-0.5
-    return sizes, decay
+    return _at_least_one_step(method, problems, sizes), decay
+
+
+def _at_least_one_step(method: Method, problems: Problems, sizes: dict[Any, float]) -> dict[Any, float]:
+    """On other problems, an entry that is tiny on the flat one is as large as a single step can make it."""
+    gram = Gram(method, problems, sizes)
+    for slot, rest in method.resting.items():
+        own = gram.split(unit(slot) - rest).terms
+        for branch in method.steps:
+            after = gram.split(substituted(unit(slot) - rest, branch.state))
+            new = gram.length(Form((axis, q) for axis, q in after if axis not in own))
+            sizes = sizes | {slot: max(sizes[slot], new * math.sqrt(branch.chance))}
+    return sizes
 
 
 def _lengths(estimate: Estimate, moments: Array) -> dict[Any, float]:

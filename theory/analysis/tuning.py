@@ -59,14 +59,22 @@ def tuned(names: Sequence[str], whole: Sequence[str], cost: Callable[[Values], f
         return math.inf if is_late else math.log(cost_at(*decimals(logs, 6, [ROUND_FLOOR] * len(names))))
 
     starts = _STARTS[:: 1 + (len(names) - len(whole) > 2)]
-    best = np.array(min(product(*([0] if name in whole else np.log(starts) for name in names)), key=objective))
+    best = np.array(
+        min(product(*([0] if name in whole else np.log(starts) for name in names)), key=objective)
+    )
     if (least := objective(best)) == math.inf:
         return []
     for reach in (2.0, -0.5, 0.3, -0.1):
         # A simplex that has collapsed on a ridge starts again.
-        options = {"initial_simplex": [best, *(best + reach * np.eye(len(names)))], "xatol": 3e-3, "fatol": 3e-4}
+        options = {
+            "initial_simplex": [best, *(best + reach * np.eye(len(names)))],
+            "xatol": 3e-3,
+            "fatol": 3e-4,
+        }
         with np.errstate(invalid="ignore"):
-            found = minimize(objective, best, method="Nelder-Mead", options=options | {"maxfev": 120 * len(names)})
+            found = minimize(
+                objective, best, method="Nelder-Mead", options=options | {"maxfev": 120 * len(names)}
+            )
         gain = least - found.fun
         best, least = (found.x, found.fun) if gain > 0 else (best, least)
         if gain < 1e-3 and reach != 2:

@@ -14,10 +14,14 @@ from theory.arithmetic.decimals import signed_sum, spelled
 
 def class_of(problems: Problems) -> str:
     L, mu = spelled(problems.smoothness), problems.strongly_convex
-    parts = [f"the $f_i$ are ${L}$-smooth on average" if problems.average_smooth else f"each $f_i$ is ${L}$-smooth"]
+    parts = [
+        f"the $f_i$ are ${L}$-smooth on average" if problems.average_smooth else f"each $f_i$ is ${L}$-smooth"
+    ]
     parts += ["each $f_i$ is convex"] * (problems.convex and not problems.each_strongly_convex)
     if mu:
-        parts.append(f"{'each $f_i$' if problems.each_strongly_convex else '$f$'} is ${spelled(mu)}$-strongly convex")
+        parts.append(
+            f"{'each $f_i$' if problems.each_strongly_convex else '$f$'} is ${spelled(mu)}$-strongly convex"
+        )
     if problems.tau:
         parts.append(f"$f$ is ${spelled(problems.tau)}$-gradient dominated")
     if problems.variance is not None:
@@ -31,10 +35,17 @@ def guarantee(certificates: Sequence[Certificate]) -> str:
         if found.conditions.rate:
             floor = found[FLOOR] / found.decay + found[FIRST_FLOOR]
             bound = rf"{spelled(found[UPPER])} \cdot ({spelled(1 - found.decay)})^T \Delta"
-            claims.append(rf"$\mathbb{{E}} f(x_T) - f^* \le {bound}" + rf" + {spelled(floor)} \sigma^2" * bool(floor) + "$")
+            claims.append(
+                rf"$\mathbb{{E}} f(x_T) - f^* \le {bound}"
+                + rf" + {spelled(floor)} \sigma^2" * bool(floor)
+                + "$"
+            )
         else:
             floor = found[FLOOR] + found[FIRST_FLOOR]
-            bound = rf"{spelled(found[UPPER] / problems.smoothness)} L \Delta" + rf" + {spelled(floor)} T \sigma^2" * bool(floor)
+            bound = (
+                rf"{spelled(found[UPPER] / problems.smoothness)} L \Delta"
+                + rf" + {spelled(floor)} T \sigma^2" * bool(floor)
+            )
             claims.append(rf"$\sum_{{t<T}} \mathbb{{E}} \|\nabla f(x_t)\|^2 \le {bound}$")
     return f"If {class_of(problems)}, then for every $T \\ge 1$, {' and '.join(claims)}."
 
@@ -73,7 +84,9 @@ def _meaning(found: Certificate, slot: Slot, letter: str, name: str) -> str:
     if not slot.per_component:
         return f"${letter}$ is `{name}`"
     holds_gradients = per_component(found.conditions.method.resting[slot])
-    return f"${letter}_i$ is " + "the point of " * (not holds_gradients) + f"the gradient of $f_i$ in `{name}`"
+    return (
+        f"${letter}_i$ is " + "the point of " * (not holds_gradients) + f"the gradient of $f_i$ in `{name}`"
+    )
 
 
 def failure(found: Attack, problems: Problems) -> str:
@@ -98,4 +111,6 @@ def advice(method: Method, problems: Problems) -> str:
         )
     narrower = "smooth components" if problems.average_smooth else "convex components"
     others = f", or a narrower class such as {narrower}" * (problems.average_smooth or not problems.convex)
-    return f"{said} Try a shorter step, parameters that are left open to be tuned{others}, or a proof by hand."
+    return (
+        f"{said} Try a shorter step, parameters that are left open to be tuned{others}, or a proof by hand."
+    )

@@ -31,7 +31,13 @@ def letters(slots: Sequence[Slot], names: Sequence[str]) -> dict[Slot, str]:
 class Writer:
     """Vectors as terms, for the state of one time and the draws of these branches."""
 
-    def __init__(self, state: dict[Slot, Expr], branches: list[Branch], time: Expr | int, named: Mapping[Form, Expr] = {}) -> None:
+    def __init__(
+        self,
+        state: dict[Slot, Expr],
+        branches: list[Branch],
+        time: Expr | int,
+        named: Mapping[Form, Expr] = {},
+    ) -> None:
         self.state, self._branches, self._named = state, branches, named
         drawn = sorted({sample for b in branches for form in b.state.values() for sample in samples(form)})
         coins = sorted({(k, chance) for b in branches for k, (chance, _) in enumerate(b.tosses)})
@@ -91,7 +97,10 @@ class Written:
         self.step = Writer(self.state(t), method.steps, t, named)
 
     def state(self, time: Expr | int) -> dict[Slot, Expr]:
-        return {slot: language.Sequence(self._names[slot], slot.per_component)(r, time) for slot in self.method.slots}
+        return {
+            slot: language.Sequence(self._names[slot], slot.per_component)(r, time)
+            for slot in self.method.slots
+        }
 
     def at(self, time: Expr | int) -> Writer:
         return Writer(self.state(time), [], time)
@@ -99,6 +108,8 @@ class Written:
     def algorithm(self, name: str) -> Named:
         def lines() -> Iterator[Any]:
             yield from (eq(head, self.first.next(slot)) for slot, head in self.state(0).items())
-            yield from (each((t, T), eq(head, self._lines.next(slot))) for slot, head in self.state(t + 1).items())
+            yield from (
+                each((t, T), eq(head, self._lines.next(slot))) for slot, head in self.state(t + 1).items()
+            )
 
         return language.algorithm(name, *lines())

@@ -59,5 +59,7 @@ def spelled(value: int | Fraction) -> str:
 
 def signed_sum(terms: Iterable[tuple[int | Fraction, str]]) -> str:
     """A sum of exact multiples of these names, as one writes it."""
-    parts = (f"{'-' if q < 0 else '+'} {f'{spelled(abs(q))} ' * (abs(q) != 1)}{name}" for q, name in terms if q)
+    parts = (
+        f"{'-' if q < 0 else '+'} {f'{spelled(abs(q))} ' * (abs(q) != 1)}{name}" for q, name in terms if q
+    )
     return " ".join(parts).removeprefix("+ ") or "0"
