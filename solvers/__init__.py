@@ -4,6 +4,7 @@ from solvers.driver import Result, WarmStart, minimize
 from solvers.finite_sum import FiniteSum
 from solvers.gradient_check import check_gradient
 from solvers.methods.base import Method
+from solvers.methods.files.rule import Rule
 from solvers.methods.gradient import GD, SGD
 from solvers.methods.later import PAGE, SAGA, SARAH, LooplessSVRG
 from solvers.methods.svrg import GDSVRG, MSVRG, SVRG
@@ -28,6 +29,7 @@ __all__ = [
     "Method",
     "Network",
     "Result",
+    "Rule",
     "Run",
     "State",
     "TorchSum",

@@ -176,7 +176,7 @@ def _schedule(
 
 def _follow(method: Method, run: Run, x: Array) -> None:
     """Follow the method's iterates to the end of the run, and leave the last of them in x."""
-    latest = x
+    latest, spent, spent_at, patience = x, run.ifo, 0, run.n
     try:
         for move in method.iterates(run, x):
             point, steps = move if isinstance(move, Leap) else (np.asarray(move, dtype=x.dtype), 1)
@@ -185,9 +185,13 @@ def _follow(method: Method, run: Run, x: Array) -> None:
             latest = point
             if run.arrive(latest, steps):
                 return
-            if run.iterations is None and run.ifo == 0 and run.iteration > run.n:
+            if run.ifo > spent:
+                # A method that has made calls may be waiting for a rare coin.
+                spent, spent_at, patience = run.ifo, run.iteration, 20 * run.n + 20_000
+            elif run.iterations is None and run.iteration - spent_at > patience:
                 raise ValueError(
-                    "The method makes no oracle calls through run, so give iterations, not passes."
+                    f"The method makes no oracle calls through run, in {run.iteration - spent_at:,} steps on "
+                    "end, so it would never spend its passes; give iterations, not passes."
                 )
         raise ValueError(f"iterates must go on until it is stopped, but ended after {run.iteration} steps.")
     finally:

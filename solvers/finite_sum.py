@@ -159,11 +159,7 @@ class FiniteSum:
 
     def saga_table(self, x: Array) -> tuple[Array, Array]:
         """SAGA's table at x, and the mean of the gradients that it stands for."""
-        if (size := self.n * x.nbytes) > memory_limit():
-            raise ValueError(
-                f"SAGA's table of {self.n:,} gradients would take {size / 2**30:,.1f} GiB, over half of this "
-                "machine's memory: choose a method without a table, such as SVRG."
-            )
+        require_room_for_table("SAGA's table", self.n, x)
         table = self.gradients(x)
         table -= self.shared_gradient(x)
         return table, table.mean(axis=0)
@@ -176,6 +172,14 @@ class FiniteSum:
             for i, gradient in zip(batch, fresh, strict=True):
                 mean += (gradient - table[i]) / self.n
                 table[i] = gradient
+
+
+def require_room_for_table(name: str, n: int, x: Array) -> None:
+    if (size := n * x.nbytes) > memory_limit():
+        raise ValueError(
+            f"{name} of {n:,} gradients would take {size / 2**30:,.1f} GiB, over half of this "
+            "machine's memory: choose a method without a table, such as SVRG."
+        )
 
 
 def checked_point(problem: FiniteSum, name: str, value: ArrayLike) -> Array:

@@ -4,12 +4,14 @@ import math
 import sys
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
+from numbers import Real
 from typing import NamedTuple, TypeAlias
 
 from solvers import checks
 from solvers.checks import Array
 from solvers.draws import Draws
 from solvers.finite_sum import Snapshot
+from solvers.table import Table
 from solvers.trace import Diverged, Monitor
 
 NEVER = sys.maxsize
@@ -39,7 +41,7 @@ class Schedule(NamedTuple):
 
 
 class Run:
-    """What a method may use. `n`, `iteration`, `iterations`, `gradient`, `sample` and `coin` are public."""
+    """What a method may use: `n`, `iteration`, `iterations`, `gradient`, `sample`, `coin` and `table`."""
 
     def __init__(self, monitor: Monitor, draws: Draws, schedule: Schedule, ifo: int = 0) -> None:
         self.problem = monitor.problem
@@ -66,13 +68,23 @@ class Run:
         self.ifo += len(indices)
         return self.problem.oracle(x, indices)[1]
 
-    def sample(self, batch: int = 1) -> Array:
-        """Indices drawn uniformly with replacement."""
-        return self.draws.indices(1, checks.count("batch", batch)).ravel()
+    def sample(self, batch: float = 1) -> Array:
+        """Indices drawn uniformly with replacement. `batch` is any whole number, such as 2 or 2.0."""
+        is_whole = isinstance(batch, Real) and not isinstance(batch, bool) and batch % 1 == 0
+        return self.draws.indices(1, checks.count("batch", int(batch) if is_whole else batch)).ravel()
 
     def coin(self, probability: float) -> bool:
         """True with the given probability."""
         return self.draws.tails(checks.probability("probability", probability), 1) == 0
+
+    def table(self, x: Array) -> Table:
+        """A table of every component's gradient at x, for n calls."""
+        table = Table(self.problem, self._charge, x)
+        self.memory = table.rows
+        return table
+
+    def _charge(self, calls: int) -> None:
+        self.ifo += calls
 
     def full_pass(self, x: Array) -> Snapshot:
         """Costs n, even where the trace has just made the same pass."""

@@ -8,7 +8,7 @@ from theory import symbols
 
 PUBLIC = {
     "solvers": """
-        GD GDSVRG MSVRG PAGE SAGA SARAH SGD SVRG LooplessSVRG Method Run
+        GD GDSVRG MSVRG PAGE SAGA SARAH SGD SVRG LooplessSVRG Method Rule Run
         FiniteSum LinearModel Network TorchSum check_gradient minimize Result State WarmStart
     """,
     "solvers.data": "Dataset Split load",
