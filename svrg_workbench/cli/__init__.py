@@ -7,6 +7,7 @@ from importlib import import_module
 
 import typer
 
+from svrg_workbench.cli.options import WithPairs
 from svrg_workbench.report import NotebookFailed
 
 COMMANDS = (
@@ -33,7 +34,7 @@ app = typer.Typer(
 )
 for name in COMMANDS:
     module = import_module(f"{__name__}.{name}")
-    app.command(name, context_settings=getattr(module, "CONTEXT", None))(getattr(module, name))
+    app.command(name, cls=WithPairs, context_settings=getattr(module, "CONTEXT", None))(getattr(module, name))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -8,13 +8,25 @@ import typer
 from rich import box
 from rich.console import Console, RenderableType
 from rich.table import Table
+from typer.core import TyperCommand
 
 from svrg_workbench.numbers import jsonable, to_fraction, to_whole
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+_PAIR = "KEY VALUE"
 
 # Markup is off, so that a file named "[red]" prints as its name.
 console = Console(markup=False, highlight=False, emoji=False)
+
+
+class WithPairs(TyperCommand):
+    """A command whose `pair` options take two words. typer cannot declare such an option that repeats."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        for parameter in self.params:
+            if parameter.metavar == _PAIR:
+                parameter.nargs = 2
 
 
 def number(help: str, *flags: str) -> Any:
@@ -31,6 +43,11 @@ def whole(help: str, *flags: str, least: int = 1) -> Any:
         return value
 
     return _option(read, "INTEGER", help, flags)
+
+
+def pair(help: str, *flags: str) -> Any:
+    """An option of two words, for the type `list[str] | None`. Its items are in truth (key, value)."""
+    return _option(lambda words: words, _PAIR, help, flags)  # typer's own parser would make text of a pair.
 
 
 def _option(read: Callable[[object], object], metavar: str, help: str, flags: Sequence[str]) -> Any:

@@ -1,12 +1,12 @@
 """The running command with some options changed, as text that a shell takes."""
 
-import os
-import shlex
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 import typer
+
+from svrg_workbench.shell import quoted
 
 
 def retyped(context: typer.Context, **changes: object) -> str:
@@ -21,7 +21,7 @@ def retyped(context: typer.Context, **changes: object) -> str:
             options += _words(parameter, value)
     dashed = any(argument.startswith("-") for argument in arguments)
     words = [*options, "--", *arguments] if dashed else [*arguments, *options]
-    return " ".join([context.command_path, *map(_quoted, words)])
+    return " ".join([context.command_path, *map(quoted, words)])
 
 
 def _words(option: Any, value: Any) -> Iterator[str]:
@@ -30,10 +30,5 @@ def _words(option: Any, value: Any) -> Iterator[str]:
         return
     for one in value if option.multiple else [value]:
         yield option.opts[0]
-        yield repr(float(one)).removesuffix(".0") if isinstance(one, float | Fraction) else str(one)
-
-
-def _quoted(word: str) -> str:
-    quoted = shlex.quote(word)
-    # Windows' command prompt knows only double quotes.
-    return '"' + word.replace('"', '""') + '"' if os.name == "nt" and quoted != word else quoted
+        for part in one if option.nargs > 1 else [one]:
+            yield repr(float(part)).removesuffix(".0") if isinstance(part, float | Fraction) else str(part)

@@ -5,12 +5,12 @@ from dataclasses import replace
 from enum import StrEnum
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
 from svrg_workbench.cli.data import DataFolder
-from svrg_workbench.cli.options import JsonFlag, emit, grid, number, whole
+from svrg_workbench.cli.options import JsonFlag, emit, grid, number, pair, whole
 from svrg_workbench.cli.retyping import retyped
 from svrg_workbench.numbers import to_fraction
 
@@ -47,7 +47,13 @@ def run(
             "network, logistic, sigmoid, least-squares, robust, pseudo-huber. [default: by the labels]",
         ),
     ] = None,
-    method: Annotated[str, _text("NAME", "Such as svrg, sgd, gd or saga; a wrong name lists all.")] = "svrg",
+    method: Annotated[
+        str,
+        _text("NAME|FILE.py", "Such as svrg, sgd or saga, or a file of your own; a wrong name lists all."),
+    ] = "svrg",
+    parameters: Annotated[
+        list[str] | None, pair("Set a parameter of the method's file; may be repeated.", "-p")
+    ] = None,
     step: Annotated[
         str | None, _text("NUMBER|tune", "Step size. [default: certified; 0.1 for the network]")
     ] = None,
@@ -97,23 +103,34 @@ def run(
     from solvers.data import load
     from solvers.data.samples import counted
     from svrg_workbench.fitting import models, runs, saving, traces
+    from svrg_workbench.fitting.file_recipe import TUNE, FileRecipe, is_file
     from svrg_workbench.fitting.outcome import Outcome, judge
-    from svrg_workbench.fitting.recipe import METHODS, Recipe
+    from svrg_workbench.fitting.recipe import Recipe
 
     wanted = models.Model(model, _real(l2), float(nonconvex), hidden, activation, standardise, intercept)
-    recipe = Recipe(
-        method,
-        float(passes),
-        step=_step(step),
-        warm_start=float(warm_start),
-        warm_step=_real(warm_step),
-        epoch_length=epoch_length,
-        restart_length=restart_length,
-        probability=_real(probability),
-        decay=_real(decay),
-        c=_real(c),
-    )
-    traces.check_outputs(trace, plot, save, [Path(one).expanduser() for one in (data, test) if one])
+    pairs = cast(list[tuple[str, str]], parameters or [])
+    length: dict[str, Any] = {
+        "passes": float(passes),
+        "warm_start": float(warm_start),
+        "warm_step": _real(warm_step),
+    }
+    flags: dict[str, Any] = {
+        "step": _step(step),
+        "epoch_length": epoch_length,
+        "restart_length": restart_length,
+        "probability": _real(probability),
+        "decay": _real(decay),
+        "c": _real(c),
+    }
+    recipe: Recipe
+    if is_file(method):
+        recipe = FileRecipe.read(method, pairs, flags | {"step": step, "batch": batch}, **length)
+    else:
+        recipe = Recipe(method, **flags, **length)
+        if pairs:
+            raise ValueError(f"-p is for a method in a file; {method} takes flags, such as --step.")
+    inputs = [data, test, method if is_file(method) else None]
+    traces.check_outputs(trace, plot, save, [Path(one).expanduser() for one in inputs if one])
     dataset = load(
         data,
         test=test,
@@ -133,7 +150,12 @@ def run(
     if task.warning:
         print(f"Warning: {task.warning} Give --standardise to scale the columns alike.", file=sys.stderr)
     recipe = replace(recipe, batch=batch or runs.default_batch(task))
-    choice = runs.choose(task, recipe, seed, tune=step == "tune")
+    tuning: dict[str, Any] = {"step": TUNE}
+    if isinstance(recipe, FileRecipe):
+        recipe.refuse_open(task, "-p {} {}")
+        tuning = {"step": None, "parameters": recipe.with_tuning(pairs)}
+    choice = runs.choose(task, recipe, seed, tune=step == TUNE)
+    usual, values = choice.recipe.usual_parameters(), choice.recipe.parameters()
     result = runs.run(task, choice.recipe, seed)
 
     saved = save if save and not result.diverged else None
@@ -142,15 +164,16 @@ def run(
     if trace:
         traces.write_table(trace, result.trace)
     if plot:
-        title = f"{METHODS[method]}, {task.model.name}, step {choice.recipe.step:.4g}"
+        title = f"{Path(recipe.title).name}, {task.model.name}"
+        title += f", step {choice.recipe.step:.4g}" if choice.recipe.step else ""
         traces.write_picture(plot, result.trace, title, method)
     if result.diverged:
         outcome = Outcome(result.message + f" Nothing was saved to {save}." * bool(save))
     else:
         outcome = judge(dataset, task, recipe, seed, result)
     advice = outcome.advice
-    command = advice and retyped(context, step="tune", passes=advice.passes, standardise=advice.standardise)
-    rows, parameters = traces.rows(result.trace), choice.recipe.parameters()
+    command = advice and retyped(context, **tuning, passes=advice.passes, standardise=advice.standardise)
+    rows = traces.rows(result.trace)
     payload = {
         "data": dataset.name,
         "sha256": dataset.digest,
@@ -160,7 +183,8 @@ def run(
         "model": task.model.name,
         "l2": task.model.l2,
         "method": method,
-        **parameters,
+        **usual,
+        "parameters": values,
         "step_source": choice.source,
         "statement": choice.statement,
         "seed": seed,
@@ -175,7 +199,7 @@ def run(
     }
     if as_json and result.diverged:
         print(outcome.sentence, file=sys.stderr)
-    settings = ", ".join(f"{name.replace('_', ' ')} {value:.6g}" for name, value in parameters.items())
+    settings = ", ".join([*choice.recipe.settings(), f"seed {seed}"])
     tested = f", and {len(dataset.test.labels):,} to test on" if dataset.test else ""
     emit(
         payload,
@@ -183,7 +207,7 @@ def run(
         f"{dataset.name}: {dataset.n:,} samples of {counted(dataset.d, 'feature')}{tested}.",
         *task.notes,
         choice.account,
-        f"\n{METHODS[method]}: {settings}, seed {seed}.",
+        f"\n{recipe.title}: {settings}.",
         _table(rows),
         *[f"The model is saved in {saved}."] * bool(saved),
         outcome.sentence,

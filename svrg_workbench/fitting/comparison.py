@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from solvers import Result
 from svrg_workbench.fitting import runs
+from svrg_workbench.fitting.file_recipe import FileRecipe
 from svrg_workbench.fitting.models import Task
 from svrg_workbench.fitting.recipe import Recipe
 
@@ -14,14 +15,17 @@ from svrg_workbench.fitting.recipe import Recipe
 class Entry:
     """One method's runs, one for each seed, at its tuned step and at its certified step if it has one."""
 
+    method: str
+    """A built-in method's id, or a file and its parameters as the user listed them."""
+    title: str
     tuned: runs.Choice
     tuned_runs: list[Result]
     certified: runs.Choice | None
     certified_runs: list[Result]
 
     @property
-    def method(self) -> str:
-        return self.tuned.recipe.method
+    def is_file(self) -> bool:
+        return isinstance(self.tuned.recipe, FileRecipe)
 
 
 def finals(results: list[Result], measure: str) -> list[float]:
@@ -41,8 +45,12 @@ def enter(task: Task, recipe: Recipe, seed: int, seeds: int, each: Callable[[], 
         fresh = range(seed + 1, seed + 1 + seeds)
         return [runs.run(task, choice.recipe, one) for one in fresh] if choice else []
 
-    tuned, certified = runs.tuned(task, recipe, seed, each), runs.certified(task, recipe)
-    return Entry(tuned, measure(tuned), certified, measure(certified))
+    if isinstance(recipe, FileRecipe) and not recipe.tune:
+        tuned = runs.as_written(task, recipe)
+    else:
+        tuned = runs.tuned(task, recipe, seed, each)
+    certified = runs.certified(task, recipe)
+    return Entry(recipe.method, recipe.title, tuned, measure(tuned), certified, measure(certified))
 
 
 def clear_winner(entries: list[Entry]) -> Entry | None:

@@ -8,17 +8,20 @@ from dataclasses import dataclass, replace
 from solvers import Result
 from solvers.data import Dataset
 from svrg_workbench.fitting import models, runs
+from svrg_workbench.fitting.file_recipe import FileRecipe
 from svrg_workbench.fitting.progress import Progress, loss_without_features, measure, work_of_a_pass
 from svrg_workbench.fitting.recipe import Recipe
 
 _MOST_WORK = 1e8
 """Of one trial run. Advice that would cost more is given untried."""
 _LONGER = 4
+_WORK_IN_PYTHON = 3e4
+"""What an oracle call costs besides, in a method that has no compiled loop."""
 
 
 @dataclass(frozen=True)
 class Advice:
-    """The same run with a tuned step, and with these settings."""
+    """The same run with a tuned step, if its method has a step, and with these settings."""
 
     passes: float
     standardise: bool
@@ -78,6 +81,10 @@ def _advise(data: Dataset, task: models.Task, recipe: Recipe, seed: int, progres
 
 def _trials(data: Dataset, task: models.Task, recipe: Recipe, seed: int) -> Iterator[Advice]:
     tasks, work = [task], work_of_a_pass(task)
+    if isinstance(recipe, FileRecipe):
+        if recipe.step_name is None:
+            return
+        work += _WORK_IN_PYTHON * task.problem.n
     if task.warning and recipe.passes * work <= _MOST_WORK:
         tasks.append(models.build(data, replace(task.model, standardise=True)))
     while recipe.passes * work <= _MOST_WORK:

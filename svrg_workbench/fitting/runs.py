@@ -1,7 +1,9 @@
 """Completing a recipe, choosing its step, and running it."""
 
 import math
+import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -11,6 +13,7 @@ from solvers import Result, minimize
 from solvers.problems.linear import LinearModel
 from solvers.problems.network import Network
 from svrg_workbench.experiment.sweeps.grid import Axis, Grid
+from svrg_workbench.fitting.file_recipe import FileRecipe
 from svrg_workbench.fitting.models import Task
 from svrg_workbench.fitting.recipe import EPOCHS_A_RESTART, Recipe
 
@@ -34,19 +37,22 @@ def default_batch(task: Task) -> int:
 
 
 def run(task: Task, recipe: Recipe, seed: int, *, trace: bool = True) -> Result:
-    return minimize(
-        task.problem,
-        task.start(seed),
-        recipe.solver(),
-        passes=recipe.passes,
-        seed=seed,
-        warm_start=recipe.warm(),
-        record_every=None if trace else 0,
-    )
+    with redirect_stdout(sys.stderr):  # What a user's method prints is no part of the result.
+        return minimize(
+            task.problem,
+            task.start(seed),
+            recipe.solver(),
+            passes=recipe.passes,
+            seed=seed,
+            warm_start=recipe.warm(),
+            record_every=None if trace else 0,
+        )
 
 
 def choose(task: Task, recipe: Recipe, seed: int, *, tune: bool = False) -> Choice:
     """The user's step; else a certified one for a linear model, or a tuned one where no statement applies."""
+    if isinstance(recipe, FileRecipe):
+        return tuned(task, recipe, seed) if recipe.tune else as_written(task, recipe)
     if tune:
         return tuned(task, recipe, seed)
     if recipe.step is not None:
@@ -63,9 +69,16 @@ def choose(task: Task, recipe: Recipe, seed: int, *, tune: bool = False) -> Choi
     return replace(choice, account=f"No statement certifies a step for this run. {choice.account}")
 
 
+def as_written(task: Task, recipe: FileRecipe) -> Choice:
+    account = "The parameters are as given, or the file's defaults."
+    if recipe.file.is_rule and task.problem.constants:
+        account += f" `{recipe.analysis(task)}` looks for their guarantee."
+    return Choice(recipe, "default" if recipe.step is None else "given", account)
+
+
 def certified(task: Task, recipe: Recipe) -> Choice | None:
     problem = task.problem
-    if isinstance(problem, Network):
+    if isinstance(problem, Network) or isinstance(recipe, FileRecipe):
         return None
     from svrg_workbench.fitting.certified import certify  # SymPy is slow to import.
 

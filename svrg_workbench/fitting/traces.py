@@ -38,7 +38,7 @@ def check_outputs(table: Path | None, picture: Path | None, model: Path | None, 
         if not all(os.access(one, os.W_OK) for one in needed):
             raise ValueError(f"{path} cannot be written; name a file that you have the right to write.")
         if path.exists() and any(one.exists() and path.samefile(one) for one in inputs):
-            raise ValueError(f"{path} is the data; write to another file.")
+            raise ValueError(f"{path} is the data or the method; write to another file.")
 
 
 def write_table(path: Path, trace: Trace) -> None:
@@ -57,7 +57,7 @@ def write_picture(path: Path, trace: Trace, title: str, colour: str) -> None:
         marker = "." * (len(trace[name]) < 20)
         axis.plot(trace["passes"], trace[name], color=COLOURS.get(colour), marker=marker)
         label(axis, name, trace[name])
-    canvas.suptitle(title)
+    canvas.suptitle(title, parse_math=False)
     canvas.savefig(path, dpi=180)
 
 

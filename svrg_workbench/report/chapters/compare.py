@@ -1,6 +1,7 @@
 """The comparison of methods on a user's data."""
 
 import re
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -8,9 +9,9 @@ from pydantic import BeforeValidator, Field, field_validator
 from tqdm import tqdm
 
 from solvers.data import Dataset, Split, load
-from svrg_workbench.fitting import models, runs, traces
+from svrg_workbench.fitting import listed, models, runs, traces
 from svrg_workbench.fitting.comparison import Entry, clear_winner, enter, finals, median_run
-from svrg_workbench.fitting.recipe import METHODS, Recipe
+from svrg_workbench.fitting.recipe import Recipe
 from svrg_workbench.method_names import LATER_METHODS
 from svrg_workbench.report.cells import (
     Count,
@@ -62,7 +63,7 @@ class Parameters(NotebookParameters):
     @field_validator("methods")
     @classmethod
     def _are_methods(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(Recipe(name, passes=1).method for name in dict.fromkeys(names))
+        return tuple(name if listed.file(name) else Recipe(name, 1).method for name in dict.fromkeys(names))
 
 
 def example() -> Dataset:
@@ -81,8 +82,8 @@ def example() -> Dataset:
 
 def check_inputs(p: Parameters) -> None:
     """Refuse a bad file before a kernel is started for it."""
-    if p.data or p.test or p.label or p.drop or p.keep:
-        _built(p)
+    if p.data or p.test or p.label or p.drop or p.keep or any(map(listed.file, p.methods)):
+        _recipes(_built(p)[1], p)
 
 
 def _built(p: Parameters) -> tuple[Dataset, models.Task]:
@@ -136,22 +137,36 @@ def _as_parameters(message: str) -> str:
     return re.sub(r" --(test|label|drop|keep|missing|decimal|encoding|model)\b", r" -p \1", message)
 
 
-def compare(task: models.Task, p: Parameters) -> list[Entry]:
+def _recipes(task: models.Task, p: Parameters) -> dict[str, Recipe]:
     # The later methods have compiled loops for the linear models only.
     methods = p.methods or PAPERS_METHODS + LATER_METHODS * (task.model.name != "network")
     batch = p.batch or runs.default_batch(task)
     # SARAH's first step is the full gradient's, so with one more its epoch costs what SVRG's does.
     lengths = {"sarah": -(-task.problem.n // batch) + 1}
-    recipes = [Recipe(name, p.passes, batch=batch, epoch_length=lengths.get(name)) for name in methods]
+    return {
+        name: listed.recipe(name, task, p.passes, p.batch)
+        if listed.file(name)
+        else Recipe(name, p.passes, batch=batch, epoch_length=lengths.get(name))
+        for name in methods
+    }
+
+
+def compare(task: models.Task, p: Parameters) -> list[Entry]:
+    recipes = _recipes(task, p)
+    titles = listed.titles(recipes)
     with tqdm(desc="Tuning", unit=" runs", file=progress_stream(), delay=3, leave=False, disable=None) as bar:
-        return [enter(task, recipe, p.seed, p.seeds, bar.update) for recipe in recipes]
+        return [
+            replace(enter(task, recipe, p.seed, p.seeds, bar.update), method=name, title=titles[name])
+            for name, recipe in recipes.items()
+        ]
 
 
 def show_results(entries: list[Entry]) -> None:
     measures = [name for name in traces.MEASURES if name in entries[0].tuned_runs[0].trace]
     results = {
         entry.method: {
-            **entry.tuned.recipe.parameters(),
+            **entry.tuned.recipe.usual_parameters(),
+            "parameters": entry.tuned.recipe.parameters(),
             **{name: finals(entry.tuned_runs, name) for name in measures},
             "certified_step": entry.certified and entry.certified.recipe.step,
             "certified_loss": finals(entry.certified_runs, "loss"),
@@ -160,7 +175,7 @@ def show_results(entries: list[Entry]) -> None:
     }
     record(methods=results)
     if winner := clear_winner(entries):
-        say(f"**{METHODS[winner.method]}** ends with the least training loss, on every seed.")
+        say(f"**{literal(winner.title)}** ends with the least training loss, on every seed.")
     elif len(entries) > 1:
         say("**No method is ahead on every seed**: the least final losses overlap, or agree to six digits.")
 
@@ -168,7 +183,7 @@ def show_results(entries: list[Entry]) -> None:
         losses, middle = finals(entry.tuned_runs, "loss"), median_run(entry.tuned_runs)
         lost = sum(result.diverged for result in entry.tuned_runs)
         return [
-            METHODS[entry.method],
+            literal(entry.title),
             float(middle.trace["passes"][-1]),
             "diverged" if middle.diverged else f"{finals([middle], 'loss')[0]:.6g}",
             f"{lost} diverged" if lost else float(f"{max(losses) - min(losses):.2g}"),
@@ -191,8 +206,10 @@ def show_steps(entries: list[Entry]) -> None:
         tuned, certified = entry.tuned.recipe, entry.certified
         edge = " (edge of the grid)" * bool(entry.tuned.grid and entry.tuned.grid.at_edge)
         cells: list[object] = [
-            METHODS[entry.method],
-            f"{tuned.step:g}{edge}" + f", decay {tuned.decay}" * bool(tuned.decay),
+            literal(entry.title),
+            f"{tuned.step:g}{edge}" + f", decay {tuned.decay}" * bool(tuned.decay)
+            if entry.tuned.grid
+            else "not tuned",
         ]
         if certified is None:
             return [*cells, None, None, None]
@@ -205,4 +222,13 @@ def show_steps(entries: list[Entry]) -> None:
         "A dash means that no statement applies: the network has no known $L$, SGD's guarantee needs "
         "bounded gradients (so $\\ell_2 = 0$), and none covers t-inverse steps.",
     )
-    compare_figures.trials(entries)
+    recipes = [(entry.title, entry.tuned.recipe) for entry in entries if entry.is_file]
+    if recipes:
+        table(
+            ["Your method", "Ran with"],
+            [(literal(title), literal(", ".join(recipe.settings())) or None) for title, recipe in recipes],
+            "A step that you give is not tuned. This report certifies no step for a file; `svrg analyse` "
+            "does that for an update rule.",
+        )
+    if any(entry.tuned.grid for entry in entries):
+        compare_figures.trials(entries)
