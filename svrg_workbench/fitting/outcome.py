@@ -15,7 +15,7 @@ from svrg_workbench.fitting.recipe import Recipe
 _MOST_WORK = 1e8
 """Of one trial run. Advice that would cost more is given untried."""
 _LONGER = 4
-_WORK_IN_PYTHON = 3e4
+_WORK_IN_PYTHON = 1e5
 """What an oracle call costs besides, in a method that has no compiled loop."""
 
 

@@ -90,6 +90,7 @@ def test_a_rule_runs_as_it_does_from_python_and_its_model_is_saved(run):
     assert done.json["parameters"] == {"eta": 0.5, "p": 0.25, "b": 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "name", "flags"),
     [
@@ -112,6 +113,7 @@ def test_a_subclass_takes_typed_parameters_and_neither_they_nor_its_prints_distu
     assert not Path("__pycache__").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", ["'my rule.py' --step 1e-4 -p b 4", "fixed.py"])
 def test_the_suggested_command_runs_and_does_better(run, svrg, words):
     shutil.copy("sgd.py", "my rule.py")
@@ -172,6 +174,7 @@ def test_a_python_file_given_as_data_is_not_run(svrg):
     assert not Path("ran").exists()
 
 
+@pytest.mark.slow
 def test_the_comparison_tunes_a_file_like_the_built_in_method_unless_its_step_is_given():
     Path("other").mkdir()
     shutil.copy("sgd.py", "other/saga.py")
