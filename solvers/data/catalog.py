@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from solvers.data import idx, images
@@ -28,6 +28,9 @@ class Source:
     layout: Layout
     mirrors: tuple[str, ...] = ()
     """Empty for an archive that is unpacked if the user has it, but never downloaded."""
+    size: int = field(kw_only=True)
+    unpacked: int = field(default=0, kw_only=True)
+    """The bytes that are taken out of an archive."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ _MNIST_GZ = (
     "sha256:8d422c7b0a1c1c79245a5bcf07fe86e33eeafee792b84584aec276f5a2dbc4e6",
     "sha256:f7ae60f92e00ec6debd23a6088c31dbd2371eca3ffa0defaefb259924204aec6",
 )
+_MNIST_GZ_SIZES = (9_912_422, 28_881, 1_648_877, 4_542)
 _MNIST_MIRRORS = (
     "https://ossci-datasets.s3.amazonaws.com/mnist/",
     "https://storage.googleapis.com/cvdf-datasets/mnist/",
@@ -123,8 +127,8 @@ CATALOG = {
         _DIGITS,
         (_MNIST_IDX, _MNIST_NPZ),
         tuple(
-            Source(f"{file}.gz", checksum, _MNIST_IDX, _MNIST_MIRRORS)
-            for file, checksum in zip(idx.FILES, _MNIST_GZ, strict=True)
+            Source(f"{file}.gz", checksum, _MNIST_IDX, _MNIST_MIRRORS, size=size)
+            for file, checksum, size in zip(idx.FILES, _MNIST_GZ, _MNIST_GZ_SIZES, strict=True)
         ),
     ),
     "cifar-10": NamedSet(
@@ -137,11 +141,15 @@ CATALOG = {
                 "sha256:c4a38c50a1bc5f3a1c5537f2155ab9d68f9f25eb1ed8d9ddda3db29a59bca1dd",
                 _CIFAR_BINARY,
                 ("https://www.cs.toronto.edu/~kriz/",),
+                size=170_052_171,
+                unpacked=6 * 30_730_000,
             ),
             Source(
                 "cifar-10-python.tar.gz",
                 "sha256:6d958be074577803d12ecdefd02955f39262c83c16fe9348329d7fe0b5c001ce",
                 _CIFAR_PYTHON,
+                size=170_498_071,
+                unpacked=6 * 31_040_000,  # Rounded up: the pickles differ a little in size.
             ),
         ),
     ),
@@ -155,6 +163,8 @@ CATALOG = {
                 "sha256:f31fd99273a1acb8609c8db427cebb1de3f71de77758cdc0e22956e1289b9866",
                 _STL_BINARY,
                 ("http://ai.stanford.edu/~acoates/stl10/",),
+                size=2_640_397_119,
+                unpacked=13_000 * (3 * 96 * 96 + 1),
             ),
         ),
     ),

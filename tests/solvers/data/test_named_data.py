@@ -1,5 +1,6 @@
 """The named sets, on made files: the catalogue's checksums are replaced by those of the files made here."""
 
+import errno
 import gzip
 import hashlib
 import io
@@ -8,8 +9,11 @@ import struct
 import tarfile
 import threading
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -72,6 +76,9 @@ PUBLISHED = {
     "stl10_binary.tar.gz": tar_bytes("stl10_binary", {"unlabeled_X.bin": b"unused", **STL}),
 }
 IMAGES = {"mnist": DIGITS, "cifar-10": PHOTOS, "stl-10": LARGE}
+ARCHIVE, PARTIAL = PUBLISHED["stl10_binary.tar.gz"], "stl10_binary.tar.gz.partial"
+PIECE = 1 << 17
+ASKED = []  # The first byte that each request wanted.
 
 
 def checksum(content):
@@ -96,12 +103,24 @@ def server():
     class Mirror(BaseHTTPRequestHandler):
         def do_GET(self):
             _, kind, name = self.path.split("/")
-            content = b"<html>Moved</html>" if kind == "page" else PUBLISHED[name]
-            self.send_response(404 if kind == "dead" else 200)
-            self.send_header("Content-Length", str(len(content)))
+            start = int(self.headers.get("Range", "bytes=0-")[len("bytes=") : -1])
+            ASKED.append(start)
+            whole = {"page": b"<html>Moved</html>", "other": PUBLISHED[name][:-1]}.get(kind, PUBLISHED[name])
+            start *= kind not in ("page", "no-ranges")
+            status = 404 if kind == "dead" else 416 if start >= len(whole) else 206 if start else 200
+            content = whole[start:] * (status < 400)
+            self.send_response(status)
+            if kind == "encoded":
+                self.send_header("Content-Encoding", "gzip")
+            if kind != "endless":
+                self.send_header("Content-Length", str(len(content)))
             self.end_headers()
-            if kind != "dead":
-                self.wfile.write(content[:20] if kind == "cut" else content)
+            # "flaky" drops every connection; "stuck" never gets past one place.
+            sent = {"cut": 0, "flaky": PIECE, "stuck": max(0, PIECE - start)}.get(kind)
+            with suppress(ConnectionError):
+                self.wfile.write(content[:sent])
+                while kind == "endless":
+                    self.wfile.write(content)
 
         def log_message(self, *_):
             pass
@@ -117,6 +136,7 @@ def publish(monkeypatch, server):
     """Make the made files the published ones, on the given mirrors."""
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("SVRG_MIRROR", raising=False)
+    ASKED.clear()
     made = IDX | NPZ | BINARY | PICKLES | STL
 
     def layout(real):
@@ -131,6 +151,8 @@ def publish(monkeypatch, server):
                     checksum=checksum(PUBLISHED[one.file]),
                     layout=layout(one.layout),
                     mirrors=one.mirrors and mirrors,
+                    size=len(PUBLISHED[one.file]),
+                    unpacked=one.unpacked and sum(len(made[file]) for file in one.layout.checksums),
                 )
                 for one in real.sources
             )
@@ -282,7 +304,12 @@ def test_a_download_passes_over_bad_mirrors_and_shows_progress(publish, tmp_path
 
 
 @pytest.mark.parametrize(
-    ("kind", "cause"), [("dead", "404"), ("page", "wrong checksum"), ("cut", "broke off")]
+    ("kind", "cause"),
+    [
+        ("dead", "404"),
+        ("cut", "broke off"),
+        *((kind, "wrong checksum") for kind in ("page", "other", "endless")),
+    ],
 )
 def test_a_failed_download_is_named_and_leaves_nothing(publish, tmp_path, kind, cause):
     publish(kind)
@@ -291,16 +318,93 @@ def test_a_failed_download_is_named_and_leaves_nothing(publish, tmp_path, kind, 
     assert list(tmp_path.iterdir()) == []
 
 
-def test_an_interrupted_unpacking_leaves_nothing(publish, tmp_path, monkeypatch):
+def assert_stl_10_alone(folder):
+    assert_is_made_set(load("stl-10", folder=folder), "stl-10")
+    assert files_in(folder) == sorted(STL)
+
+
+def test_a_dropped_connection_is_taken_up_where_it_broke(publish, tmp_path):
+    publish("flaky")
+    fetch("stl-10", tmp_path)
+    assert list(range(0, len(ARCHIVE), PIECE)) == ASKED
+    assert_stl_10_alone(tmp_path)
+
+
+def test_a_broken_download_outlasts_bad_mirrors_and_the_next_command_continues_it(publish, tmp_path):
+    publish("stuck", "page", "dead")
+    with pytest.raises(MissingData, match=f"broke off.*continue from the 131kB in .*{PARTIAL}"):
+        fetch("stl-10", tmp_path)
+    assert (files_in(tmp_path), find("stl-10", tmp_path)) == ([PARTIAL], None)
+    publish("good")
+    ASKED.clear()
+    fetch("stl-10", tmp_path)
+    assert ASKED == [PIECE]
+    assert_stl_10_alone(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("kind", "kept", "asked"),
+    [
+        ("no-ranges", ARCHIVE[:100], [100]),
+        ("encoded", ARCHIVE[:100], [100]),
+        ("good", bytes(100), [100, 0]),
+        ("good", ARCHIVE + b"more", [0]),
+        ("dead", ARCHIVE, []),
+    ],
+    ids=["a mirror without ranges", "gzip called an encoding", "damaged", "too long", "complete"],
+)
+def test_whatever_was_kept_the_download_ends_right(publish, tmp_path, kind, kept, asked):
+    publish(kind)
+    fetch("stl-10", write(tmp_path, {PARTIAL: kept}))
+    assert asked == ASKED
+    assert_stl_10_alone(tmp_path)
+
+
+def test_two_commands_at_once_download_once(publish, tmp_path):
+    publish("good")
+    with ThreadPoolExecutor() as pool:
+        assert set(pool.map(fetch, ["stl-10"] * 2, [tmp_path] * 2)) == {tmp_path / "stl10_binary"}
+    assert ASKED == [0]
+    assert_stl_10_alone(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("there", "to_download"),
+    [({}, len(ARCHIVE)), ({PARTIAL: ARCHIVE[:-9]}, 9), ({"stl10_binary.tar.gz": ARCHIVE}, 0)],
+)
+def test_the_free_disk_is_checked_before_any_request(
+    publish, svrg, tmp_path, monkeypatch, there, to_download
+):
+    publish("good")
+    disk = SimpleNamespace(free=to_download + sum(map(len, STL.values())) - 1)
+    monkeypatch.setattr("solvers.data.download.disk_usage", lambda folder: disk)
+    refused = svrg("data", "stl-10", "--data", write(tmp_path, there))
+    assert (refused.status, ASKED, files_in(tmp_path)) == (2, [], list(there))
+    assert f"of free disk in {tmp_path}" in refused.err
+    disk.free += 1
+    assert svrg("data", "stl-10", "--data", tmp_path).status == 0
+
+
+def test_an_interrupted_unpacking_keeps_the_download_and_nothing_else(publish, tmp_path, monkeypatch):
     def fill_the_disk(source, target, size):
         target.write(source.read(10))
-        raise OSError(28, "No space left on device")
+        raise OSError(errno.ENOSPC, "No space left on device")
 
     publish("good")
     monkeypatch.setattr("solvers.data.download.copyfileobj", fill_the_disk)
-    with pytest.raises(OSError, match="No space"):
-        fetch("cifar-10", tmp_path)
-    assert list(tmp_path.iterdir()) == []
+    with pytest.raises(OSError, match=r"No space.*`svrg data stl-10` will continue"):
+        fetch("stl-10", tmp_path)
+    assert list(tmp_path.iterdir()) == [tmp_path / PARTIAL]
+    assert (tmp_path / PARTIAL).read_bytes() == ARCHIVE
+
+
+def test_unpacking_stops_at_the_last_file_that_is_needed(publish, tmp_path, monkeypatch):
+    # Reading on would meet the cut.
+    cut = tar_bytes("stl10_binary", STL | {"unlabeled_X.bin": LARGE.tobytes()})[:-PIECE]
+    monkeypatch.setitem(PUBLISHED, "stl10_binary.tar.gz", cut)
+    publish("good")
+    fetch("stl-10", tmp_path)
+    assert_stl_10_alone(tmp_path)
 
 
 def test_an_archive_at_hand_is_checked_and_unpacked_without_a_download(publish, tmp_path):
