@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -32,6 +33,17 @@ def to_whole(value: object) -> int:
     if number.denominator != 1:
         raise ValueError(f"{str(value)!r} is not a whole number")
     return number.numerator
+
+
+def to_parameters(pairs: Iterable[tuple[str, object]]) -> dict[str, Fraction]:
+    """Read each named number. An error names the parameter."""
+    found = {}
+    for name, value in pairs:
+        try:
+            found[name] = to_fraction(value)
+        except ValueError as error:
+            raise ValueError(f"The parameter {name}: {error}.") from None
+    return found
 
 
 def jsonable(value: Any) -> Any:

@@ -13,6 +13,7 @@ from svrg_workbench.report import NotebookFailed
 COMMANDS = (
     "reproduce",
     "report",
+    "analyse",
     "verify",
     "recheck",
     "validate",

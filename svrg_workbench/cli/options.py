@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -79,3 +80,14 @@ def emit(payload: Mapping[str, Any], as_json: bool, *renderables: RenderableType
             console.print(renderable, soft_wrap=isinstance(renderable, str))
     if not ok:
         raise typer.Exit(1)
+
+
+def require_writable(latex: Path, wanted: list[str]) -> None:
+    """Before any proof runs. A forgotten name makes `--latex my_paper.py` the output, so no .py will do."""
+    inputs = [Path(name) for name in wanted if Path(name).exists()]
+    if ".py" in (latex.suffix.lower(), latex.resolve().suffix.lower()) or (
+        latex.exists() and any(map(latex.samefile, inputs))
+    ):
+        raise ValueError(f"--latex {latex} would overwrite a Python file: name a file such as proofs.tex.")
+    if latex.exists() and not latex.is_file():
+        raise ValueError(f"--latex {latex} is not a plain file: name a file such as proofs.tex.")

@@ -27,13 +27,25 @@ def plan(
         bool, typer.Option("--convex", help="Every component is convex. Needs --distance.")
     ] = False,
     distance: Annotated[Fraction | None, number("A bound on |x0 - x*|, for --convex.")] = None,
+    search: Annotated[
+        bool, typer.Option("--search", help="Add the cheaper plans that `svrg analyse` finds.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """List certified parameters and their cost, cheapest first."""
     import theory
 
     plans = theory.plan(
-        n, smoothness, gap, eps, batch=batch, sigma=sigma, tau=tau, convex=convex, distance=distance
+        n,
+        smoothness,
+        gap,
+        eps,
+        batch=batch,
+        sigma=sigma,
+        tau=tau,
+        convex=convex,
+        distance=distance,
+        search=search,
     )
     # Rows are kept whole on a narrow terminal, so that no number is broken in two.
     wide = Console(width=10_000, markup=False, highlight=False, color_system=None)
@@ -43,7 +55,12 @@ def plan(
     ending = (
         "Each row reaches E|grad f|^2 <= eps. Its values, as printed, meet the hypotheses of its statement."
     )
-    emit({"plans": [asdict(found) for found in plans]}, as_json, table.get(), ending, *notes)
+    searching = (
+        "A searched row was proved just now: `svrg analyse METHOD` with its values shows the proof."
+        if search
+        else "--search takes some seconds, and adds cheaper plans for PAGE and loopless SVRG."
+    )
+    emit({"plans": [asdict(found) for found in plans]}, as_json, table.get(), ending, *notes, searching)
 
 
 def _row(plan: "Plan") -> list[object]:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from rich.console import RenderableType
 
-from svrg_workbench.cli.options import JsonFlag, emit, grid
+from svrg_workbench.cli.options import JsonFlag, emit, grid, require_writable
 from svrg_workbench.files import write_atomically
 
 _HEADINGS = {
@@ -40,7 +40,7 @@ def verify(
     from theory.notation.markdown import plain
 
     if latex:
-        _require_writable(latex, wanted or [])
+        require_writable(latex, wanted or [])
     chosen = choose(*wanted or ())
     groups = grouped(chosen)
     rows = {s: row(s, chosen.get(s)) for members in groups.values() for s in members}
@@ -69,14 +69,3 @@ def verify(
         write_atomically(latex.resolve(), document(list(chosen) or rows).encode("ascii"))
         shown.append(f"The proofs are in {latex}; compile it with pdflatex.")
     emit({group: [rows[s] for s in members] for group, members in groups.items()}, as_json, *shown, ok=ok)
-
-
-def _require_writable(latex: Path, wanted: list[str]) -> None:
-    """Before any proof runs. A forgotten name makes `--latex my_paper.py` the output, so no .py will do."""
-    inputs = [Path(name) for name in wanted if Path(name).exists()]
-    if ".py" in (latex.suffix.lower(), latex.resolve().suffix.lower()) or (
-        latex.exists() and any(map(latex.samefile, inputs))
-    ):
-        raise ValueError(f"--latex {latex} would overwrite a Python file: name a file such as proofs.tex.")
-    if latex.exists() and not latex.is_file():
-        raise ValueError(f"--latex {latex} is not a plain file: name a file such as proofs.tex.")

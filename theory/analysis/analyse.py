@@ -1,6 +1,7 @@
 """`analyse`: the one call from a rule's file to its verdict."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from os import PathLike
 from typing import Any
 
@@ -9,7 +10,7 @@ from theory.analysis.result import Analysis
 from theory.analysis.source import Source, load
 from theory.arithmetic.decimals import Number, count, positive, signed
 
-MOST_COMPONENTS = 10**12
+MOST_COMPONENTS, WIDEST = 10**18, 10**30
 
 
 def analyse(
@@ -60,6 +61,8 @@ def analyse(
         each,
         None if variance is None else signed("variance", variance),
     )
+    for name in ("smoothness", "tau", "strongly_convex", "variance"):
+        _require_moderate(name, getattr(problems, name))
     study = Study(source := load(rule), problems)
     given = _values(source, parameters or {})
     if not (names := tuple(name for name, value in given.items() if value is None)):
@@ -76,7 +79,9 @@ def analyse(
     )
     found = Analysis(source.file, problems, "undecided", given, names, reason=reason)
     # The best values may lie so near the edge of what is stable that no margin is left for rounding.
-    for values in tuning.tuned(names, whole, lambda values: study.cost(given | values))[:3]:
+    for values in tuning.tuned(names, whole, lambda more: study.cost(given | more), 1 / float(smoothness))[
+        :3
+    ]:
         if (found := study.analysis(given | values, names)).verdict == "proved":
             break
     return found
@@ -90,4 +95,12 @@ def _values(source: Source, parameters: Mapping[str, Number]) -> dict[str, Any]:
             f"{source.file.name} has no parameter {unknown[0]!r}. {known}; a parameter follows the * in step(...)."
         )
     given = {name: signed(name, value) for name, value in parameters.items()}
+    for name, value in given.items():
+        _require_moderate(name, value)
     return source.defaults | {name: int(q) if q.denominator == 1 else q for name, q in given.items()}
+
+
+def _require_moderate(name: str, value: Fraction | None) -> None:
+    """Then the search stays inside the range of a float."""
+    if value and not Fraction(1, WIDEST) <= abs(value) <= WIDEST:
+        raise ValueError(f"{name} must lie between {1 / WIDEST:g} and {WIDEST:g} in size.")

@@ -66,6 +66,12 @@ class Estimate:
         """In units of Delta."""
         return self.gradient(self.moments()) / self.system.problem.gap if self.decay > 0 else math.inf
 
+    def total_of(self, steps: int) -> float:
+        """The part of `total` that the first steps make."""
+        whole = self.moments()
+        tail = np.linalg.matrix_power(self._step, steps) @ whole.ravel()
+        return self.gradient(whole - tail.reshape(whole.shape)) / self.system.problem.gap
+
 
 def attack(method: Method, problems: Problems) -> Attack | None:
     """The worst problem found. With a bound on the variance, a stall that noise causes is no failure."""

@@ -23,9 +23,7 @@ from theory.analysis.tracing import Branch
 from theory.analysis.vectors import (
     ITERATE,
     STAR,
-    Gradient,
     Slot,
-    atoms,
     gradient,
     per_component,
     samples,

@@ -16,8 +16,26 @@ from theory.analysis.vectors import ITERATE, per_component
 from theory.analysis.writing import Writer, Written
 from theory.checker.syntax import COMPONENT, depends
 from theory.checker.terms import Claim
-from theory.language import GAP, E, Instance, Known, Mean, Proof, Statement, Sum
-from theory.language import dot, eq, f, f_i, grad, grad_i, le, power, sq, x_star
+from theory.language import (
+    GAP,
+    E,
+    Instance,
+    Known,
+    Mean,
+    Proof,
+    Statement,
+    Sum,
+    dot,
+    eq,
+    f,
+    f_i,
+    grad,
+    grad_i,
+    le,
+    power,
+    sq,
+    x_star,
+)
 from theory.symbols import Delta, L, T, f_star, lam, n, sigma, t, tau
 
 
@@ -137,8 +155,9 @@ class Argument:
             (Rational(q), p.square(write(u))) for name, q, u in self.certificate.squares if name == condition
         ]
         if parts:
-            known = p.combine(le(0, Add(*(q * (fact.rhs - fact.lhs) for q, fact in parts))), parts)
-            known = (known.mean() if COMPONENT in depends(known.rhs) else known).expected()
+            sides = Add(*(q * fact.lhs for q, fact in parts)), Add(*(q * fact.rhs for q, fact in parts))
+            known = p.combine(le(*sides), parts)
+            known = (known.mean() if COMPONENT in depends(known.fact.claim) else known).expected()
             by = known if by is None else by + known
         using = (
             [p.fact(eq(n, self.problems.n))] if self.written.method.has_table and condition != BELOW else []

@@ -1,11 +1,13 @@
 """What an analysis found, as numbers and in words."""
 
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from theory.analysis.problems import Problems
+from theory.arithmetic.decimals import rounded, spelled
 from theory.notation.markdown import plain
 from theory.verdicts.statement import Statement, Verdict
 
@@ -42,6 +44,51 @@ class Analysis:
         """Accuracy eps above the noise floor takes cost L Delta / eps calls, after those of the start."""
         return None if self.upper is None or self.calls_per_step is None else self.upper * self.calls_per_step
 
+    def paragraphs(self) -> dict[str, str]:
+        """For a person, under their headings. A bound is rounded to its safe side."""
+        found = {"Verdict": f"{self.verdict}, for n = {self.problems.n:,}."}
+        if values := [_setting(name, value, name in self.tuned) for name, value in self.parameters.items()]:
+            found["Parameters"] = f"{', '.join(values)}."
+        found |= {"Why": self.reason or "", "Guarantee": self.guarantee or ""}
+        if self.potential:
+            does = (
+                f"shrinks by the factor {spelled(self.rate)}"
+                if self.rate is not None
+                else r"falls by $\|\nabla f(x)\|^2$"
+            )
+            noise = ", up to the noise," * (self.problems.variance is not None and self.noise_floor != 0)
+            found["Potential"] = f"{self.potential}. In expectation{noise} it {does} at each step."
+        if self.upper is not None:
+            found["Upper"] = f"{_figure(self.upper, ROUND_CEILING)}."
+        if self.lower is not None:
+            room = (
+                self.upper
+                and f", which is {_figure(100 * self.lower / self.upper, ROUND_FLOOR, 3)}% of that,"
+            )
+            found["Lower"] = f"{_figure(self.lower, ROUND_FLOOR)}{room or ''} on {self.worst_problem}."
+            if self.lower == self.upper:
+                found["Lower"] = f"the same, on {self.worst_problem}. So the bound cannot be improved."
+        if self.calls_per_step is not None and self.calls_at_start is not None:
+            per_step, start = (
+                _figure(calls, ROUND_CEILING) for calls in (self.calls_per_step, self.calls_at_start)
+            )
+            found["Calls"] = f"{per_step} a step in expectation, after {start} at the start."
+        if self.cost is not None:
+            floor = (
+                f" above the noise floor {_figure(self.noise_floor, ROUND_CEILING)}"
+                if self.noise_floor
+                else ""
+            )
+            calls = rf"${_figure(self.cost, ROUND_CEILING)} L \Delta / \epsilon$"
+            found["Cost"] = rf"{calls} calls for an accuracy of $\epsilon${floor}, after the start."
+        return {heading: text for heading, text in found.items() if text}
+
+    def __str__(self) -> str:
+        return "\n".join(f"{heading + ':':<12}{plain(text)}" for heading, text in self.paragraphs().items())
+
+    def _repr_markdown_(self) -> str:
+        return "\n\n".join(f"**{heading}:** {text}" for heading, text in self.paragraphs().items())
+
     def as_json(self) -> dict[str, Any]:
         def number(value: Any) -> Any:
             return float(value) if isinstance(value, Fraction) else value
@@ -55,3 +102,15 @@ class Analysis:
             **{name: number(getattr(self, name)) for name in numbers.split()},
             **{name: text and plain(text) for name, text in texts.items()},
         }
+
+
+def _figure(value: Fraction, direction: str, digits: int = 6) -> str:
+    return spelled(Fraction(rounded(value, digits, direction)))
+
+
+def _setting(name: str, value: Any, is_tuned: bool) -> str:
+    if value is None:
+        return f"`{name}` is open"
+    is_number = isinstance(value, int | Fraction) and not isinstance(value, bool)
+    shown = spelled(value).strip("()") if is_number else repr(value).replace("`", "'")
+    return f"`{name} = {shown}`" + " (tuned)" * is_tuned

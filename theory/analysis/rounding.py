@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement
 from typing import Any
 
 from theory.analysis.conditions import Conditions, Term
-from theory.analysis.forms import Echelon, Form, squares, total, unit, without
+from theory.analysis.forms import Echelon, Form, squares, total, without
 from theory.analysis.program import Solution
 from theory.arithmetic.decimals import rounded
 
@@ -80,7 +80,12 @@ def _equations(rows: list[Form], solution: Solution) -> Echelon:
     """Each equation, solved for the unknown that weighs most in it, which a small error harms least."""
     equations = Echelon()
     for row in map(equations.reduced, rows):
-        weights = {key: abs(q * solution.values[key]) for key, q in row if key in solution.values}
+        # A multiplier is preferred: its coefficient is 1 or -1, so that decimals stay decimals.
+        weights = {
+            key: abs(q * solution.values[key]) / (100 if isinstance(key, Term) else 1)
+            for key, q in row
+            if key in solution.values
+        }
         if weights:
             equations.add(row, max(weights, key=weights.__getitem__))
     return equations

@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from theory.analysis import proving, wording
-from theory.analysis.attack import Attack, attack
+from theory.analysis.attack import Attack, Estimate, attack
 from theory.analysis.conditions import FIRST_FLOOR, FLOOR, UPPER
 from theory.analysis.method import Method, expected_calls, reduced
+from theory.analysis.moments import can_follow
 from theory.analysis.problems import Problems
+from theory.analysis.quadratics import Quadratic, families
 from theory.analysis.result import Analysis
 from theory.analysis.rounding import Certificate
 from theory.analysis.search import Optimum, Search
@@ -50,7 +52,17 @@ class Study:
         except ValueError:
             return math.inf
         found = self._best(readings, 5e-3)
-        return found[1].steps * max(1, expected_calls(readings[0].steps)) if found else math.inf
+        if found is None:
+            return math.inf
+        # Between values of nearly equal cost, the one with less noise is preferred.
+        best, calls = found[1], max(1, expected_calls(readings[0].steps))
+        return best.steps * calls * (1 + math.log1p(sum(best.floors.values())) / 100)
+
+    def slowest(self, parameters: Mapping[str, Any], steps: int) -> Quadratic:
+        """The quadratic on which the first steps add up to the most, as far as floats tell."""
+        method = self.readings(parameters)[0]
+        usable = (problem for problem in families(self.problems) if can_follow(method, problem))
+        return max(usable, key=lambda problem: Estimate(method, problem).total_of(steps))
 
     def analysis(self, parameters: dict[str, Any], tuned: tuple[str, ...]) -> Analysis:
         readings = self.readings(parameters)

@@ -15,9 +15,10 @@ from theory.analysis.source import Unsupported
 from theory.arithmetic.decimals import rounded
 
 Values = dict[str, int | Fraction]
+Point = tuple[float, tuple[float, ...]]  # The logarithms of the cost and of the values.
 
 MOST_OPEN, SECONDS = 4, 35
-_STARTS = (0.5, 1e-2, 1e-4, 1e-7, 1e-10)
+_GRID: tuple[float, ...] = (0.5, 3e-2, 2e-3, 1e-4, 3e-6, 1e-7, 1e-9, 1e-12)
 _LOSS_BY_ROUNDING = 0.002
 
 
@@ -36,10 +37,13 @@ def whole_numbers(names: Sequence[str], traced: Callable[[Values], object]) -> S
     raise failures[0]
 
 
-def tuned(names: Sequence[str], whole: Sequence[str], cost: Callable[[Values], float]) -> list[Values]:
+def tuned(
+    names: Sequence[str], whole: Sequence[str], cost: Callable[[Values], float], unit: float
+) -> list[Values]:
     """Short decimals near the least cost, the best first; none if the cost is infinite wherever it was tried.
 
-    A coarse grid gives the start, and Nelder and Mead's method refines it, in the logarithms of the values.
+    A coarse grid gives some starts, and Nelder and Mead's method refines them, in the logarithms of the values.
+    The grid has pure numbers, and multiples of the `unit` of a step.
     """
     deadline = time.monotonic() + SECONDS
 
@@ -48,7 +52,7 @@ def tuned(names: Sequence[str], whole: Sequence[str], cost: Callable[[Values], f
         return cost(dict(zip(names, numbers, strict=True)))
 
     def decimals(logs: Sequence[float], digits: int, ways: Sequence[str]) -> tuple[int | Fraction, ...]:
-        numbers = (math.exp(min(max(z, -60), 60)) for z in logs)
+        numbers = (math.exp(min(max(z, -200), 200)) for z in logs)
         return tuple(
             max(1, round(number)) if name in whole else Fraction(rounded(number, digits, way))
             for name, number, way in zip(names, numbers, ways, strict=True)
@@ -58,32 +62,29 @@ def tuned(names: Sequence[str], whole: Sequence[str], cost: Callable[[Values], f
         is_late = time.monotonic() > deadline
         return math.inf if is_late else math.log(cost_at(*decimals(logs, 6, [ROUND_FLOOR] * len(names))))
 
-    starts = _STARTS[:: 1 + (len(names) - len(whole) > 2)]
-    best = np.array(
-        min(product(*([0] if name in whole else np.log(starts) for name in names)), key=objective)
-    )
-    if (least := objective(best)) == math.inf:
-        return []
-    for reach in (2.0, -0.5, 0.3, -0.1):
-        # A simplex that has collapsed on a ridge starts again.
-        options = {
-            "initial_simplex": [best, *(best + reach * np.eye(len(names)))],
-            "xatol": 3e-3,
-            "fatol": 3e-4,
-        }
+    def refined(start: Point, reach: float, tolerance: float) -> Point:
+        corner = np.array(start[1])
+        options = {"initial_simplex": [corner, *(corner + reach * np.eye(len(names)))], "maxfev": 100 * len(names)}
         with np.errstate(invalid="ignore"):
-            found = minimize(
-                objective, best, method="Nelder-Mead", options=options | {"maxfev": 120 * len(names)}
-            )
-        gain = least - found.fun
-        best, least = (found.x, found.fun) if gain > 0 else (best, least)
-        if gain < 1e-3 and reach != 2:
+            found = minimize(objective, corner, method="Nelder-Mead", options=options | {"xatol": 10 * tolerance, "fatol": tolerance})
+        return min(start, (found.fun, tuple(found.x)))
+
+    values = _GRID[:: 1 + (len(names) - len(whole)) // 3 * (1 + len(names) // 4)]
+    values += tuple(value * unit for value in values if not 0.1 < unit < 10)
+    grid = product(*([0] if name in whole else np.log(values) for name in names))
+    if not (starts := sorted((value, logs) for logs in grid if (value := objective(logs)) < math.inf)):
+        return []
+    best = min(refined(start, -1.0, 0.03) for start in starts[: len(names) + 1 - (len(names) == 1)])
+    # A simplex that has collapsed on a ridge starts again.
+    for reach in (0.7, -0.3, 0.1):
+        before, best = best[0], refined(best, reach, 3e-4)
+        if reach < 0.7 and best[0] > before - 1e-3:
             break
     candidates: list[tuple[int | Fraction, ...]] = []
     for digits in (3, 4, 6):
         ways = product((ROUND_FLOOR, ROUND_CEILING), repeat=len(names))
-        candidates += dict.fromkeys(decimals(best, digits, way) for way in ways)
-        if min(cost_at(*numbers) for numbers in candidates) < math.exp(least + _LOSS_BY_ROUNDING):
+        candidates += dict.fromkeys(decimals(best[1], digits, way) for way in ways)
+        if min(cost_at(*numbers) for numbers in candidates) < math.exp(best[0] + _LOSS_BY_ROUNDING):
             break
     ranked = sorted(candidates, key=lambda numbers: cost_at(*numbers))
     return [dict(zip(names, numbers, strict=True)) for numbers in ranked if cost_at(*numbers) < math.inf]

@@ -68,8 +68,8 @@ def potential(found: Certificate, letters: Mapping[Slot, str], names: Sequence[s
         u, *w = map(vector, key.vectors)
         if not w:
             return f"(f({u}) - f^*)"
-        product = rf"\|{u}\|^2" if [u] == w else rf"\langle {u}, {w[0]} \rangle"
-        return r"\operatorname{mean}_i " * any(map(per_component, key.vectors)) + product
+        product = rf"\|{u}\|^2" if [u] == w else rf"\langle\,{u}, {w[0]}\rangle"
+        return r"\mathrm{mean}_i " * any(map(per_component, key.vectors)) + product
 
     terms = [(found[key], term(key)) for key in found.conditions.terms if found[key]]
     legend = [

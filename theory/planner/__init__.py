@@ -20,6 +20,7 @@ def plan(
     tau: Number | None = None,
     convex: bool = False,
     distance: Number | None = None,
+    search: bool = False,
 ) -> list[Plan]:
     """Every guarantee of E|grad f|^2 <= eps that applies, the one with the fewest oracle calls first.
 
@@ -33,6 +34,7 @@ def plan(
         tau: A constant with f(x) - f* <= tau |grad f(x)|^2 everywhere, if there is one.
         convex: Whether every component is convex. It needs `distance`.
         distance: A bound on |x0 - x*|.
+        search: Add the cheaper plans that `analyse` finds for PAGE and loopless SVRG. It takes some seconds.
 
     >>> plans = plan(n=60_000, smoothness=1, gap=1, eps=1e-4)
     >>> svrg = {p.analysis: p.ifo for p in plans if p.method == "svrg"}
@@ -40,9 +42,10 @@ def plan(
     23
     """
     request = Request.checked(n, smoothness, gap, eps, batch, sigma, tau, convex, distance)
-    from theory.planner.guarantees import plans
+    from theory.planner import guarantees, searched
 
-    return sorted(plans(request), key=lambda found: found.ifo)
+    found = [*guarantees.plans(request), *(searched.plans(request) if search else ())]
+    return sorted(found, key=lambda each: each.ifo)
 
 
 def certified_step(

@@ -15,7 +15,7 @@ class Plan:
 
     Attributes:
         method: The method's name in `solvers`.
-        analysis: "paper", "sharpened", or the method's source.
+        analysis: "paper", "sharpened", "searched", or the method's source.
         statement: The statement that these very values were checked against; `svrg verify` proves it.
         n: The number of components that the guarantee is for.
         step: A decimal of at most six digits.

@@ -48,6 +48,7 @@ from theory.export.coq.terms import (
 )
 
 _EXTREMES = ("Rmax", "Rmin")
+_FEW = 5
 Certificate = list[tuple[Polynomial, Term]]  # Multiples of the leaves' relations.
 
 
@@ -340,11 +341,13 @@ class Expansion:
         names: dict[Term, Term] = {}
         unfoldings: dict[Term, Term] = {}
         signs: dict[Term, Term] = {}
+        denominators: set[Term] = set()
 
         @cache
         def shape(e: Term, under: bool = False) -> Term:
             if not self._is_leaf(e):
                 e = as_product(e)
+                denominators.update(e.args * (e.op == "inverse"))
                 return e.with_args(shape(part, under or e.op == "inverse") for part in e.args)
             name = names.setdefault(e, variable(f"x{len(names)}"))
             if e in self._steps:
@@ -361,7 +364,9 @@ class Expansion:
             vanishes = rule("plus_zero", written(cofactor), relation, vanishes)
         goal = holds("=", shape(call("+", a, total) if certificate else a), shape(c))
         patterns = " ".join(["?"] * len(names) + ["->"] * len(unfoldings) + ["?"] * len(signs))
-        general = by(quantified([*names.values(), *unfoldings, *signs], goal), f"intros {patterns}; identity")
+        # `field` multiplies all denominators together. Where they are numbers, `lra` computes with fractions.
+        tactic = "first [lra | identity]" if len(denominators) > _FEW and not signs else "identity"
+        general = by(quantified([*names.values(), *unfoldings, *signs], goal), f"intros {patterns}; {tactic}")
         proof = apply(general, *names, *unfoldings.values(), *signs.values())
         return lemma(holds("=", a, c), rule("plus_nothing", a, vanishes, proof) if certificate else proof)
 

@@ -24,7 +24,7 @@ from theory.export.coq.terms import (
     variable,
 )
 
-_DRAWS = ("Batch", "Hit", "Coin")
+_DRAWS = ("Batch", "vBatch", "Hit", "Coin")  # Inside a gradient's argument, a batch stays a vector.
 
 
 @cache
@@ -61,7 +61,7 @@ def _random_parts(e: Term, last: tuple[tuple[Term, Term], ...] = ()) -> Iterator
         for index, end in last:
             time = substitute(time, {index: end})
         yield e, time, bool(last)
-    if e.op == "Sum":
+    if e.op in ("Sum", "vSum"):
         last = ((e.args[1].args[0], call("-", e.args[0], ONE)), *last)
     for a in e.args:
         yield from _random_parts(a, last)
