@@ -8,6 +8,7 @@ Each, less multiples of known inequalities, must be a sum of squares. For a boun
 the gain is |grad f|^2, and decay and least are 0. For a linear rate the gain is 0, and least is 1.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,6 +24,7 @@ from theory.analysis.tracing import Branch
 from theory.analysis.vectors import (
     ITERATE,
     STAR,
+    Gradient,
     Slot,
     gradient,
     per_component,
@@ -147,6 +149,24 @@ class Conditions:
     def decaying(self, unknown: Any) -> Form:
         """What a decay of 1 would take from the unknown's column."""
         return _within(STEP, self._value(unknown)) if self.rate and isinstance(unknown, Term) else ZERO
+
+    @cached_property
+    def at_the_start(self) -> dict[Term, float]:
+        """Each term's value at the start, on the flattest quadratic, in units of f - f*."""
+        curvature = float(self.problems.flattest)
+
+        def value(vector: Form) -> float:
+            return sum(q * of(atom) for atom, q in vector)
+
+        def of(atom: Any) -> float:
+            if isinstance(atom, Gradient):
+                return curvature * value(atom.point)
+            return value(self.method.resting[atom]) if atom in self.method.resting else atom == Slot(0)
+
+        return {
+            term: 2 / curvature * math.prod(map(value, term.vectors)) if len(term.vectors) == 2 else 1
+            for term in self.terms
+        }
 
     @cached_property
     def constant(self) -> Form:

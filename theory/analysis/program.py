@@ -1,7 +1,7 @@
 """The conditions as a semidefinite program in floats, scaled so that every unknown is of order 1."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from theory.analysis.conditions import BELOW, START, STEP, Conditions, Term
 from theory.analysis.forms import Form
 from theory.analysis.moments import Array
 
+Entry = tuple[str, int, int]  # A condition and two axes.
 _MOST_MARGIN, _NEGLIGIBLE = 1e-2, 1e-4
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 
@@ -20,12 +21,12 @@ _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 @dataclass(frozen=True)
 class Solution:
     values: dict[Any, float]
-    """Of the unknowns, and of the entries (condition, a, c) of the squares that no key fixes."""
+    """Of the unknowns, and of the loose entries of the squares."""
     sizes: dict[Any, float]
     """The same, in units of their scales."""
     margin: float
     """The least eigenvalue of the scaled squares."""
-    vanishing: list[tuple[str, int, int]]
+    vanishing: list[Entry]
     """The entries of the squares that are 0 but for the solver's error."""
 
 
@@ -96,55 +97,83 @@ class Program:
         fixed: Mapping[Any, float] | None = None,
         decay: float = 0,
         margin: float = 0,
+        normal: Mapping[Any, float] | None = None,
     ) -> Solution | None:
-        """Minimise the costs over the active unknowns, with at least this margin. Without costs, widen the margin."""
-        fixed, gram = fixed or {}, self.conditions.gram
+        """Minimise the costs over the active unknowns, keeping this margin. Without costs, widen it.
+
+        The unknowns, weighted by `normal`, must add up to 1.
+        """
+        fixed = fixed or {}
         free = [unknown for unknown in active if unknown not in fixed]
         picked = [self.unknowns[unknown] for unknown in free]
         whole = self._steady - decay * self._decaying
         constant = whole[:, -1] + whole[:, [self.unknowns[u] for u in fixed]] @ list(fixed.values())
-        used = np.flatnonzero(whole[:, picked].any(axis=1) | (constant != 0))
+        known = np.column_stack([constant, whole[:, picked] * self._of_column[picked]])
+        used = np.flatnonzero(known.any(axis=1))
         blocks = self.conditions.blocks(self._keys[k] for k in used)
         entries = [(name, a, c) for name, axes in blocks for k, c in enumerate(axes) for a in axes[: k + 1]]
-        loose = [(name, a, c) for name, a, c in entries if not gram.inner(a, c)[a, c]]
+        squared, loose = self._squares(entries, known)
 
         # Each row is a constant, then the unknowns, the loose entries and the margin.
-        known = np.column_stack([constant, whole[:, picked] * self._of_column[picked]])
-        width, place = known.shape[1] + len(loose) + 1, {entry: k for k, entry in enumerate(entries)}
-        equal = [k for k in used if not isinstance(self._keys[k][1], tuple)]
+        scalars = [k for k in used if not isinstance(self._keys[k][1], tuple)]
+        equal = known[scalars] * self._of_row[scalars, None]
         signed = [k for k, unknown in enumerate(free, 1) if not isinstance(unknown, Term)]
-        linear, squared = np.zeros((len(equal) + len(signed) + 2, width)), np.zeros((len(entries), width))
-        linear[: len(equal), : known.shape[1]] = known[equal] * self._of_row[equal, None]
+        if normal:
+            equal = np.vstack([equal, [-1, *(normal.get(u, 0) * self.scale(u) for u in free)]])
+        linear = np.zeros((len(equal) + len(signed) + 2, squared.shape[1]))
+        linear[: len(equal), : known.shape[1]] = equal
         linear[range(len(equal), len(linear) - 2), signed] = 1
         linear[-2:, 0], linear[-2:, -1] = (1, _MOST_MARGIN) if costs is None else (-margin, 1), (1, -1)
-        scales = np.array([self._of_axis[name][a] * self._of_axis[name][c] for name, a, c in entries])
-        twice = np.array([1 + (a != c) for _, a, c in entries])
-        for k, (name, a, c) in enumerate(entries):
-            if (name, (a, c)) in self._rows:
-                squared[k, : known.shape[1]] = known[self._rows[name, (a, c)]]
-        for column, (name, a, c) in enumerate(loose, known.shape[1]):
-            squared[place[name, a, c], column] = size = twice[place[name, a, c]] / scales[place[name, a, c]]
-            for pair, q in gram.inner(a, c):
-                squared[place[name, *pair], column] -= q * size
-        squared *= (scales / np.sqrt(twice))[:, None]
-        squared[twice == 1, -1] = -1
-
-        objective = np.zeros(width)
-        for k, unknown in enumerate(free, 1):
-            objective[k] = (costs or {}).get(unknown, 0) * self.scale(unknown)
+        objective = np.zeros(squared.shape[1] - 1)
+        objective[: len(free)] = [(costs or {}).get(unknown, 0) * self.scale(unknown) for unknown in free]
         objective[-1] = -1 if costs is None else 0
         cones = [clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(signed) + 2)]
         cones += [clarabel.PSDTriangleConeT(len(axes)) for _, axes in blocks]
-        if (found := _minimised(objective[1:], np.vstack([linear, squared]), cones)) is None:
+        if (found := _minimised(objective, np.vstack([linear, squared]), cones)) is None:
             return None
-        units = [*self._of_column[picked], *(1 / scales[place[entry]] for entry in loose)]
-        sizes = dict(zip([*free, *loose], found[:-1], strict=True))
-        values = {key: size * scale for (key, size), scale in zip(sizes.items(), units, strict=True)}
-        heights = squared[:, :-1] @ [1, *found[:-1]]
-        vanishing = [
-            entry for entry, height in zip(entries, heights, strict=True) if abs(height) < _NEGLIGIBLE
-        ]
-        return Solution(values, sizes, found[-1], vanishing)
+
+        # The solver meets its constraints only nearly, so the margin is measured on what it returns.
+        point = np.array([1, *found[:-1], 0])
+        point[signed] = np.maximum(point[signed], 0)
+        heights, error = squared @ point, abs(linear[: len(equal)] @ point).max(initial=0)
+        least = min(_least_eigenvalues(heights, [len(axes) for _, axes in blocks]), default=_MOST_MARGIN)
+        sizes = dict(zip([*free, *loose], point[1:-1].tolist(), strict=True))
+        units = [*self._of_column[picked], *loose.values()]
+        return Solution(
+            {key: size * float(unit) for (key, size), unit in zip(sizes.items(), units, strict=True)},
+            sizes,
+            least - error,
+            [entry for entry, height in zip(entries, heights, strict=True) if abs(height) < _NEGLIGIBLE],
+        )
+
+    def _squares(self, entries: list[Entry], known: Array) -> tuple[Array, dict[Entry, float]]:
+        """The rows of the squares' entries, as Clarabel packs them; and each loose entry's scale.
+
+        An entry is loose if the tower rule reduces its inner product to others, or to 0. Then any value will
+        do, provided that those others make up for it.
+        """
+        inner, place = self.conditions.gram.inner, {entry: k for k, entry in enumerate(entries)}
+        scales = np.array([self._of_axis[name][a] * self._of_axis[name][c] for name, a, c in entries])
+        twice = np.array([1 + (a != c) for _, a, c in entries])
+        loose = {(name, a, c): 1 / scales[k] for (name, a, c), k in place.items() if not inner(a, c)[a, c]}
+        rows = np.zeros((len(entries), known.shape[1] + len(loose) + 1))
+        for (name, a, c), k in place.items():
+            if (name, (a, c)) in self._rows:
+                rows[k, : known.shape[1]] = known[self._rows[name, (a, c)]]
+        for column, ((name, a, c), scale) in enumerate(loose.items(), known.shape[1]):
+            rows[place[name, a, c], column] = size = twice[place[name, a, c]] * scale
+            for pair, q in inner(a, c):
+                rows[place[name, *pair], column] -= q * size
+        rows *= (scales / np.sqrt(twice))[:, None]
+        rows[twice == 1, -1] = -1
+        return rows, loose
+
+
+def _least_eigenvalues(packed: Array, sizes: list[int]) -> Iterator[float]:
+    for size in sizes:
+        (i, j), matrix = np.tril_indices(size), np.zeros((size, size))
+        matrix[i, j], packed = packed[: len(i)] / np.sqrt(1 + (i != j)), packed[len(i) :]
+        yield float(np.linalg.eigvalsh(matrix)[0])
 
 
 def _minimised(objective: Array, rows: Array, cones: list[Any]) -> list[float] | None:

@@ -8,7 +8,7 @@ from typing import Any
 from theory.analysis.conditions import Multiple, Term
 from theory.analysis.program import Program
 
-_NO_MARGIN, _AMPLE_MARGIN = 1e-8, 1e-5
+_NO_MARGIN, _AMPLE_MARGIN = 1e-7, 1e-5
 # The bound is fixed beforehand, so a slow machine gets the same claim with a longer proof.
 _SECONDS = 1.0
 # The order in which inequalities are given up. The first implies the plainer ones.

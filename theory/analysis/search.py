@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any
+
+from scipy.optimize import brentq
 
 from theory.analysis.conditions import FIRST_FLOOR, FLOOR, LEAST, UPPER, Conditions, Multiple
 from theory.analysis.method import Method
@@ -18,7 +20,7 @@ from theory.arithmetic.decimals import rounded
 
 # What is given up for a margin, in the order tried.
 _SLIVERS = (0.0005, 0.003, 0.02, 0.2, 1.0)
-_SURE_MARGIN, _TIGHT = 1e-7, 1e-5
+_SURE_MARGIN, _TIGHT = 1e-8, 1e-5
 # Beyond so many points, the weaker inequalities would cost more time than they save the reader.
 _PLAIN_POINTS = 3
 
@@ -62,24 +64,22 @@ class Search:
         return None
 
     def _greatest_decay(self, program: Program, active: tuple[Any, ...], tolerance: float) -> float | None:
-        high = min(1, self._fastest)
+        @cache
+        def margin(logarithm: float) -> float:
+            """Any V with a margin gives a rate. Its size is fixed, or V = 0 would always do."""
+            program.rescale(decay := math.exp(logarithm))
+            found = program.solve(
+                active, fixed={LEAST: 0}, decay=decay, normal=program.conditions.at_the_start
+            )
+            return found.margin - _SURE_MARGIN if found else -1
 
-        def holds(decay: float) -> bool:
-            """V = 0 meets the conditions with no margin, and any V that has one gives a rate."""
-            program.rescale(decay)
-            found = program.solve(active, fixed={UPPER: 1, LEAST: 0}, decay=decay)
-            return found is not None and found.margin > _SURE_MARGIN
-
-        for factor in (1 + tolerance, 1.2, 2, 8, 100):
-            if holds(low := high / factor):
-                break
+        high = math.log(min(1, self._fastest))
+        for drop in (tolerance, 0.3, 1, 4):
+            if margin(low := high - drop) > 0:
+                edge = low if drop == tolerance else brentq(margin, low, high, xtol=tolerance / 4, disp=False)
+                return math.exp(max(low, edge - tolerance / 2))
             high = low
-        else:
-            return None
-        while high > low * (1 + 1.01 * tolerance):
-            middle = math.sqrt(low * high)
-            low, high = (middle, high) if holds(middle) else (low, middle)
-        return low
+        return None
 
     def certificate(self, best: Optimum, attained: Fraction | None = None) -> Certificate | None:
         """Where a problem attains the optimum, that very number is tried first."""

@@ -23,6 +23,9 @@ from theory.analysis.source import Source, blaming
 from theory.analysis.tracing import trace
 from theory.analysis.writing import Written, letters
 
+# A larger rule gets a linear rate alone, to keep the answer within seconds.
+_POINTS_FOR_BOTH = 4
+
 
 @dataclass(frozen=True)
 class Study:
@@ -56,7 +59,7 @@ class Study:
             return math.inf
         # Between values of nearly equal cost, the one with less noise is preferred.
         best, calls = found[1], max(1, expected_calls(readings[0].steps))
-        return best.steps * calls * (1 + math.log1p(sum(best.floors.values())) / 100)
+        return best.steps * calls * (1 + sum(best.floors.values()) / 100)
 
     def slowest(self, parameters: Mapping[str, Any], steps: int) -> Quadratic:
         """The quadratic on which the first steps add up to the most, as far as floats tell."""
@@ -82,10 +85,11 @@ class Study:
         if (best := self._best(readings)) is None:
             return []
         search, optimum = best
+        is_small = len(search.method.all_points) <= _POINTS_FOR_BOTH
         with np.errstate(all="ignore"):
             if (main := search.certificate(optimum, None if search.rate else attained)) is None:
                 return []
-            other = Search(search.method, self.problems, rate=False) if search.rate else None
+            other = Search(search.method, self.problems, rate=False) if search.rate and is_small else None
             summed = other.certificate(least, attained) if other and (least := other.optimum()) else None
         return [summed, main] if summed else [main]
 

@@ -64,9 +64,17 @@ def tuned(
 
     def refined(start: Point, reach: float, tolerance: float) -> Point:
         corner = np.array(start[1])
-        options = {"initial_simplex": [corner, *(corner + reach * np.eye(len(names)))], "maxfev": 100 * len(names)}
+        options = {
+            "initial_simplex": [corner, *(corner + reach * np.eye(len(names)))],
+            "maxfev": 100 * len(names),
+        }
         with np.errstate(invalid="ignore"):
-            found = minimize(objective, corner, method="Nelder-Mead", options=options | {"xatol": 10 * tolerance, "fatol": tolerance})
+            found = minimize(
+                objective,
+                corner,
+                method="Nelder-Mead",
+                options=options | {"xatol": 10 * tolerance, "fatol": tolerance},
+            )
         return min(start, (found.fun, tuple(found.x)))
 
     values = _GRID[:: 1 + (len(names) - len(whole)) // 3 * (1 + len(names) // 4)]
