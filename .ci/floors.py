@@ -44,6 +44,7 @@ def main(folder: Path) -> None:
     venv.create(folder / "venv", with_pip=True)
     run("pip", "install", "--quiet", f".[{','.join(EXTRAS)}]", *pins())
     run("svrg", "reproduce", cwd=folder)  # Away from the checkout, which an installed copy must not need.
+    run("svrg", "analyse", "page", "--n", "100", "-p", "p", "0.02", cwd=folder)  # It tunes, and reads -p.
     run("pip", "install", "--quiet", *pins(), *TEST_TOOLS)  # Only now: the report must do without them.
     # Old releases use what the newest releases of their own dependencies deprecate.
     run("pytest", "--quiet", "-m", "", "-W", "ignore::DeprecationWarning", *TESTS)

@@ -24,14 +24,17 @@ def use_one_core() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def machine() -> str:
+def processor() -> str:
     from llvmlite import binding
 
     cpus = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpus.read_text()) if cpus.exists() else None
-    processor = f"{model[1] if model else platform.machine()} ({binding.get_host_cpu_name()})"
+    return f"{model[1] if model else platform.machine()} ({binding.get_host_cpu_name()})"
+
+
+def machine() -> str:
     versions = (f"{name} {metadata.version(name)}" for name in ("numpy", "numba", *PEERS, "scikit-learn"))
-    return f"Measured on {processor}, with Python {platform.python_version()}, {', '.join(versions)}."
+    return f"Measured on {processor()}, with Python {platform.python_version()}, {', '.join(versions)}."
 
 
 def report(parts: list[str]) -> str:

@@ -17,7 +17,7 @@ FORBIDDEN = {
 # A room imports only from those before it.
 ROOMS = {
     "theory": "symbols checker notation arithmetic inequalities statements instances prover verdicts "
-    "language paper beyond ledger planner export",
+    "language paper beyond ledger analysis planner export",
     "svrg_workbench": "commit figure_style files lifeline method_names numbers rechecks resources shell "
     "validation experiment fitting report cli",
 }

@@ -13,8 +13,8 @@ PUBLIC = {
     """,
     "solvers.data": "Dataset Split load",
     "solvers.problems": "SYNTHETIC",
-    "svrg_workbench.validation": "Check hold",
-    "theory": "Plan certified_step language plan symbols verify",
+    "svrg_workbench.validation": "Check hold hold_analysis",
+    "theory": "Analysis Plan analyse certified_step language plan symbols verify",
     "theory.language": """
         BOUNDED CONVEX DISTANCE DOMINATED GAP LOWER_BOUND OPTIMAL SMOOTH STATIONARITY STRONGLY_CONVEX
         Batch Coin E Hit Mean Sequence Sum X dot f f_i grad grad_i sq x x_star

@@ -1,6 +1,7 @@
 """What must hold: exact statements and their proofs.
 
-`verify` checks the paper, and `analyse` a method of your own. `theory.language` and `theory.symbols` are for proofs of your own.
+`verify` checks the paper, and `analyse` a method of your own.
+`theory.language` and `theory.symbols` are for proofs of your own.
 """
 
 from theory import language, symbols

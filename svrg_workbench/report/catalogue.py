@@ -27,7 +27,7 @@ NAMES = (
     "compare",
 )
 # These are no part of the whole report.
-ON_REQUEST = ("proofs",)
+ON_REQUEST = ("analyse", "proofs")
 
 
 def template(name: str) -> NotebookNode:

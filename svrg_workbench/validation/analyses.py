@@ -17,7 +17,7 @@ from theory.analysis.quadratics import Quadratic
 from theory.analysis.source import load
 from theory.analysis.study import Study
 
-_MOST_COMPONENTS = 10**7
+MOST_COMPONENTS = 10**7
 
 
 def hold_analysis(
@@ -46,9 +46,9 @@ def hold_analysis(
         raise ValueError("Give a problem and its start x0 together, or neither.")
     iterations, problems = checks.count("iterations", iterations), analysis.problems
     if problem is None or x0 is None:
-        if problems.n > _MOST_COMPONENTS:
+        if problems.n > MOST_COMPONENTS:
             raise ValueError(
-                f"A run needs n of at most {_MOST_COMPONENTS:,}: analyse the rule at a smaller n."
+                f"A run needs n of at most {MOST_COMPONENTS:,}: analyse the rule at a smaller n."
             )
         slowest = Study(load(analysis.file), problems).slowest(analysis.parameters, iterations)
         problem, x0 = as_finite_sum(slowest), np.eye(len(slowest.curvatures))[0]

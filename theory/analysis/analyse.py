@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from theory.analysis.problems import Problems
 from theory.analysis.result import Analysis
 from theory.analysis.source import Source, load
 from theory.arithmetic.decimals import Number, count, positive, signed
+
+if TYPE_CHECKING:
+    from theory.analysis.study import Study
 
 MOST_COMPONENTS, WIDEST = 10**18, 10**30
 
@@ -42,9 +45,55 @@ def analyse(
     >>> found.verdict, found.upper, found.lower, found.calls_per_step
     ('proved', Fraction(8, 3), Fraction(8, 3), Fraction(100, 1))
     """
-    from theory.analysis import (
-        tuning,
-    )  # Here, since NumPy, SciPy and Clarabel would slow every other command.
+    from theory.analysis import tuning  # Here, since NumPy, SciPy and Clarabel would slow other commands.
+
+    study, given = prepared(
+        rule,
+        n,
+        parameters or {},
+        smoothness,
+        average_smooth,
+        convex,
+        tau,
+        strongly_convex,
+        strongly_convex_components,
+        variance,
+    )
+    if not (names := tuple(name for name, value in given.items() if value is None)):
+        return study.analysis(given, names)
+    if len(names) > tuning.MOST_OPEN:
+        raise ValueError(
+            f"At most {tuning.MOST_OPEN} parameters can be tuned: give values to some of {', '.join(names)}."
+        )
+    whole = tuning.whole_numbers(names, lambda values: study.readings(given | values))
+    reason = (
+        f"No values of {', '.join(f'`{name}`' for name in names)} were found for which a potential exists. "
+        "Give each a value, to see whether a problem refutes the rule. "
+        "If its noise does not vanish, as in SGD, give a bound on the variance."
+    )
+    found = Analysis(study.source.file, study.problems, "undecided", given, names, reason=reason)
+    # The best values may lie so near the edge of what is stable that no margin is left for rounding.
+    for values in tuning.tuned(names, whole, lambda more: study.cost(given | more), 1 / float(smoothness))[
+        :3
+    ]:
+        if (found := study.analysis(given | values, names)).verdict == "proved":
+            break
+    return found
+
+
+def prepared(
+    rule: str | PathLike[str],
+    n: Number,
+    parameters: Mapping[str, Number],
+    smoothness: Number,
+    average_smooth: bool,
+    convex: bool,
+    tau: Number | None,
+    strongly_convex: Number | None,
+    strongly_convex_components: Number | None,
+    variance: Number | None,
+) -> tuple["Study", dict[str, Any]]:
+    """The checked arguments of `analyse`, with None for each parameter that is open."""
     from theory.analysis.study import Study
 
     if strongly_convex is not None and strongly_convex_components is not None:
@@ -63,28 +112,7 @@ def analyse(
     )
     for name in ("smoothness", "tau", "strongly_convex", "variance"):
         _require_moderate(name, getattr(problems, name))
-    study = Study(source := load(rule), problems)
-    given = _values(source, parameters or {})
-    if not (names := tuple(name for name, value in given.items() if value is None)):
-        return study.analysis(given, names)
-    if len(names) > tuning.MOST_OPEN:
-        raise ValueError(
-            f"At most {tuning.MOST_OPEN} parameters can be tuned: give values to some of {', '.join(names)}."
-        )
-    whole = tuning.whole_numbers(names, lambda values: study.readings(given | values))
-    reason = (
-        f"No values of {', '.join(f'`{name}`' for name in names)} were found for which a potential exists. "
-        "Give each a value, to see whether a problem refutes the rule. "
-        "If its noise does not vanish, as in SGD, give a bound on the variance."
-    )
-    found = Analysis(source.file, problems, "undecided", given, names, reason=reason)
-    # The best values may lie so near the edge of what is stable that no margin is left for rounding.
-    for values in tuning.tuned(names, whole, lambda more: study.cost(given | more), 1 / float(smoothness))[
-        :3
-    ]:
-        if (found := study.analysis(given | values, names)).verdict == "proved":
-            break
-    return found
+    return Study(source := load(rule), problems), _values(source, parameters)
 
 
 def _values(source: Source, parameters: Mapping[str, Number]) -> dict[str, Any]:
@@ -92,7 +120,8 @@ def _values(source: Source, parameters: Mapping[str, Number]) -> dict[str, Any]:
     if unknown := [name for name in parameters if name not in source.defaults]:
         known = f"Its parameters are {', '.join(source.defaults)}" if source.defaults else "It has none"
         raise ValueError(
-            f"{source.file.name} has no parameter {unknown[0]!r}. {known}; a parameter follows the * in step(...)."
+            f"{source.file.name} has no parameter {unknown[0]!r}. {known}; "
+            "a parameter follows the * in step(...)."
         )
     given = {name: signed(name, value) for name, value in parameters.items()}
     for name, value in given.items():

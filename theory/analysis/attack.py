@@ -29,7 +29,7 @@ class Estimate:
 
     def __init__(self, method: Method, problem: Quadratic) -> None:
         self.system = system = System(method, problem, float)
-        self._step = sum(q * np.kron(a, a) for q, a in system.moves(method.steps))
+        self._step: Array = np.sum([q * np.kron(a, a) for q, a in system.moves(method.steps)], axis=0)
         self._first = sum(q * np.outer(v := a @ system.first, v) for q, a in system.moves(method.starts))
         # Only the moments that the start reaches, and not that of the constant alone.
         live = np.ones((system.size, system.size), dtype=bool)
@@ -106,8 +106,8 @@ def exact_total(method: Method, problem: Quadratic) -> Fraction | float | None:
     moves = [(q, (basis @ a)[:, pivots]) for q, a in moves]
     first = sum(q * np.outer(v := basis @ a @ system.first, v) for q, a in system.moves(method.starts))
     solved = _solved(moves, np.asarray(first))
-    if solved is None or solved is False:
-        return None if solved is None else math.inf
+    if not isinstance(solved, np.ndarray):
+        return solved
     if squares(solved.tolist()) is None:
         return math.inf
     slope = system.gradient[:, pivots]
@@ -124,8 +124,8 @@ def _observable(output: Array, moves: Moves) -> dict[int, Form]:
     return seen.rows
 
 
-def _solved(moves: Moves, first: Array) -> Array | bool | None:
-    """The only symmetric M = first + step(M) on the entries that are reached; False if there is none."""
+def _solved(moves: Moves, first: Array) -> Array | float | None:
+    """The only symmetric M = first + step(M) on the entries that are reached; infinity if there is none."""
     rows = [(q, [Form(enumerate(row)) for row in a]) for q, a in moves]
 
     def after(i: int, j: int) -> Form:
@@ -142,7 +142,7 @@ def _solved(moves: Moves, first: Array) -> Array | bool | None:
         if unknowns := [key for key in row.terms if key != "first"]:
             equations.add(row, max(unknowns))
         elif row:
-            return False
+            return math.inf
     if len(equations.rows) < len(reached):
         return None
     moments = np.zeros(first.shape, dtype=object)

@@ -91,10 +91,10 @@ class Conditions:
 
     def _value(self, term: Term, weighted: Iterable[tuple[Number, Branch | None]] = ((1, None),)) -> Form:
         """A weighted sum of the term's values after these branches, or for None in the present state."""
-        parts = [(q, *(self._after(u, branch) for u in term.vectors)) for q, branch in weighted]
+        u, w = term.vectors[0], term.vectors[-1]
         if len(term.vectors) == 1:
-            return total(self.gram.gap(point) * q for q, point in parts)
-        return self.gram.products(*parts)
+            return total(self.gram.gap(self._after(u, branch)) * q for q, branch in weighted)
+        return self.gram.products(*((q, self._after(u, b), self._after(w, b)) for q, b in weighted))
 
     def _after(self, vector: Form, branch: Branch | None) -> Form:
         if (key := (vector, id(branch))) not in self._later:
@@ -135,7 +135,11 @@ class Conditions:
             [(-b.chance, b) for b in branches] for branches in (self.method.steps, self.method.starts)
         )
         for term in self.terms:
-            parts = {STEP: [(1, None), *steps], BELOW: [(1, None)], START: starts}
+            parts: dict[str, Iterable[tuple[Number, Branch | None]]] = {
+                STEP: [(1, None), *steps],
+                BELOW: [(1, None)],
+                START: starts,
+            }
             found[term] = total(
                 _within(name, self._value(term, weighted)) for name, weighted in parts.items()
             )

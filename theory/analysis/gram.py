@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from typing import Any, Literal
 
@@ -93,7 +94,7 @@ class Gram:
             return self._gradient(atom)
         parts = self.split(unit(atom.atom))
         if isinstance(atom, IfDrawn):
-            hits = parts.mapped(lambda axis: self._derive("hit", atom.sample, axis))
+            hits = parts.mapped(partial(self._derive, "hit", atom.sample))
             return parts * chance_of_a_hit(self.method.n, atom.sample.size) + hits
         assert isinstance(atom, Averaged)
         mean = Form((axis, q) for axis, q in parts if self.axes[axis].kind != "deviation")
@@ -101,7 +102,7 @@ class Gram:
             return mean
         if _latest(unit(atom.atom)) >= atom.sample:  # The tower rule says nothing of it.
             return self._axis(whole, self.length(parts))
-        return mean + (parts - mean).mapped(lambda axis: self._derive("noise", atom.sample, axis))
+        return mean + (parts - mean).mapped(partial(self._derive, "noise", atom.sample))
 
     def _gradient(self, atom: Gradient) -> Form:
         whole, point = unit(atom), atom.point
@@ -168,7 +169,7 @@ class Gram:
         return self._inner[pair]
 
     def products(self, *parts: tuple[Number, Form, Form]) -> Form:
-        """The sum of weight * <u, w>. It is added up in integers, which are many times faster than fractions."""
+        """The sum of weight * <u, w>. It is added up in integers, which are much faster than fractions."""
         terms = [(Fraction(weight), self._whole(u), self._whole(w)) for weight, u, w in parts]
         common = math.lcm(*(weight.denominator * m * k for weight, (m, _), (k, _) in terms))
         sums: defaultdict[tuple[int, int], int] = defaultdict(int)

@@ -4,6 +4,7 @@ The system's coordinates are the iterate, each other entry's distance from its r
 over each kind of component and its scatter about that mean, and the constant 1.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import product
@@ -79,7 +80,7 @@ class System:
             state = {slot: form - resting.get(slot, ZERO) for slot, form in branch.state.items()}
             drawn = sorted({sample for form in branch.state.values() for sample in samples(form)})
             for outcome in product(*map(self._outcomes, drawn)):
-                chance = branch.chance * np.prod([Fraction(1), *(p for p, _ in outcome)])
+                chance = math.prod((p for p, _ in outcome), start=branch.chance)
                 mixes = {sample: mix for sample, (_, mix) in zip(drawn, outcome, strict=True)}
                 found += [(self.number(chance * q), a) for q, a in self._moves(state, mixes) if q and a.any()]
         return found
@@ -154,11 +155,9 @@ class System:
 
         def of(atom: Any) -> Array:
             if isinstance(atom, Slot):
+                keys = [("mean", kind), *[drawn] * bool(drawn and not self.only_means)]
                 rest = self._value(self.method.resting.get(atom, ZERO), mixes, seen, kind)
-                if not atom.per_component:
-                    return rest + self._coordinate(atom)
-                scatter = self._coordinate(drawn) if drawn and not self.only_means else 0
-                return rest + self._coordinate(("mean", kind)) + scatter
+                return sum(map(self._coordinate, keys if atom.per_component else [atom]), rest)
             if isinstance(atom, Gradient) and atom.per_component:
                 assert kind is not None
                 slope: Array = self._hessians[kind] @ self._value(atom.point, mixes, seen, kind, drawn)
@@ -186,7 +185,7 @@ class System:
 
 
 def follows_only_means(method: Method) -> bool:
-    """Whether the samples are averaged out. By Jensen's inequality that still bounds the moments from below."""
+    """Whether the samples are averaged out. By Jensen's inequality the moments can then only be too low."""
     return method.has_table and (method.reuses_a_sample or any(s.size > 1 for s in method.samples))
 
 

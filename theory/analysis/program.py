@@ -162,8 +162,8 @@ class Program:
                 rows[k, : known.shape[1]] = known[self._rows[name, (a, c)]]
         for column, ((name, a, c), scale) in enumerate(loose.items(), known.shape[1]):
             rows[place[name, a, c], column] = size = twice[place[name, a, c]] * scale
-            for pair, q in inner(a, c):
-                rows[place[name, *pair], column] -= q * size
+            for (first, second), q in inner(a, c):
+                rows[place[name, first, second], column] -= q * size
         rows *= (scales / np.sqrt(twice))[:, None]
         rows[twice == 1, -1] = -1
         return rows, loose

@@ -173,7 +173,8 @@ class Argument:
             case "least":
                 return p.fact(language.LOWER_BOUND).at(u=u)
             case "gradient":
-                return p.gradient_bound(u) / (2 * L)
+                halved: Known = p.gradient_bound(u) / (2 * L)
+                return halved
             case "dominated":
                 return p.fact(language.DOMINATED).at(u=u)
             case "variance":

@@ -102,7 +102,7 @@ def coupled(problems: Problems, flat: Fraction, stiff: Fraction) -> Quadratic:
 
 def _root(square: Fraction) -> Fraction:
     """A short number that is at most the root."""
-    return Fraction(rounded(math.sqrt(max(0, square)) * (1 - 1e-12), 3, "ROUND_FLOOR"))
+    return Fraction(rounded(math.sqrt(max(NOTHING, square)) * (1 - 1e-12), 3, "ROUND_FLOOR"))
 
 
 def families(problems: Problems) -> Iterator[Quadratic]:

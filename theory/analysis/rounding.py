@@ -1,4 +1,4 @@
-"""From a solution in floats to an identity in fractions: round, repair the equations, complete the squares."""
+"""From a solution in floats to an exact identity: round, repair the equations, complete the squares."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -19,7 +19,7 @@ _SHORT = 10**9
 
 @dataclass(frozen=True)
 class Certificate:
-    """With these values each condition equals its sum of weight * |vector|^2. The checker has the last word."""
+    """With these values, each condition equals its sum of weight * |vector|^2."""
 
     conditions: Conditions
     decay: Fraction

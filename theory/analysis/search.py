@@ -85,15 +85,9 @@ class Search:
         """Where a problem attains the optimum, that very number is tried first."""
         program = self._program(len(self.method.all_points) <= _PLAIN_POINTS, best.decay)
         active = list(program.unknowns) if best.floors else _quiet(list(program.unknowns))
-        if attained and best.upper <= attained * (1 + _TIGHT):
-            near = {key: value * (1 + _TIGHT) for key, value in {UPPER: attained, **best.floors}.items()}
-            if (kept := pruned(program, active, near, 0, tight=True)) and (
-                solution := program.solve(
-                    kept, fixed={UPPER: near[UPPER]}, costs=dict.fromkeys(best.floors, 1) or None
-                )
-            ):
-                if found := made_exact(program.conditions, solution, {UPPER: attained}, Fraction(0), True):
-                    return found
+        is_tight = attained and best.upper <= attained * (1 + _TIGHT)
+        if attained and is_tight and (found := _without_a_margin(program, active, best, attained)):
+            return found
         for decay, fixed in self._targets(program, active, best):
             floats = {key: float(value) for key, value in fixed.items()}
             kept = pruned(program, active, floats, float(decay), tight=False)
@@ -124,6 +118,16 @@ class Search:
                         for key, value in (raised | ({LEAST: 1} if self.rate else {})).items()
                     },
                 )
+
+
+def _without_a_margin(
+    program: Program, active: list[Any], best: Optimum, upper: Fraction
+) -> Certificate | None:
+    near = {key: value * (1 + _TIGHT) for key, value in {UPPER: float(upper), **best.floors}.items()}
+    if not (kept := pruned(program, active, near, 0, tight=True)):
+        return None
+    solution = program.solve(kept, fixed={UPPER: near[UPPER]}, costs=dict.fromkeys(best.floors, 1) or None)
+    return solution and made_exact(program.conditions, solution, {UPPER: upper}, Fraction(0), True)
 
 
 def _quiet(unknowns: list[Any]) -> list[Any]:

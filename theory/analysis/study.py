@@ -33,7 +33,7 @@ class Study:
     problems: Problems
 
     def readings(self, parameters: Mapping[str, Any]) -> list[Method]:
-        """The method; with a table, as its points and as its gradients, since each allows other potentials."""
+        """The method; with a table, as its points and as its gradients, which allow other potentials."""
         n = self.problems.n
         found = [reduced(n, *trace(self.source, n, parameters))]
         if found[0].has_table:
@@ -58,7 +58,7 @@ class Study:
         if found is None:
             return math.inf
         # Between values of nearly equal cost, the one with less noise is preferred.
-        best, calls = found[1], max(1, expected_calls(readings[0].steps))
+        best, calls = found[1], max(1.0, float(expected_calls(readings[0].steps)))
         return best.steps * calls * (1 + sum(best.floors.values()) / 100)
 
     def slowest(self, parameters: Mapping[str, Any], steps: int) -> Quadratic:

@@ -48,7 +48,7 @@ class Vector:
         return Vector(self.form - _form(other, zero=True))
 
     def __rsub__(self, other: Any) -> Vector:
-        return -self + other
+        return Vector(_form(other, zero=True) - self.form)
 
     def __mul__(self, factor: Any) -> Vector:
         return Vector(self.form * _number(factor, _PRODUCT))
@@ -69,7 +69,7 @@ class Vector:
     __matmul__ = __rmatmul__ = __rtruediv__ = _refusing(_PRODUCT)
     __bool__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refusing(_BRANCH)
     __abs__ = __pow__ = __float__ = __len__ = __iter__ = __getitem__ = __setitem__ = _refusing(_NONLINEAR)
-    __array_ufunc__ = None  # So NumPy's numbers leave their products to the methods above.
+    __array_priority__ = 1  # So NumPy's numbers leave their products to the methods above.
     __array_function__ = __array__ = _refusing(_NONLINEAR)
 
 

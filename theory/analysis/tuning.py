@@ -40,7 +40,7 @@ def whole_numbers(names: Sequence[str], traced: Callable[[Values], object]) -> S
 def tuned(
     names: Sequence[str], whole: Sequence[str], cost: Callable[[Values], float], unit: float
 ) -> list[Values]:
-    """Short decimals near the least cost, the best first; none if the cost is infinite wherever it was tried.
+    """Short decimals near the least cost, the best first; none if no finite cost was found.
 
     A coarse grid gives some starts, and Nelder and Mead's method refines them, in the logarithms of the values.
     The grid has pure numbers, and multiples of the `unit` of a step.

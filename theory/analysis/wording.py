@@ -95,7 +95,7 @@ def failure(found: Attack, problems: Problems) -> str:
         r"$\sum_t \mathbb{E} \|\nabla f(x_t)\|^2$ is infinite."
     )
     if found.problem.slope:
-        return f"{said} Its noise does not vanish at the minimiser: give a bound on the variance, to allow a noise floor."
+        return f"{said} Its noise does not vanish at the minimiser: give a bound on the variance."
     if problems.variance is not None:
         return f"{said} No noise floor helps, since the same problem can be scaled up without any variance."
     return said if found.problem.shift else f"{said} Try a shorter step, or leave it open to be tuned."
@@ -106,8 +106,8 @@ def advice(method: Method, problems: Problems) -> str:
     said = "No potential was found, and no quadratic refutes the rule."
     if method.reuses_a_sample:
         return (
-            f"{said} It takes a sample's gradient at a point that depends on the same sample, and the checker "
-            "has no rule for that. Try a fresh sample."
+            f"{said} It takes a sample's gradient at a point that depends on the same sample, and the "
+            "checker has no rule for that. Try a fresh sample."
         )
     narrower = "smooth components" if problems.average_smooth else "convex components"
     others = f", or a narrower class such as {narrower}" * (problems.average_smooth or not problems.convex)

@@ -95,5 +95,8 @@ FEATURES = {
     "a coin under a root": rules.tower(sqrt(a**2 + Coin(p, r, t) ** 2) + exp(Coin(p, r, t) / 2), (r, t)),
     "a sum that cancels": instance(le(ceiling(a / c), log(c * p)), a=t * (j + 1), c=j + 1, p=1 / (j + 1)),
     "a coin inside f": rules.tower(f(now + Coin(p, r, t) * u), (r, t)),
+    "a batch inside a gradient": rules.tower(
+        dot(sample(grad_i(now)), grad(now - Coin(p, r, t) * sample(grad_i(now)))), (r, t)
+    ),
     "a hit": rules.tower(Mean(Hit(b, r, t) ** 2 * sq(table)) / n, (r, t)),
 }

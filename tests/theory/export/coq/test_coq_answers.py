@@ -68,9 +68,12 @@ def test_a_file_that_compiles_by_cheating_is_no_recheck(answer, name):
     assert "beyond Coq's real numbers" in answer(name).failure
 
 
-def test_every_example_is_rechecked(svrg, tmp_path):
-    files = [path for path in EXAMPLES.glob("*.py") if path.stem != "false_variants"]
-    done = svrg("recheck", *files, "--out", tmp_path, "--json")
+def test_every_example_and_an_analysis_are_rechecked(svrg, tmp_path):
+    found = tmp_path / "found.py"
+    flags = "--n 1000 --average-smooth -p eta 0.04 -p p 0.002 --statement"
+    assert svrg("analyse", "page", *flags.split(), found).status == 0
+    files = [found, *(path for path in EXAMPLES.glob("*.py") if path.stem != "false_variants")]
+    done = svrg("recheck", *files, "--out", tmp_path / "out", "--json")
     assert done.status == 0, done.out
     assert len(done.json["statements"]) >= len(files) > 0
 
