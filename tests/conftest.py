@@ -1,6 +1,7 @@
 import json
 import os
 from dataclasses import dataclass
+from textwrap import dedent
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -47,3 +48,15 @@ def svrg(capsys):
         return Finished(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def rule(tmp_path):
+    """rule(step, start) writes a rule's file. `start` is the expression that it returns."""
+
+    def write(step, start="x"):
+        path = tmp_path / "rule.py"
+        path.write_text(f"def start(run, x):\n    return {start}\n{dedent(step)}", encoding="utf-8")
+        return path
+
+    return write

@@ -127,7 +127,7 @@ def _without_a_margin(
     if not (kept := pruned(program, active, near, 0, tight=True)):
         return None
     solution = program.solve(kept, fixed={UPPER: near[UPPER]}, costs=dict.fromkeys(best.floors, 1) or None)
-    return solution and made_exact(program.conditions, solution, {UPPER: upper}, Fraction(0), True)
+    return made_exact(program.conditions, solution, {UPPER: upper}, Fraction(0), True) if solution else None
 
 
 def _quiet(unknowns: list[Any]) -> list[Any]:

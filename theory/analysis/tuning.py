@@ -42,7 +42,7 @@ def tuned(
 ) -> list[Values]:
     """Short decimals near the least cost, the best first; none if no finite cost was found.
 
-    A coarse grid gives some starts, and Nelder and Mead's method refines them, in the logarithms of the values.
+    A coarse grid gives some starts, and Nelder and Mead's method refines their logarithms.
     The grid has pure numbers, and multiples of the `unit` of a step.
     """
     deadline = time.monotonic() + SECONDS

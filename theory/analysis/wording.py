@@ -1,6 +1,7 @@
 """A certificate in words and formulas, as Markdown."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from theory.analysis.attack import Attack
 from theory.analysis.conditions import FIRST_FLOOR, FLOOR, UPPER, Term
@@ -61,7 +62,7 @@ def potential(found: Certificate, letters: Mapping[Slot, str], names: Sequence[s
 
     def vector(form: Form) -> str:
         # The gradient at x* is 0.
-        kept = [(q, atom(part)) for part, q in form]
+        kept = [(Fraction(q), atom(part)) for part, q in form]
         return signed_sum([(q, name) for q, name in kept if name != r"\nabla f(x^*)"])
 
     def term(key: Term) -> str:

@@ -138,7 +138,11 @@ def test_tuning_is_no_worse_than_the_proof_by_hand(name, n):
             {},
         ),
         (
-            "def step(run, x): return x - run.gradient(x - run.gradient(x, run.sample()) / 9, run.sample()) / 9",
+            """
+            def step(run, x):
+                y = x - run.gradient(x, run.sample()) / 9
+                return x - run.gradient(y, run.sample()) / 9
+            """,
             "x",
             {"variance": 1},
         ),
