@@ -1,7 +1,6 @@
 """A certificate as an ordinary statement, whose proof takes the steps that a person's would."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -50,13 +49,18 @@ def statement(id: str, name: str, written: Written, certificates: Sequence[Certi
     )
     constants = {L: problems.smoothness, tau: problems.tau, lam: problems.strongly_convex}
     values = {T: 1, Delta: problems.smoothness / 2, f_star: 0, sigma: 0, n: problems.n if size else 1}
+
+    def proof(p: Proof) -> list[Known]:
+        """A semidefinite program found the potential, the multipliers and the squares."""
+        return [argument.proof(p) for argument in arguments]
+
     return Statement(
         id,
         f"A guarantee for {name}",
         given=[*_classes(problems), GAP, *size, written.algorithm(name), T >= least],
         claims=[argument.claim for argument in arguments],
         where={symbol: Rational(value) for symbol, value in constants.items() if value},
-        proof=_Proofs(arguments),
+        proof=proof,
         example=Instance(values, curvatures=[problems.smoothness]),
     )
 
@@ -86,16 +90,9 @@ def potential(certificate: Certificate, write: Writer) -> Expr:
     return Add(*(Rational(q) * value(key) for key, q in certificate.values.items() if isinstance(key, Term)))
 
 
-@dataclass(frozen=True)
-class _Proofs:
-    arguments: list["Argument"]
-    __doc__ = "A semidefinite program found the potential, the multipliers and the squares."
-
-    def __call__(self, p: Proof) -> list[Known]:
-        return [argument.proof(p) for argument in self.arguments]
-
-
 class Argument:
+    """One claim: the potential starts low, falls at each step, and is bounded below at the end."""
+
     def __init__(self, written: Written, certificate: Certificate) -> None:
         self.written, self.certificate = written, certificate
         self.problems, self.is_rate = certificate.conditions.problems, certificate.conditions.rate

@@ -89,6 +89,8 @@ def tuned(
         if reach < 0.7 and best[0] > before - 1e-3:
             break
     candidates: list[tuple[int | Fraction, ...]] = []
+    if time.monotonic() > deadline:
+        return [dict(zip(names, decimals(best[1], 6, [ROUND_FLOOR] * len(names)), strict=True))]
     for digits in (3, 4, 6):
         ways = product((ROUND_FLOOR, ROUND_CEILING), repeat=len(names))
         candidates += dict.fromkeys(decimals(best[1], digits, way) for way in ways)

@@ -78,7 +78,8 @@ def potential(found: Certificate, letters: Mapping[Slot, str], names: Sequence[s
         for slot, letter in letters.items()
         if slot.per_component or slot.index >= len(names) or names[slot.index] != letter
     ]
-    return f"${signed_sum(terms)}$" + f", where {' and '.join(legend)}" * bool(legend)
+    # Each term is a formula of its own, so that a line can break between them.
+    return f"${signed_sum(terms, gap='$ $')}$" + f", where {' and '.join(legend)}" * bool(legend)
 
 
 def _meaning(found: Certificate, slot: Slot, letter: str, name: str) -> str:

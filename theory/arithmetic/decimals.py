@@ -57,9 +57,9 @@ def spelled(value: int | Fraction) -> str:
     return f"{decimal:f}" if decimal == value else f"({value})"
 
 
-def signed_sum(terms: Iterable[tuple[Fraction, str]]) -> str:
+def signed_sum(terms: Iterable[tuple[Fraction, str]], gap: str = " ") -> str:
     """A sum of exact multiples of these names, as one writes it."""
     parts = (
         f"{'-' if q < 0 else '+'} {f'{spelled(abs(q))} ' * (abs(q) != 1)}{name}" for q, name in terms if q
     )
-    return " ".join(parts).removeprefix("+ ") or "0"
+    return gap.join(parts).removeprefix("+ ") or "0"

@@ -124,7 +124,7 @@ def show_costs(p: Parameters, found: Analysis) -> None:
     if own not in curves:
         say("The rule has no positive `eta` or `step`. To draw it, name its step with `-p step NAME`.")
     if any(math.isfinite(cost) for rows in curves.values() for _, *costs in rows for cost in costs):
-        _draw(curves)
+        draw_costs(curves)
 
 
 def _step(found: Analysis, name: str) -> str | None:
@@ -157,7 +157,7 @@ def _curve(p: Parameters, centre: Analysis, step: str) -> Iterator[tuple[float, 
         yield float(value), *_costs(one)
 
 
-def _draw(curves: dict[str, list[tuple[float, float, float]]]) -> None:
+def draw_costs(curves: dict[str, list[tuple[float, float, float]]]) -> None:
     canvas, axes = subplots(height=4.2)
     axis = axes[0, 0]
     for name, rows in curves.items():

@@ -77,6 +77,7 @@ def test_only_the_checker_gives_the_verdict(monkeypatch, wrong):
     assert (found.verdict, found.upper, found.potential) == ("undecided", None, None)
 
 
+@pytest.mark.slow
 def test_the_statement_prints_with_its_multipliers_and_has_a_witness():
     found = analyse("saga", 10**9, {"eta": 4e-7})
     assert found.lower < found.upper < 3e6 and found.statement.witness is not None

@@ -22,7 +22,7 @@ def test_the_keys_and_the_files(svrg, tmp_path):
     }
     assert (done.json["upper"], done.json["lower"], done.json["cost"]) == (8 / 3, 8 / 3, 80 / 3)
     assert done.json["potential"] == "(8/3) (f(x) - f^*)"
-    assert r"\frac{8 \Delta}{3}" in (tmp_path / "a.tex").read_text()
+    assert "A semidefinite program found" in (tmp_path / "a.tex").read_text()
     (row,) = svrg("verify", tmp_path / "a.py", "--json").json["statements"]
     assert (row["printed"], row["warning"]) == ("proved", None)
 

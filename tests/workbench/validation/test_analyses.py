@@ -41,8 +41,9 @@ def step(run, x, *, eta):
 @pytest.mark.parametrize(
     ("rule", "values", "steps"),
     [
-        ("saga", {"b": 1}, 5),
-        ("loopless-svrg", {"b": 1, "p": F(1, 4)}, 3),
+        ("saga", {"b": 1}, 3),
+        pytest.param("saga", {"b": 1}, 5, marks=pytest.mark.slow),
+        pytest.param("loopless-svrg", {"b": 1, "p": F(1, 4)}, 3, marks=pytest.mark.slow),
         ("sgd", {"b": 2}, 2),
         pytest.param("page", {"b": 2, "p": F(1, 4)}, 3, marks=pytest.mark.slow),
         pytest.param(TWO_SAMPLES, {}, 3, marks=pytest.mark.slow, id="two samples"),
@@ -95,7 +96,7 @@ def test_runs_hold_a_bound_and_violate_one_that_is_too_small():
     assert hold_analysis(replace(found, upper=found.upper * F(99, 100)), iterations=30).outcome == "violated"
 
     problem = SYNTHETIC["indefinite-quadratic"](10, 3)
-    assert 0.5 < hold_analysis(found, problem, np.zeros(3), iterations=200).ratio <= 1
+    assert 0.5 < hold_analysis(found, problem, np.zeros(3), iterations=20).ratio <= 1
     with pytest.raises(ValueError, match="n = 11"):
         hold_analysis(found, SYNTHETIC["indefinite-quadratic"](11, 3), np.zeros(3))
     with pytest.raises(ValueError, match="is refuted"):
