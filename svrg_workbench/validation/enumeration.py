@@ -29,10 +29,13 @@ class _Branch(Draws):
         self._random_output = random_output
         self._runs, self._most_runs = 1, most_runs
 
-    def _decide(self, options: int) -> int:
-        self._runs *= options
+    def require_few(self) -> None:
         if self._runs > self._most_runs:
             raise TooManyRuns
+
+    def _decide(self, options: int) -> int:
+        self._runs *= options
+        self.require_few()
         if len(self.path) == len(self.options):
             self.path.append(0)
         self.options.append(options)
@@ -76,9 +79,12 @@ def every_run(
 
     def follow(path: list[int]) -> tuple[_Branch, Result]:
         draws = _Branch(problem.n, path, random_output, most_runs)
-        return draws, minimize(
-            problem, x0, method, iterations, seed=draws, record_every=None if traced else 0
-        )
+        try:
+            result = minimize(problem, x0, method, iterations, seed=draws, record_every=None if traced else 0)
+        except ValueError:
+            draws.require_few()  # A method from a file rewords whatever its draws raise.
+            raise
+        return draws, result
 
     if not np.array_equal(follow([])[1].x, follow([])[1].x, equal_nan=True):
         raise ValueError("The method must take all of its randomness from run.sample and run.coin.")

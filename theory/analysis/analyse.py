@@ -1,6 +1,7 @@
 """`analyse`: the one call from a rule's file to its verdict."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -59,26 +60,32 @@ def analyse(
         strongly_convex_components,
         variance,
     )
-    if not (names := tuple(name for name, value in given.items() if value is None)):
-        return study.analysis(given, names)
+    names = tuple(name for name in study.source.parameters if name not in given)
+
+    def completed(values: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: given.get(name, values.get(name)) for name in study.source.parameters}
+
+    if not names:
+        return study.analysis(completed({}), names)
     if len(names) > tuning.MOST_OPEN:
         raise ValueError(
             f"At most {tuning.MOST_OPEN} parameters can be tuned: give values to some of {', '.join(names)}."
         )
-    whole = tuning.whole_numbers(names, lambda values: study.readings(given | values))
+    whole = tuning.whole_numbers(names, lambda values: study.readings(completed(values)))
+    unit = 1 / float(study.problems.smoothness)
+    candidates, finished = tuning.tuned(names, whole, lambda values: study.cost(completed(values)), unit)
     reason = (
         f"No values of {', '.join(f'`{name}`' for name in names)} were found for which a potential exists. "
         "Give each a value, to see whether a problem refutes the rule. "
         "If its noise does not vanish, as in SGD, give a bound on the variance."
     )
-    found = Analysis(study.source.file, study.problems, "undecided", given, names, reason=reason)
+    found = Analysis(study.source.file, study.problems, "undecided", completed({}), names, reason=reason)
     # The best values may lie so near the edge of what is stable that no margin is left for rounding.
-    for values in tuning.tuned(names, whole, lambda more: study.cost(given | more), 1 / float(smoothness))[
-        :3
-    ]:
-        if (found := study.analysis(given | values, names)).verdict == "proved":
+    for values in candidates[:3]:
+        if (found := study.analysis(completed(values), names)).verdict == "proved":
             break
-    return found
+    hurried = "Tuning ran out of time, so better values may exist. Leave fewer parameters open."
+    return found if finished else replace(found, warnings=(*found.warnings, hurried))
 
 
 def prepared(
@@ -93,7 +100,7 @@ def prepared(
     strongly_convex_components: Number | None,
     variance: Number | None,
 ) -> tuple["Study", dict[str, Any]]:
-    """The checked arguments of `analyse`, with None for each parameter that is open."""
+    """The checked arguments of `analyse`, and the values of the parameters that are not open."""
     from theory.analysis.study import Study
 
     if strongly_convex is not None and strongly_convex_components is not None:
@@ -116,9 +123,9 @@ def prepared(
 
 
 def _values(source: Source, parameters: Mapping[str, Number]) -> dict[str, Any]:
-    """Each parameter's value: the one given, else its default, else None."""
-    if unknown := [name for name in parameters if name not in source.defaults]:
-        known = f"Its parameters are {', '.join(source.defaults)}" if source.defaults else "It has none"
+    """The values that are given, and the defaults of the others."""
+    if unknown := [name for name in parameters if name not in source.parameters]:
+        known = f"Its parameters are {', '.join(source.parameters)}" if source.parameters else "It has none"
         raise ValueError(
             f"{source.file.name} has no parameter {unknown[0]!r}. {known}; "
             "a parameter follows the * in step(...)."
@@ -126,7 +133,7 @@ def _values(source: Source, parameters: Mapping[str, Number]) -> dict[str, Any]:
     given = {name: signed(name, value) for name, value in parameters.items()}
     for name, value in given.items():
         _require_moderate(name, value)
-    return source.defaults | {name: int(q) if q.denominator == 1 else q for name, q in given.items()}
+    return source.defaults(given) | {name: int(q) if q.denominator == 1 else q for name, q in given.items()}
 
 
 def _require_moderate(name: str, value: Fraction | None) -> None:

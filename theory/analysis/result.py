@@ -36,6 +36,7 @@ class Analysis:
     worst_problem: str | None = None
     reason: str | None = None
     """Why the verdict is not `proved`, and what to try."""
+    warnings: tuple[str, ...] = ()
     statement: Statement | None = None
     """What the checker proved. `svrg verify` and `svrg recheck` take it like any other."""
 
@@ -81,6 +82,7 @@ class Analysis:
             )
             calls = rf"${_figure(self.cost, ROUND_CEILING)} L \Delta / \epsilon$"
             found["Cost"] = rf"{calls} calls for an accuracy of $\epsilon${floor}, after the start."
+        found["Warning"] = " ".join(self.warnings)
         return {heading: text for heading, text in found.items() if text}
 
     def __str__(self) -> str:
@@ -91,7 +93,7 @@ class Analysis:
 
     def as_json(self) -> dict[str, Any]:
         def number(value: Any) -> Any:
-            return float(value) if isinstance(value, Fraction) else value
+            return float(value) if isinstance(value, Fraction | float) else value
 
         numbers = "calls_per_step calls_at_start upper lower cost rate noise_floor"
         texts = {name: getattr(self, name) for name in ("potential", "guarantee", "worst_problem", "reason")}
@@ -99,6 +101,7 @@ class Analysis:
             "verdict": self.verdict,
             "parameters": {name: number(value) for name, value in self.parameters.items()},
             "tuned": list(self.tuned),
+            "warnings": list(self.warnings),
             **{name: number(getattr(self, name)) for name in numbers.split()},
             **{name: text and plain(text) for name, text in texts.items()},
         }
@@ -109,8 +112,7 @@ def _figure(value: Fraction, direction: str, digits: int = 6) -> str:
 
 
 def _setting(name: str, value: Any, is_tuned: bool) -> str:
-    if value is None:
+    if value is None and is_tuned:
         return f"`{name}` is open"
-    is_number = isinstance(value, int | Fraction) and not isinstance(value, bool)
-    shown = spelled(value).strip("()") if is_number else repr(value).replace("`", "'")
+    shown = spelled(value).strip("()") if isinstance(value, Fraction) else repr(value).replace("`", "'")
     return f"`{name} = {shown}`" + " (tuned)" * is_tuned

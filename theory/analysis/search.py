@@ -146,7 +146,8 @@ def _factor(program: Program, active: Any, decay: float) -> float:
     found = program.solve(active, costs={LEAST: -1}, fixed={UPPER: 1}, decay=decay)
     # The solver cannot resolve a tiny inverse. The condition number then gives the order of the factor.
     problems = program.conditions.problems
-    return 1 / max(found.values[LEAST] if found else 0, float(problems.flattest / problems.smoothness) / 1000)
+    resolved = min(1, program.scale(LEAST)) * float(problems.flattest / problems.smoothness) / 1000
+    return 1 / max(found.values[LEAST] if found else 0, resolved)
 
 
 def _balanced(program: Program, active: Any, decay: float) -> Optimum | None:

@@ -17,7 +17,7 @@ from theory.analysis.method import Method
 from theory.analysis.moments import Array
 from theory.analysis.problems import Problems
 from theory.analysis.quadratics import Quadratic, coupled
-from theory.analysis.vectors import per_component, substituted
+from theory.analysis.vectors import substituted
 
 _FLAT = Fraction(1, 10**5)
 
@@ -33,9 +33,11 @@ def natural_sizes(method: Method, problems: Problems) -> tuple[dict[Any, float],
     if (decay := estimate.decay) <= 0:
         return {}, decay
     sizes = _lengths(estimate, estimate.moments()) | {VARIANCE: 1.0}
-    for slot, rest in method.resting.items() if problems.strongly_convex else ():
-        if slot.per_component and per_component(rest):  # A table of gradients strays as far as they do.
-            sizes[slot] = max(sizes[slot], math.sqrt(L / flat))
+    for slot in method.resting if problems.flattest else ():
+        if unit(slot) in method.points:  # On other problems, a stale point's noise keeps the gradient up.
+            sizes[slot] = min(sizes[slot], 1 / float(flat))
+        elif slot.per_component and problems.strongly_convex:  # Stale gradients stray as far as any do.
+            sizes[slot] = math.sqrt(L / flat)
     if problems.variance is not None:
         decay = Estimate(method, Quadratic(n, (flat,))).decay
         shaken = Estimate(method, Quadratic(n, (L,), n // 2, slope=Fraction(1)))

@@ -1,60 +1,31 @@
-"""A rule's file, run so that its arithmetic is exact: 0.9 is 9/10, and 1 / run.n is a fraction."""
+"""A rule's file, read and run, with its line in every error that arises in it."""
 
 import ast
 import inspect
-import math
-import operator
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
-from fractions import Fraction
-from numbers import Rational, Real
 from os import PathLike
 from pathlib import Path
 from traceback import walk_tb
 from typing import Any
 
-from theory.arithmetic.decimals import rounded
+from theory.analysis.numbers import WithTwins, as_in_a_run, operate
+from theory.analysis.purity import impurities
 from theory.ledger.mistakes import located, worded
 
 SHIPPED = {
     file.stem.replace("_", "-"): file for file in sorted(Path(__file__).with_name("rules").glob("*.py"))
 }
-# An irrational number, such as n ** (2 / 3), is kept to this many digits. The statement prints what was kept.
-DIGITS = 12
 
 
 class Unsupported(ValueError):
     """The rule does what cannot be analysed, whatever its parameters."""
 
 
-def exact(number: Any) -> Any:
-    """A finite float as a fraction. Anything else is left alone."""
-    if isinstance(number, Real) and not isinstance(number, Rational) and math.isfinite(number):
-        return Fraction(rounded(float(number), DIGITS))
-    return number
-
-
-def _exactly(operation: str, a: Any, c: Any) -> Any:
-    return exact(getattr(operator, operation)(Fraction(a) if isinstance(a, int) else a, c))
-
-
-class _Exact(ast.NodeTransformer):
-    _OPERATIONS: Mapping[type, str] = {ast.Div: "truediv", ast.Pow: "pow"}
-
-    def visit_Constant(self, node: ast.Constant) -> ast.expr:
-        is_decimal = isinstance(node.value, float) and math.isfinite(node.value)
-        return self._call(node, "__decimal__", ast.Constant(repr(node.value))) if is_decimal else node
-
-    def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
-        self.generic_visit(node)
-        name = self._OPERATIONS.get(type(node.op))
-        return self._call(node, "__exactly__", ast.Constant(name), node.left, node.right) if name else node
-
-    @staticmethod
-    def _call(node: ast.expr, name: str, *arguments: ast.expr) -> ast.expr:
-        return ast.copy_location(ast.Call(ast.Name(name, ast.Load()), list(arguments), []), node)
+def refusal(what: str) -> str:
+    return f"This cannot be analysed: {what}. The rule can still be run, with `svrg run`."
 
 
 @dataclass(frozen=True)
@@ -66,20 +37,22 @@ class Source:
     step: Callable[..., Any]
 
     @property
-    def defaults(self) -> dict[str, Any]:
-        """Every parameter, with None for one that has no default."""
-        found: dict[str, Any] = {}
-        for function in (self.step, self.start):
-            for name, value in _keywords(function).items():
-                found[name] = value if found.get(name) is None else found[name]
+    def parameters(self) -> list[str]:
+        return list(dict.fromkeys([*_keywords(self.step), *_keywords(self.start)]))
+
+    def defaults(self, given: Container[str]) -> dict[str, Any]:
+        """Of the parameters that are not given. A default in one function serves the other too."""
+        first, second = (function.__kwdefaults__ or {} for function in (self.start, self.step))
+        found = {name: value for name, value in (first | second).items() if name not in given}
+        if clash := [name for name in found if first.get(name, found[name]) != found[name]]:
+            raise ValueError(
+                f"start and step have different defaults for {clash[0]}: rename one, or give it a value."
+            )
         return found
 
-    def arguments(self, function: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    def arguments(self, function: Callable[..., Any], values: Mapping[str, Any]) -> dict[str, Any]:
         """The parameters that one of the two functions takes."""
-        return {
-            name: given.get(name, self.defaults[name] if own is None else own)
-            for name, own in _keywords(function).items()
-        }
+        return {name: as_in_a_run(values[name]) for name in _keywords(function)}
 
     @property
     def state_names(self) -> list[str]:
@@ -89,9 +62,8 @@ class Source:
         return str(self.file), function.__code__.co_firstlineno
 
 
-def _keywords(function: Callable[..., Any]) -> dict[str, Any]:
-    names = inspect.getfullargspec(function)
-    return {name: (names.kwonlydefaults or {}).get(name) for name in names.kwonlyargs}
+def _keywords(function: Callable[..., Any]) -> list[str]:
+    return inspect.getfullargspec(function).kwonlyargs
 
 
 def load(rule: str | PathLike[str]) -> Source:
@@ -105,14 +77,18 @@ def load(rule: str | PathLike[str]) -> Source:
     if b"\0" in (text := path.read_bytes()):
         raise ValueError(f"{path} is not text in UTF-8: save it in that encoding.")
     file = path.resolve()
-    names: dict[str, Any] = {"__name__": "__rule__", "__decimal__": Fraction, "__exactly__": _exactly}
+    names: dict[str, Any] = {"__name__": "__rule__", "__file__": str(file), "__operate__": operate}
     with blaming(file):
-        tree = ast.fix_missing_locations(_Exact().visit(ast.parse(text, file)))
+        tree = ast.fix_missing_locations(WithTwins().visit(ast.parse(text, file)))
         exec(compile(tree, file, "exec", dont_inherit=True), names)
     if not all(inspect.isfunction(names.get(name)) for name in ("start", "step")):
         raise ValueError(
             f"{path} is not an update rule: it must define start(run, x) and step(run, x, ...). "
             "A Method subclass can be run, but not analysed."
+        )
+    for line, how in (*impurities(names["step"]), *impurities(names["start"]))[:1]:
+        raise Unsupported(
+            located(refusal(f"{how}. A step must depend on its arguments alone"), (str(file), line))
         )
     return Source(file, names["start"], names["step"])
 

@@ -42,8 +42,10 @@ class Study:
             found[0].require_small()
         return found
 
-    def _best(self, readings: list[Method], tolerance: float = 1e-3) -> tuple[Search, Optimum] | None:
-        searches = (Search(method, self.problems, bool(self.problems.flattest)) for method in readings)
+    def _best(
+        self, readings: list[Method], rate: bool, tolerance: float = 1e-3
+    ) -> tuple[Search, Optimum] | None:
+        searches = (Search(method, self.problems, rate) for method in readings)
         with np.errstate(all="ignore"):
             found = [(search, best) for search in searches if (best := search.optimum(tolerance))]
         return min(found, key=lambda pair: pair[1].steps, default=None)
@@ -54,7 +56,7 @@ class Study:
             readings = self.readings(parameters)
         except ValueError:
             return math.inf
-        found = self._best(readings, 5e-3)
+        found = self._best(readings, bool(self.problems.flattest), 5e-3)
         if found is None:
             return math.inf
         # Between values of nearly equal cost, the one with less noise is preferred.
@@ -82,16 +84,17 @@ class Study:
     def _certificates(self, readings: list[Method], worst: Attack | None) -> list[Certificate]:
         """For the sum of the gradients, and then for the linear rate if the class has one."""
         attained = worst.total * self.problems.smoothness if worst and worst.total else None
-        if (best := self._best(readings)) is None:
-            return []
-        search, optimum = best
-        is_small = len(search.method.all_points) <= _POINTS_FOR_BOTH
-        with np.errstate(all="ignore"):
-            if (main := search.certificate(optimum, None if search.rate else attained)) is None:
-                return []
-            other = Search(search.method, self.problems, rate=False) if search.rate and is_small else None
-            summed = other.certificate(least, attained) if other and (least := other.optimum()) else None
-        return [summed, main] if summed else [main]
+
+        def certified(methods: list[Method], rate: bool) -> list[Certificate]:
+            best = self._best(methods, rate)
+            with np.errstate(all="ignore"):
+                found = best[0].certificate(best[1], None if rate else attained) if best else None
+            return [found] if found else []
+
+        if not (linear := certified(readings, True) if self.problems.flattest else []):
+            return certified(readings, False)
+        method = linear[0].conditions.method
+        return [*(certified([method], False) if len(method.all_points) <= _POINTS_FOR_BOTH else []), *linear]
 
     def _proved(self, found: Analysis, certificates: list[Certificate]) -> Analysis:
         """Only the checker's word makes a verdict of the certificates."""
@@ -109,6 +112,8 @@ class Study:
             guarantee=wording.guarantee(certificates),
             potential=wording.potential(last, named, names),
             rate=1 - last.decay if last.conditions.rate else None,
+            warnings=("No linear rate was found.",)
+            * (bool(self.problems.flattest) and not last.conditions.rate),
         )
         if first.conditions.rate:
             return found

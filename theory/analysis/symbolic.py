@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from numbers import Rational
 from typing import Any, NoReturn
 
 from theory.analysis.forms import ZERO, Form, total
-from theory.analysis.source import Unsupported, exact
+from theory.analysis.numbers import exact
+from theory.analysis.source import Unsupported, refusal
 from theory.analysis.vectors import Sample, averaged, gradient, if_drawn, samples
 
 MOST_COINS, MOST_SAMPLES, MOST_CALLS = 3, 3, 24
@@ -16,7 +16,7 @@ Toss = tuple[Fraction, bool]
 
 
 def refuse(what: str) -> NoReturn:
-    raise Unsupported(f"This cannot be analysed: {what}. The rule can still be run, with `svrg run`.")
+    raise Unsupported(refusal(what))
 
 
 def _refusing(what: str) -> Callable[..., NoReturn]:
@@ -30,9 +30,9 @@ _NONLINEAR = f"a norm, or another function of a vector's entries. {_LINEAR}"
 
 
 def _number(value: Any, otherwise: str) -> Fraction:
-    if not isinstance(value := exact(value), Rational):
+    if (number := exact(value)) is None:
         refuse(otherwise if isinstance(value, Vector) else f"{value!r} is not a finite number")
-    return Fraction(int(value.numerator), int(value.denominator))
+    return number
 
 
 class Vector:
@@ -70,7 +70,10 @@ class Vector:
     __bool__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refusing(_BRANCH)
     __abs__ = __pow__ = __float__ = __len__ = __iter__ = __getitem__ = __setitem__ = _refusing(_NONLINEAR)
     __array_priority__ = 1  # So NumPy's numbers leave their products to the methods above.
-    __array_function__ = __array__ = _refusing(_NONLINEAR)
+    __array__ = _refusing(_NONLINEAR)
+
+    def __array_function__(self, function: Callable[..., Any], *_: Any) -> Vector:
+        return self * 0 if function.__name__ == "zeros_like" else refuse(_NONLINEAR)
 
 
 def _form(value: Any, zero: bool = False) -> Form:
@@ -155,10 +158,10 @@ class Run:
         self.calls = self._samples = self._requests = 0
 
     def sample(self, batch: Any = 1) -> Indices:
-        size = _number(batch, _NONLINEAR)
-        if size.denominator != 1 or size < 1:
-            raise ValueError(f"A batch must be a whole number of at least 1, not {float(size):g}.")
-        return Indices(self, int(size))
+        _number(batch, _NONLINEAR)
+        if batch != int(batch) or batch < 1:
+            raise ValueError(f"A batch must be a whole number of at least 1, not {batch}.")
+        return Indices(self, int(batch))
 
     def coin(self, probability: Any) -> bool:
         chance = _number(probability, _NONLINEAR)
@@ -172,7 +175,8 @@ class Run:
         return self.tosses[-1][1]
 
     def gradient(self, x: Any, indices: Any = None) -> Vector:
-        return Vector(averaged(gradient(_form(x), True), self.charged(indices)))
+        sample = self.charged(indices)
+        return Vector(averaged(gradient(_form(x), True), sample if self.n > 1 else None))
 
     def table(self, x: Any) -> Table:
         self.charged(None)

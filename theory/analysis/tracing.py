@@ -1,6 +1,5 @@
 """Run a rule on symbols, once for each way that its coins can fall."""
 
-import dis
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -55,14 +54,7 @@ def trace(
     with blaming(source.file, source.place(source.step)):
         steps = list(branches(source.step, slots))
         _require_shape(steps, slots)
-        # The second run shows a list or an attribute that the first has changed.
-        if _assigns_outside(source.step.__code__) or steps != list(branches(source.step, slots)):
-            refuse("step remembers something outside its state, or is random without run")
     return starts, steps
-
-
-def _assigns_outside(code: Any) -> bool:
-    return any(instruction.opname == "STORE_GLOBAL" for instruction in dis.get_instructions(code))
 
 
 def _state(result: Any) -> dict[Slot, Form]:

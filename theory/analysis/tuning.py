@@ -39,13 +39,13 @@ def whole_numbers(names: Sequence[str], traced: Callable[[Values], object]) -> S
 
 def tuned(
     names: Sequence[str], whole: Sequence[str], cost: Callable[[Values], float], unit: float
-) -> list[Values]:
-    """Short decimals near the least cost, the best first; none if no finite cost was found.
+) -> tuple[list[Values], bool]:
+    """Short decimals near the least cost, the best first; and whether the search had time to finish.
 
     A coarse grid gives some starts, and Nelder and Mead's method refines their logarithms.
     The grid has pure numbers, and multiples of the `unit` of a step.
     """
-    deadline = time.monotonic() + SECONDS
+    deadline = time.thread_time() + SECONDS
 
     @cache
     def cost_at(*numbers: int | Fraction) -> float:
@@ -59,7 +59,7 @@ def tuned(
         )
 
     def objective(logs: Sequence[float]) -> float:
-        is_late = time.monotonic() > deadline
+        is_late = time.thread_time() > deadline
         return math.inf if is_late else math.log(cost_at(*decimals(logs, 6, [ROUND_FLOOR] * len(names))))
 
     def refined(start: Point, reach: float, tolerance: float) -> Point:
@@ -80,8 +80,14 @@ def tuned(
     values = _GRID[:: 1 + (len(names) - len(whole)) // 3 * (1 + len(names) // 4)]
     values += tuple(value * unit for value in values if not 0.1 < unit < 10)
     grid = product(*([0] if name in whole else np.log(values) for name in names))
-    if not (starts := sorted((value, logs) for logs in grid if (value := objective(logs)) < math.inf)):
-        return []
+    # Moderate values come first, in case a large rule leaves no time for the whole grid.
+    timely = (
+        logs
+        for logs in sorted(grid, key=lambda logs: -min(logs))
+        if time.thread_time() < deadline - SECONDS / 2
+    )
+    if not (starts := sorted((value, logs) for logs in timely if (value := objective(logs)) < math.inf)):
+        return [], time.thread_time() < deadline
     best = min(refined(start, -1.0, 0.03) for start in starts[: len(names) + 1 - (len(names) == 1)])
     # A simplex that has collapsed on a ridge starts again.
     for reach in (0.7, -0.3, 0.1):
@@ -89,12 +95,14 @@ def tuned(
         if reach < 0.7 and best[0] > before - 1e-3:
             break
     candidates: list[tuple[int | Fraction, ...]] = []
-    if time.monotonic() > deadline:
-        return [dict(zip(names, decimals(best[1], 6, [ROUND_FLOOR] * len(names)), strict=True))]
+    if time.thread_time() > deadline:
+        return [dict(zip(names, decimals(best[1], 6, [ROUND_FLOOR] * len(names)), strict=True))], False
     for digits in (3, 4, 6):
         ways = product((ROUND_FLOOR, ROUND_CEILING), repeat=len(names))
         candidates += dict.fromkeys(decimals(best[1], digits, way) for way in ways)
         if min(cost_at(*numbers) for numbers in candidates) < math.exp(best[0] + _LOSS_BY_ROUNDING):
             break
     ranked = sorted(candidates, key=lambda numbers: cost_at(*numbers))
-    return [dict(zip(names, numbers, strict=True)) for numbers in ranked if cost_at(*numbers) < math.inf]
+    return [
+        dict(zip(names, numbers, strict=True)) for numbers in ranked if cost_at(*numbers) < math.inf
+    ], True

@@ -112,7 +112,9 @@ def advice(method: Method, problems: Problems) -> str:
             "checker has no rule for that. Try a fresh sample."
         )
     narrower = "smooth components" if problems.average_smooth else "convex components"
-    others = f", or a narrower class such as {narrower}" * (problems.average_smooth or not problems.convex)
+    others = f", or a narrower class such as {narrower}" * (
+        problems.average_smooth or problems.curvature(True) < 0
+    )
     return (
         f"{said} Try a shorter step, parameters that are left open to be tuned{others}, or a proof by hand."
     )

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Annotated, Any
 
@@ -65,8 +65,8 @@ class Parameters(NotebookParameters):
 
 
 def check_inputs(p: Parameters) -> None:
-    _, values = prepared(p.rule, p.n, p.given, **p.problems)
-    if p.step and p.step not in values:
+    study, _ = prepared(p.rule, p.n, p.given, **p.problems)
+    if p.step and p.step not in study.source.parameters:
         raise ValueError(f"parameter step: the rule has no parameter {p.step!r}")
     if unknown := [name for name in p.beside if name not in SHIPPED]:
         raise ValueError(f"parameter beside: {unknown[0]!r} is not one of {', '.join(SHIPPED)}")
@@ -114,7 +114,11 @@ def show_costs(p: Parameters, found: Analysis) -> None:
         ],
     )
     steps = {name: _step(one, p.step if name == own else "") for name, one in best.items()}
-    curves = {name: list(_curve(p, best[name], step)) for name, step in steps.items() if step}
+    curves = {
+        name: list(_curve(p, best[name], step, p.given if name == own else ()))
+        for name, step in steps.items()
+        if step
+    }
     record(
         curves={
             name: [dict(zip(("step", "certified", "attained"), row, strict=True)) for row in rows]
@@ -130,7 +134,9 @@ def show_costs(p: Parameters, found: Analysis) -> None:
 def _step(found: Analysis, name: str) -> str | None:
     names = [name] if name else ["eta", "step", "lr", "gamma"]
     usable = (
-        key for key in names if isinstance(value := found.parameters.get(key), int | Fraction) and value > 0
+        key
+        for key in names
+        if isinstance(value := found.parameters.get(key), int | float | Fraction) and value > 0
     )
     return next(usable, None)
 
@@ -140,14 +146,12 @@ def _costs(found: Analysis) -> tuple[float, float]:
     return float(found.cost or math.nan), float(attained or math.nan)
 
 
-def _curve(p: Parameters, centre: Analysis, step: str) -> Iterator[tuple[float, float, float]]:
+def _curve(
+    p: Parameters, centre: Analysis, step: str, given: Iterable[str]
+) -> Iterator[tuple[float, float, float]]:
     """From a sixth of the step to twice it, and the step itself. Each point is proved and attacked anew."""
     factors = {1, *(2 / 12 ** (k / max(1, p.points - 2)) for k in range(p.points - 1))}
-    numbers = {
-        name: value
-        for name, value in centre.parameters.items()
-        if isinstance(value, int | Fraction) and not isinstance(value, bool)
-    }
+    numbers = {name: centre.parameters[name] for name in (*given, *centre.tuned, step)}
     for factor in sorted(factors):
         value = numbers[step] if factor == 1 else Fraction(rounded(numbers[step] * factor, 3))
         try:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction as F
+from types import SimpleNamespace
 
 import pytest
 
@@ -120,6 +121,12 @@ def test_a_known_rate_is_reached(name, problems, values, decay):
 
 
 @pytest.mark.slow
+def test_a_rate_is_found_where_n_is_far_above_the_condition_number():
+    found = analyse("loopless-svrg", 10**9, {"eta": F(1, 6), "p": 1e-9}, strongly_convex_components=0.001)
+    assert 1 - found.rate >= 1e-9 / 2
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "n"), [("saga", 1000), ("page", 10**9)])
 def test_tuning_is_no_worse_than_the_proof_by_hand(name, n):
     eps = F(1, 10**20)
@@ -172,3 +179,10 @@ def test_tuning_is_no_worse_than_the_proof_by_hand(name, n):
 def test_other_methods_are_proved_near_their_attack(rule, step, start, problems):
     found = analyse(rule(step, start), 100, **problems)
     assert found.verdict == "proved" and found.lower <= found.upper < 1.3 * found.lower
+
+
+def test_tuning_says_when_it_runs_out_of_time(monkeypatch):
+    clock = iter(range(10**6))
+    monkeypatch.setattr("theory.analysis.tuning.time", SimpleNamespace(thread_time=lambda: 3 * next(clock)))
+    found = analyse("gradient-descent", 10)
+    assert found.verdict == "proved" and "ran out of time" in str(found)

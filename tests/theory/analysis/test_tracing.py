@@ -53,6 +53,26 @@ def test_numbers_are_exact(rule):
 
 
 @pytest.mark.parametrize(
+    "weight", ["c = math.sqrt(eta)", "c = np.sqrt(eta)", "c = 1; c /= 7", "c = -(-eta / 3)"]
+)
+def test_weights_add_up_to_one_wherever_they_come_from(rule, weight):
+    step = f"""
+    import math, numpy as np
+    def step(run, x, *, eta):
+        {weight}
+        return c * x + (1 - c) * x + np.zeros_like(x)
+    """
+    assert method(rule(step)).steps[0].state[Slot(0)] == ITERATE
+
+
+@pytest.mark.parametrize("batch", ["int(n ** (2 / 3))", "1 + (3 * eta == 0.3)", "int(10 * (1 - 1 / n) ** n)"])
+@pytest.mark.parametrize("n", [8, 10**9])
+def test_a_batch_is_the_one_that_floats_give_in_a_run(rule, batch, n):
+    step = f"def step(run, x, *, eta): n = run.n; return x - run.gradient(x, run.sample({batch}))"
+    assert expected_calls(method(rule(step), n).steps) == eval(batch, {"n": n, "eta": 0.1})
+
+
+@pytest.mark.parametrize(
     ("refresh", "kept"),
     [
         ("w, g = x, run.gradient(x)", [0, 1]),
@@ -118,11 +138,22 @@ def test_what_cannot_be_analysed_is_refused_at_its_line(rule, line, cause):
             "x",
             "at most 7 different",
         ),
-        ("def step(run, x, seen=[]): return x / len(seen.append(1) or seen)", "x", "outside its state"),
+        ("def step(run, x, seen=[]): return x / len(seen.append(1) or seen)", "x", "`seen` may change"),
         (
-            "t = 0\ndef step(run, x):\n    global t\n    t += 1\n    return x * (t < 99)",
+            "def tick():\n    global t\n    t = 1\ndef step(run, x): return tick() or x",
             "x",
-            "outside its state",
+            "`t` is kept outside",
+        ),
+        ("def step(run, x):\n    step.t = 1\n    return x", "x", "`t` is kept outside"),
+        ("t = iter(range(9))\ndef step(run, x): return x * (next(t) < 5)", "x", "`t` may change"),
+        ("import random\ndef step(run, x): return x * random.random()", "x", "`random` may change"),
+        ("from numpy.random import rand\ndef step(run, x): return x * rand()", "x", "`rand` may change"),
+        ("import numpy as np\ndef step(run, x): return x * np.random.rand()", "x", "not run.sample"),
+        ("def step(run, x):\n    import time\n    return x", "x", "`time` may change"),
+        (
+            "def start(run, x, *, b=1): return x\ndef step(run, x, *, b=2): return x",
+            "x",
+            "different defaults",
         ),
         ("def step(run, x, y): return x - y[run.sample(101)], y", "x, run.table(x)", "at most 100 indices"),
         ("def step(run, x, y): y[run.sample()] = x", "x, run.table(x)", "Write table.refresh"),

@@ -45,7 +45,7 @@ def step(run, x, *, eta):
         pytest.param("saga", {"b": 1}, 5, marks=pytest.mark.slow),
         pytest.param("loopless-svrg", {"b": 1, "p": F(1, 4)}, 3, marks=pytest.mark.slow),
         ("sgd", {"b": 2}, 2),
-        pytest.param("page", {"b": 2, "p": F(1, 4)}, 3, marks=pytest.mark.slow),
+        pytest.param("page", {"b": 1, "p": F(1, 4)}, 3, marks=pytest.mark.slow),
         pytest.param(TWO_SAMPLES, {}, 3, marks=pytest.mark.slow, id="two samples"),
         pytest.param(ONE_SAMPLE_TWICE, {}, 3, id="one sample twice"),
     ],
@@ -101,3 +101,8 @@ def test_runs_hold_a_bound_and_violate_one_that_is_too_small():
         hold_analysis(found, SYNTHETIC["indefinite-quadratic"](11, 3), np.zeros(3))
     with pytest.raises(ValueError, match="is refuted"):
         hold_analysis(replace(found, verdict="refuted", upper=None))
+
+
+def test_a_rule_with_too_many_runs_to_enumerate_is_sampled():
+    rule = Rule(SHIPPED["sgd"], eta=0.1, b=4)
+    assert hold(as_finite_sum(COUPLED), [1.0, 0.0], rule, iterations=9, bound=1, seeds=2).interval

@@ -347,7 +347,7 @@ class Expansion:
         def shape(e: Term, under: bool = False) -> Term:
             if not self._is_leaf(e):
                 e = as_product(e)
-                denominators.update(e.args * (e.op == "inverse"))
+                denominators.update(e.args * (e.op == "inverse" and _is_number(e)))
                 return e.with_args(shape(part, under or e.op == "inverse") for part in e.args)
             name = names.setdefault(e, variable(f"x{len(names)}"))
             if e in self._steps:
@@ -365,7 +365,7 @@ class Expansion:
         goal = holds("=", shape(call("+", a, total) if certificate else a), shape(c))
         patterns = " ".join(["?"] * len(names) + ["->"] * len(unfoldings) + ["?"] * len(signs))
         # `field` multiplies all denominators together. Where they are numbers, `lra` computes with fractions.
-        tactic = "first [lra | identity]" if len(denominators) > _FEW and not signs else "identity"
+        tactic = "first [lra | identity]" if len(denominators) > _FEW else "identity"
         general = by(quantified([*names.values(), *unfoldings, *signs], goal), f"intros {patterns}; {tactic}")
         proof = apply(general, *names, *unfoldings.values(), *signs.values())
         return lemma(holds("=", a, c), rule("plus_nothing", a, vanishes, proof) if certificate else proof)
