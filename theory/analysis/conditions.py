@@ -74,11 +74,9 @@ class Conditions:
             return gradient(point, True) - gradient(point)
 
         found = [gradient(ITERATE), *(ITERATE - star for star in self._star)]
-        for slot, rest in self.method.resting.items():
-            holds_gradients = slot.per_component and per_component(rest)
-            found.append(unit(slot) - (substituted(rest, {Slot(0): anchor}) if holds_gradients else rest))
+        found += [unit(slot) - self.gram.resting(slot) for slot in self.method.resting]
         common = [point for point in others if not per_component(point)]
-        found += [gradient(point) - gradient(ITERATE) for point in common]
+        found += [gradient(point) - gradient(self.gram.neighbour(point) or ITERATE) for point in common]
         if self.method.samples:
             found += [deviation(point) - deviation(anchor) for point in [ITERATE, *common] if point != anchor]
         return found

@@ -31,6 +31,7 @@ from theory.analysis.vectors import (
     if_drawn,
     per_component,
     samples,
+    substituted,
 )
 
 VARIANCE = "variance"  # The unknown sigma^2.
@@ -64,6 +65,13 @@ class Gram:
         if star:
             self._neighbours[STAR] = ITERATE
 
+    def resting(self, slot: Slot) -> Form:
+        """What an entry is measured from: its value at a start from x, or from x* if that is no farther."""
+        rest = self.method.resting.get(slot, self._origin)
+        is_point, is_far = unit(slot) in self.method.points, 2 * self._sizes[slot] >= self._sizes[Slot(0)]
+        from_star = self._origin and (is_far if is_point else slot.per_component)
+        return substituted(rest, {Slot(0): STAR}) if from_star else rest
+
     def _axis(self, vector: Form, size: float, kind: Any = "common", source: int = -1) -> Form:
         self.axes.append(Axis(vector, size or 1.0, kind, _latest(vector), source))
         return unit(len(self.axes) - 1)
@@ -87,7 +95,7 @@ class Gram:
         if isinstance(atom, Minimiser):
             return self._axis(whole, 1)
         if isinstance(atom, Slot):
-            rest = self.method.resting.get(atom, self._origin)
+            rest = self.resting(atom)
             new = self._both if atom.per_component else self._axis
             return self.split(rest) + new(whole - rest, self._sizes[atom])
         if isinstance(atom, Gradient):
@@ -106,7 +114,7 @@ class Gram:
 
     def _gradient(self, atom: Gradient) -> Form:
         whole, point = unit(atom), atom.point
-        if (near := self._neighbour(point)) is None:
+        if (near := self.neighbour(point)) is None:
             if not atom.per_component:
                 return self._axis(whole, 1)
             deviation = self._axis(whole - gradient(point), self._sizes[VARIANCE], "deviation")
@@ -140,13 +148,12 @@ class Gram:
             return Fraction(1, sample.size)
         return (often := chance_of_a_hit(self.method.n, sample.size)) * (1 - often)
 
-    def _neighbour(self, point: Form) -> Form | None:
+    def neighbour(self, point: Form) -> Form | None:
         """The nearest earlier point that is no more random."""
         if point not in self._neighbours:
             self.split(point)
             options = [p for p in self._neighbours if not per_component(p) and _latest(p) <= _latest(point)]
-            nearest = min((p for p in options if p != STAR), key=lambda p: self.length(self.split(point - p)))
-            self._neighbours[point] = nearest
+            self._neighbours[point] = min(options, key=lambda p: self.length(self.split(point - p)))
         return self._neighbours[point]
 
     def length(self, parts: Form) -> float:
@@ -196,7 +203,7 @@ class Gram:
         """f(point) - f*."""
         if point == STAR:
             return ZERO
-        near = self._neighbour(point)
+        near = self.neighbour(point)
         return total([unit(point), *([self.gap(near)] if near is not None else [])])
 
 
