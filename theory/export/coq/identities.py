@@ -48,7 +48,7 @@ from theory.export.coq.terms import (
 )
 
 _EXTREMES = ("Rmax", "Rmin")
-_FEW = 5
+_FEW, _MANY_LEAVES = 5, 25
 Certificate = list[tuple[Polynomial, Term]]  # Multiples of the leaves' relations.
 
 
@@ -132,14 +132,19 @@ def _congruent(a: Term, c: Term) -> Term | None:
             proof = proof and termwise(current, new.args[1], proof)
         else:
             inside = old.sort in (NUMBER, VECTOR) and (a.op, at) != ("apply", 0)
-            hole = variable("an argument", old.sort)
             proof = equal(old, new) if inside else _congruent(old, new)
-            proof = proof and rule("f_equal", fun(hole, _replaced(current, at, hole)), proof)
+            proof = proof and _inside(current, at, proof)
         if proof is None:
             return None
         steps.append(proof)
         current = _replaced(current, at, new)
     return lemma(holds("=", a, c), chain(*steps))
+
+
+def _inside(e: Term, at: int, proof: Term) -> Term:
+    """From an equation for one argument, the equation for the whole."""
+    hole = variable("an argument", e.args[at].sort)
+    return rule("f_equal", fun(hole, _replaced(e, at, hole)), proof)
 
 
 def _replaced(e: Term, at: int, arg: Term) -> Term:
@@ -186,6 +191,7 @@ class Expansion:
         self._bound = bound
         self._steps: dict[Term, Step] = {}
         self._polynomials: dict[Term, Polynomial] = {}
+        self._open: dict[Term, Step] = {}
         self._distinct: list[Term] = []
         # Powers of one base, with exponents that are multiples of one term, are powers of one root.
         self._orders: dict[tuple[Term, Term], int] = {}
@@ -337,7 +343,33 @@ class Expansion:
         return p
 
     def proof(self, a: Term, c: Term, certificate: Certificate) -> Term:
-        """That a = c: a lemma on variables, applied to the leaves and to what is known of them."""
+        """That a = c."""
+        if certificate or len(self._steps) <= _MANY_LEAVES:
+            return self._by_variables(a, c, certificate)
+        # Coq would go over the whole equation for each leaf that it replaces. From the leaves up, it need not.
+        (left, opens), (right, closes) = self._opened(a), self._opened(c)
+        return lemma(holds("=", a, c), chain(opens, self._by_variables(left, right, []), backwards(closes)))
+
+    def _opened(self, e: Term) -> Step:
+        """e with all that is known of its leaves put in."""
+        if e not in self._open:
+            current, proofs = e, [same(e)]
+            if e in self._steps:
+                current, further = self._opened(self._steps[e][0])
+                proofs += [self._steps[e][1], further]
+            for at, old in enumerate(() if self._is_leaf(e) else e.args):
+                new, proof = self._opened(old)
+                if new is not old:
+                    proofs.append(_inside(current, at, proof))
+                    current = _replaced(current, at, new)
+            self._open[e] = (
+                current,
+                same(e) if current is e else lemma(holds("=", e, current), chain(*proofs)),
+            )
+        return self._open[e]
+
+    def _by_variables(self, a: Term, c: Term, certificate: Certificate) -> Term:
+        """A lemma on variables, applied to the leaves and to what is known of them."""
         names: dict[Term, Term] = {}
         unfoldings: dict[Term, Term] = {}
         signs: dict[Term, Term] = {}
