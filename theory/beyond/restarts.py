@@ -1,5 +1,6 @@
 """The sharper analysis carried over to GD-SVRG."""
 
+from collections.abc import Callable
 from functools import partial
 
 from theory.beyond.sharper import EPOCH_COST, SHARP_GAMMA, TUNED, calls, sharper_svrg, sharper_variance
@@ -12,8 +13,20 @@ from theory.paper.nonconvex import at_every_step, svrg_rate
 from theory.statements.hypotheses import named
 from theory.symbols import Delta, K, L, S, T, b, gamma, k, m, n, tau
 
-_FIRST_GAP = GAP.subs(k, 0) <= Delta
-_LONG_RUN = 2 * tau <= T * gamma
+FIRST_GAP = GAP.subs(k, 0) <= Delta
+LONG_RUN = 2 * tau <= T * gamma
+RESTARTED = [halves(GAP), E(sq(grad(X(K)))) <= 2**-K * Delta / tau]
+
+
+def gap_then_gradient(p: Proof, run: Callable[[Proof], Known]) -> list[Known]:
+    """Both claims of RESTARTED, from the rate Delta / (T gamma) of one run."""
+    gaps = halving(p, GAP, run)
+    # The last run turns its start's gap into a gradient once more.
+    q = restart(p)
+    small = q.accept(gaps.fact).at() + 2**-k * q.fact(FIRST_GAP)
+    terms = [(1, run(q)), (GAP / (2 * tau * T * gamma), q.fact(LONG_RUN)), (1 / (2 * tau), small)]
+    last = q.forall(q.combine(le(E(sq(grad(X(k + 1)))), 2**-k * Delta / (2 * tau)), terms)).at(k=K - 1)
+    return [gaps, p.combine(p.goal, [(1, last)])]
 
 
 @statement(
@@ -21,14 +34,14 @@ _LONG_RUN = 2 * tau <= T * gamma
     "GD-SVRG with any parameters that the sharper recursion accepts",
     given=[
         *RESTARTS,
-        _FIRST_GAP,
+        FIRST_GAP,
         *POSITIVE,
         *(count >= 1 for count in (b, m, T, K)),
         named(r"$0 < \gamma \le \Gamma_0$ of the sharper recursion", gamma > 0, gamma <= SHARP_GAMMA),
-        _LONG_RUN,
+        LONG_RUN,
     ],
     where=EPOCHS,
-    claims=[halves(GAP), E(sq(grad(X(K)))) <= 2**-K * Delta / tau],
+    claims=RESTARTED,
 )
 def sharper_restarts(p: Proof) -> list[Known]:
     """The sharper rate and dominance halve the gap at each restart, and the last run bounds the gradient."""
@@ -38,13 +51,7 @@ def sharper_restarts(p: Proof) -> list[Known]:
         at_every_step(q, q.use(sharper_variance, r=k))
         return q.use(svrg_rate, r=k, Delta=GAP, rho=1)
 
-    gaps = halving(p, GAP, run)
-    # The last run turns its start's gap into a gradient once more.
-    q = restart(p)
-    small = q.accept(gaps.fact).at() + 2**-k * q.fact(_FIRST_GAP)
-    terms = [(1, run(q)), (GAP / (2 * tau * T * gamma), q.fact(_LONG_RUN)), (1 / (2 * tau), small)]
-    last = q.forall(q.combine(le(E(sq(grad(X(k + 1)))), 2**-k * Delta / (2 * tau)), terms)).at(k=K - 1)
-    return [gaps, p.combine(p.goal, [(1, last)])]
+    return gap_then_gradient(p, run)
 
 
 @statement(

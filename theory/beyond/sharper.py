@@ -1,5 +1,6 @@
 """SVRG without the variance lemma's factor of 2, with the exact recursion and a tuned eta, beta and m."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from sympy import Expr, Rational
@@ -116,6 +117,14 @@ def calls(p: Proof) -> Known:
     return p.combine(p.goal, terms)
 
 
+def accuracy_and_calls(p: Proof, rate: Callable[[], Known]) -> list[Known]:
+    """Both goals of a cost, from the rate over its S epochs."""
+    p.have(le(1, m))
+    p.have(le(1, S))
+    enough = p.axiom("ceiling-above", a=p.read(S).args[0])
+    return [p.combine(p.goals[0], [(1, rate()), (eps / S, enough)]), calls(p)]
+
+
 def _cost(id: str, tuning: Tuning, rate: Statement) -> Statement:
     @statement(
         id,
@@ -129,10 +138,7 @@ def _cost(id: str, tuning: Tuning, rate: Statement) -> Statement:
     )
     def cost(p: Proof) -> list[Known]:
         """The tuned rate gives the number of epochs, each of which costs at most 6b calls a step."""
-        p.have(le(1, m))
-        p.have(le(1, S))
-        accuracy = [(1, p.use(rate, T=m * S)), (eps / S, p.axiom("ceiling-above", a=p.read(S).args[0]))]
-        return [p.combine(p.goals[0], accuracy), calls(p)]
+        return accuracy_and_calls(p, lambda: p.use(rate, T=m * S))
 
     return cost
 

@@ -54,11 +54,16 @@ def epoch_sum(p: Proof) -> Known:
 )
 def svrg_rate(p: Proof) -> Known:
     """The epochs telescope, f is bounded below, and the output is uniform over at least T iterates."""
+    return over_epochs(p, p.use(epoch_sum), gamma)
+
+
+def over_epochs(p: Proof, descent: Known, gain: Expr) -> Known:
+    """The goal's rate, from the fact that each epoch lowers f by `gain` times its squared gradients."""
     epoch = p.within(s, S)
-    telescoped = epoch.telescope(epoch.use(epoch_sum).at(), E(f(y)), gamma * Sum(GRADIENT, t, m))
+    telescoped = epoch.telescope(epoch.accept(descent.fact).at(), E(f(y)), gain * Sum(GRADIENT, t, m))
     end = p.fact(LOWER_BOUND).at(u=snapshot(r, S)).expected()
-    mean = (telescoped + end + p.fact(GAP)) / (gamma * S * m) + p.output(sq(grad(X(r + 1))))
-    return p.show(p.goal, p.show(Delta / (S * m * gamma) >= STATIONARITY, mean, unfold=[snapshot(r, 0)]))
+    mean = (telescoped + end + p.fact(GAP)) / (gain * S * m) + p.output(sq(grad(X(r + 1))))
+    return p.show(p.goal, p.show(Delta / (S * m * gain) >= STATIONARITY, mean, unfold=[snapshot(r, 0)]))
 
 
 def at_every_step(p: Proof, variance: Known) -> None:

@@ -2,7 +2,7 @@ from sympy import Rational
 
 from mutants.beyond.sharper import PARABOLA
 from mutants.edits import dropped, scaled
-from theory.beyond.restarts import _LONG_RUN
+from theory.beyond.restarts import LONG_RUN
 from theory.instances.instance import Instance
 from theory.symbols import K, T, b, beta, eta, gamma, k, m, n, tau
 
@@ -13,7 +13,7 @@ SMALLEST = Instance({**VALUES, n: 125, b: 2})
 MUTANTS = {
     "sharper-restarts": [
         scaled(Rational(1, 2), Instance(HALF_STEPS)),
-        dropped(_LONG_RUN, Instance({**HALF_STEPS, T: 1})),
+        dropped(LONG_RUN, Instance({**HALF_STEPS, T: 1})),
     ],
     "sharper-gd-svrg": [scaled(Rational(1, 4), SMALLEST), scaled(Rational(1, 4) ** k, SMALLEST, part=0)],
 }

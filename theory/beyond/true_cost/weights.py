@@ -1,0 +1,58 @@
+"""Lyapunov weights for a Young's parameter that varies along the epoch.
+
+With the best beta at each step, c_t follows a Riccati recursion, whose solution is a tangent. That tangent
+is the relative fall of a cosine from one step to the next, and a polynomial stands in for the cosine.
+"""
+
+from functools import cache
+
+from sympy import Expr, symbols
+
+from theory.beyond.growth import lemma
+from theory.checker.terms import Claim
+from theory.language import Known, Proof, le
+from theory.symbols import L, b, eta, m, t
+
+SPAN = (m - 1) * (61 * m + 28) / 150  # About (2 m / pi)^2.
+NOISE = L**2 * eta**2 / b
+ROOM = b - (m - 2) * L**2 * eta**2
+FIRST_WEIGHT = SPAN * L**3 * eta**2 / (2 * ROOM)
+GAMMA = eta * (1 - L * eta / 2 - FIRST_WEIGHT * eta)
+
+
+def cosine(step: Expr) -> Expr:
+    """It rises from zero at the epoch's start, and is flat at its end."""
+    whole, left = m * (m - 1), (m - step) * (m - step - 1)
+    rest = 61 * whole**2 + 52 * whole + 12 - (14 * whole + 8) * left + left**2
+    return whole * rest - left * rest
+
+
+def amplitude(first: Expr, step: Expr) -> Expr:
+    """It falls along the epoch, which pays for the noise that the weight itself adds."""
+    return first * (1 - (step - 1) * NOISE)
+
+
+def weight(first: Expr, step: Expr) -> Expr:
+    """c_t for t >= 1, where c_1 is `first`. At t = m it is zero."""
+    return amplitude(first, step) * (1 - cosine(step - 1) / cosine(step))
+
+
+POSITIVE = le(m - 1, cosine(t))
+RISES = le(cosine(t), cosine(t + 1))
+BENDS = le(cosine(t), SPAN * (2 * cosine(t) - cosine(t + 1) - cosine(t - 1)))
+
+
+@cache
+def _for_all_steps(claim: Claim, spare: int) -> Known:
+    """The claim is a polynomial with positive coefficients in how far t and m exceed their least values."""
+    past, ahead = symbols("a c")
+    slack = claim.slack.subs(m, t + spare + ahead).subs(t, 1 + past).expand()
+    q = lemma(le(0, past), le(0, ahead))
+    return q.forall(q.fact(le(0, slack)), past, ahead)
+
+
+def shape(p: Proof, claim: Claim, step: Expr) -> Known:
+    """One of the cosine's three properties, at a step that `p` shows to be in its range."""
+    spare = int(claim != POSITIVE)  # The other two speak of the next step as well.
+    general = p.accept(_for_all_steps(claim, spare).fact).at(a=step - 1, c=m - step - spare)
+    return p.combine(claim.subs(t, step), [(1, general)])
