@@ -59,6 +59,7 @@ class FiniteSum(Protocol):
     @property
     def components(self) -> Sequence[tuple[Value, Value]]: ...
     def oracle(self, i: int, point: tuple[Value, ...]) -> tuple[Value, tuple[Value, ...]]: ...
+    def entry(self, i: int) -> tuple[Value, ...] | None: ...
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,7 @@ class Evaluator:
     def _law(self) -> list[tuple[int, Fraction]]:
         """Each component with its probability. Equal ones are one, unless a table tells them apart."""
         parts = self.instance.components
-        if not self.statement.typed.has(Hit, Entry):
+        if not self.statement.typed.has(Hit):
             return [(i, Fraction(count, len(parts))) for i, count in Counter(map(parts.index, parts)).items()]
         if self.size > _MOST_ENTRIES:
             raise TooLong(f"A table of {self.size} components is too long to evaluate.")
@@ -353,6 +354,8 @@ class Evaluator:
         key = (name := self._named(e, env), env[COMPONENT] if isinstance(e, Entry) else None)
         if (definition := self._definition(name)) is None:
             point = self._points.get(name) or self._points.get(e.args[0].name)
+            if point is None and isinstance(e, Entry):
+                point = self.instance.entry(env[COMPONENT])
             if point is None:
                 self.started.add(e.args[0].name)
             return point or self.start

@@ -102,6 +102,10 @@ class Instance:
         parts = [(v, *self._h(v)) for v in point]
         return sum(a * h + c * v for v, h, _ in parts), tuple(a * slope + c for _, _, slope in parts)
 
+    def entry(self, i: int) -> tuple[Value, ...] | None:
+        """A vector that belongs to component i, for a sequence of them that no line defines. None: `start`."""
+        return None
+
     def _h(self, v: Value) -> tuple[Value, Value]:
         """The value and the derivative of h."""
         inside, half = self._clipped(v), Fraction(1, 2)

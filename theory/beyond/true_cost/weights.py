@@ -23,8 +23,9 @@ GAMMA = eta * (1 - L * eta / 2 - FIRST_WEIGHT * eta)
 def cosine(step: Expr) -> Expr:
     """It rises from zero at the epoch's start, and is flat at its end."""
     whole, left = m * (m - 1), (m - step) * (m - step - 1)
-    rest = 61 * whole**2 + 52 * whole + 12 - (14 * whole + 8) * left + left**2
-    return whole * rest - left * rest
+    # (whole - left)(top - middle left + left^2), as a sum: a product would need the sign of each factor.
+    top, middle = 61 * whole**2 + 52 * whole + 12, 14 * whole + 8
+    return (whole * top).expand() - left * ((top + whole * middle).expand() - left * (whole + middle - left))
 
 
 def amplitude(first: Expr, step: Expr) -> Expr:
