@@ -43,7 +43,10 @@ class Stiff(Instance):
         return value * Fraction(1, 2), tuple(gradient)
 
     def described(self, with_sum: bool, started: Set[str], with_run: bool = False) -> str:
-        last, length = len(self.start) - 1, "" if self.length == 1 else rf"\frac{{{self.length.p}}}{{{self.length.q}}}"
+        last, length = (
+            len(self.start) - 1,
+            "" if self.length == 1 else rf"\frac{{{self.length.p}}}{{{self.length.q}}}",
+        )
         numbers = Instance(self.values).described(False, set(), with_run)
         return (
             rf"the axes $e_0, \dots, e_{{{last}}}$, with $v_i = \pm {length} e_j$ equally often for each "

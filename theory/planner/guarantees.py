@@ -12,6 +12,7 @@ from theory.beyond.later.loopless import LOOPLESS_SVRG, loopless_svrg_rate
 from theory.beyond.later.recursive import PAGE, SARAH, page_rate, sarah_rate
 from theory.beyond.later.setting import chance
 from theory.beyond.restarts import sharper_restarts
+from theory.beyond.true_cost.upper import optimal_restarts
 from theory.checker.functions import ceiling, log
 from theory.paper import formulas
 from theory.paper.algorithms import AVERAGED_SVRG, GD_SVRG, SGD, SVRG
@@ -103,16 +104,10 @@ def _linear(request: Request, step: Fraction) -> Plan:
 
 def _restarted(request: Request, run: Plan) -> Plan:
     """GD-SVRG with this run as each restart. The paper's parameters meet the sharper recursion too."""
-    guarantee = Guarantee("gd-svrg", run.analysis, sharper_restarts, GD_SVRG)
-    values = known(request)
-    young = run.beta or _rounded_down(formulas.COROLLARY_3[beta], values)
+    values, as_printed = known(request), run.analysis == "paper"
+    statement = sharper_restarts if as_printed else optimal_restarts
+    guarantee = Guarantee("gd-svrg", run.analysis, statement, GD_SVRG)
+    young = {beta: _rounded_down(formulas.COROLLARY_3[beta], values)} if as_printed else {}
     restarts = max(1, (evaluate(ceiling(Delta / (tau * eps)), values) - 1).bit_length())
-    chosen = {
-        eta: run.step,
-        beta: young,
-        m: run.epoch_length,
-        T: run.iterations,
-        K: restarts,
-        gamma: 2 * tau / T,
-    }
-    return guarantee.certify(request, chosen)
+    chosen = {eta: run.step, m: run.epoch_length, T: run.iterations, K: restarts, gamma: 2 * tau / T}
+    return guarantee.certify(request, chosen | young)

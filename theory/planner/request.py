@@ -23,7 +23,7 @@ class Plan:
         ifo: Oracle calls; their expectation, rounded up, where a coin decides on full gradients.
         probability: Of a full gradient, for loopless SVRG and PAGE.
         restarts: How many runs of SVRG, of equal length, GD-SVRG makes.
-        beta: Young's parameter in the certificate, where the statement leaves it free.
+        beta: Young's parameter in the certificate, where the statement takes one value for all steps.
         snapshot: Whether SVRG's next snapshot is an epoch's last iterate or its average.
         point: Which attribute of the result the bound is for: the random `output`, or the last `x`.
     """

@@ -13,7 +13,7 @@ from sympy.codegen.cfunctions import log1p
 
 from theory.arithmetic.decimals import rounded
 from theory.beyond.later.setting import chance
-from theory.beyond.sharper import sharper_recursion
+from theory.beyond.true_cost.rate import optimal_rate
 from theory.checker.functions import as_sympy
 from theory.paper.algorithms import SVRG
 from theory.planner.certify import Guarantee, Uncertified, short, steps_needed
@@ -147,4 +147,4 @@ def _whole_epochs(steps: Callable[[float], float], best: float) -> list[int]:
     return sorted(lengths)
 
 
-SHARPENED = Tunable("svrg", "sharpened", sharper_recursion, SVRG, m)
+SHARPENED = Tunable("svrg", "sharpened", optimal_rate, SVRG, m)

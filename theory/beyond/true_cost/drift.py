@@ -2,8 +2,8 @@
 
 from sympy import Expr, Rational, Symbol
 
-from theory.beyond.true_cost.family import CENTRED, CURVATURES, FAMILY, SLOPE, SPREAD, SYMMETRIC, across, flat
-from theory.beyond.true_cost.family import mean_slope, member, on_axes, spread, v
+from theory.beyond.true_cost.family import CENTRED, FAMILY, SLOPE, SPREAD, START, SYMMETRIC, across, flat
+from theory.beyond.true_cost.family import at_start, mean_slope, member, on_axes, spread, v
 from theory.language import STATIONARITY, Batch, E, Known, Mean, Proof, Sum, X, dot, eq, grad, grad_i, le, sq
 from theory.language import statement, x
 from theory.paper.algorithms import STEP, SVRG, x_next, x_t, y
@@ -12,7 +12,7 @@ from theory.paper.nonconvex import starts_at_snapshot
 from theory.symbols import L, S, b, eta, lam, m, mu, n, nu, r, s, t
 
 NOISE = eta**2 * (L - lam) ** 2 * spread / b  # What a step makes of the squared drift.
-SMALLEST = {n: 2, L: 1, lam: Rational(1, 4), eta: Rational(1, 2), b: 1}
+SMALLEST = {n: 4, L: 1, lam: Rational(1, 4), eta: Rational(1, 2), b: 1}
 
 
 def along(point: Expr) -> Expr:
@@ -60,8 +60,9 @@ def _noisy(p: Proof) -> Known:
         return E(sq(moved(Mean(change)))) + eta**2 / b * E(Mean(sq(change)) - sq(Mean(change)))
 
     # The draws can be averaged only where the change is written out in the v_i.
-    step = [(1, p.rewrite(across(x_next), p.update(x_next))), (eta, p.rewrite(Batch(_CHANGE, b, r, s, t), written_out))]
-    stepped = p.combine(eq(across(x_next), moved(Batch(explicit, b, r, s, t))), step)
+    drawn = p.rewrite(Batch(_CHANGE, b, r, s, t), written_out)
+    step = p.rewrite(across(x_next), p.update(x_next))
+    stepped = p.combine(eq(across(x_next), moved(drawn.rhs)), [(1, step), (eta, drawn)])
     averaged = p.show(eq(E(sq(stepped.rhs)), second_moment(explicit)))
     mean_step = on_axes(p, across(x_t - eta * grad(x_t)), (1 - eta * mu) * across(x_t), mean_slope(p, x_t))
     contracted = p.combine(eq(moved(Mean(_CHANGE)), mean_step.rhs), [(1, mean_step)])
@@ -85,7 +86,7 @@ def _noisy(p: Proof) -> Known:
         (1 - eta * mu) ** 2 * stray(x_t) + NOISE * (along(y) - along(x_t)) ** 2 <= stray(x_next),
         lam**2 * along(x_t) ** 2 + mu**2 * stray(x_t) <= GRADIENT,
     ],
-    example=member({**SMALLEST, s: 0, t: 0}),
+    example=member({**SMALLEST, s: 0, t: 0}, 2, 1),
 )
 def stiff_step(p: Proof) -> list[Known]:
     """The mean position follows gradient descent, and its drift from the snapshot becomes noise across it."""
@@ -103,7 +104,8 @@ def stiff_step(p: Proof) -> list[Known]:
 weight, horizon = Symbol("W"), Symbol("H")
 MEAN_SQUARE = (m - 1) * (2 * m - 1) / 6  # The mean of t^2 over an epoch.
 _BASE = (1 + nu * MEAN_SQUARE * (1 - 2 * m * eta * lam)) / (2 * eta * lam)
-GENTLE, DAMPED, FED = 2 * m * eta * lam <= 1, weight * eta * (2 - eta * mu) <= mu, nu <= weight * eta**2 * NOISE
+GENTLE = 2 * m * eta * lam <= 1
+DAMPED, FED = weight * eta * (2 - eta * mu) <= mu, nu <= weight * eta**2 * NOISE
 LASTING = [weight <= horizon * mu**2, 1 + nu * MEAN_SQUARE <= 2 * eta * lam * horizon]
 
 
@@ -176,19 +178,23 @@ def _visible(q: Proof) -> Known:
     return q.combine(le(to_come(t, x_t), horizon * GRADIENT), terms)
 
 
+_FIRST = lam**2 * _BASE + weight * lam**2 / L**2
+
+
 @statement(
     "stiff-run",
     "A run of SVRG on the stiff family, of any length",
     given=[
-        *(*FAMILY, lam > 0, mu > 0, spread >= 0, SVRG, eta > 0, b >= 1, m >= 1, S >= 1),
-        *(weight >= 0, nu >= 0, horizon >= 0, GENTLE, DAMPED, FED, *LASTING),
+        *(*FAMILY, START, L > 0, lam > 0, mu > 0, spread >= 0, SVRG, eta > 0, b >= 1, m >= 1, S >= 1),
+        *(weight >= 0, nu >= 0, GENTLE, DAMPED, FED, *LASTING),
     ],
-    claims=[to_come(0, X(r)) <= (S * m + horizon) * STATIONARITY],
-    example=member({**SMALLEST, m: 2, S: 1, weight: Rational(1, 2), nu: Rational(1, 200), horizon: 5}),
+    claims=[_FIRST <= (S * m + horizon) * STATIONARITY],
+    example=member({**SMALLEST, m: 2, S: 1, weight: Rational(1, 2), nu: Rational(1, 200), horizon: 5}, 2, 1),
 )
 def stiff_run(p: Proof) -> Known:
     """What is to come, weighted by the steps that are left, telescopes over the whole run."""
     p.have(le(0, MEAN_SQUARE))
+    p.have(p.combine(le(0, horizon), [(1 / mu**2, p.fact(known)) for known in (LASTING[0], weight >= 0)]))
     lost = p.fact(le(0, nu * MEAN_SQUARE * (1 - 2 * m * eta * lam)))
     p.have(p.combine(le(0, _BASE), [(1 / (2 * eta * lam), known) for known in (p.axiom("one"), lost)]))
     epoch, scale = p.within(s, S), S * m + horizon
@@ -211,6 +217,7 @@ def stiff_run(p: Proof) -> Known:
     terms = [
         (1 / (S * m), epoch.telescope(epoch.combine(le(spent + following, between), terms), between, spent)),
         (-1, p.rewrite(to_come(0, x(r, 0, 0)), p.update(x(r, 0, 0)))),
+        (-1, at_start(p, to_come(0, X(r)), _FIRST)),
         (-scale, p.output(sq(grad(X(r + 1))))),
     ]
     return p.combine(p.goal, terms)

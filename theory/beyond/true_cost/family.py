@@ -12,7 +12,7 @@ from sympy import Expr, Rational, Symbol, sympify
 from theory.checker.axioms import u, w
 from theory.checker.terms import Vector, forall
 from theory.instances.stiff import Stiff
-from theory.language import SMOOTH, Known, Mean, Proof, Sequence, dot, eq, f, f_i, grad, grad_i, le, sq
+from theory.language import SMOOTH, Known, Mean, Proof, Sequence, X, dot, eq, f, f_i, grad, grad_i, le, sq
 from theory.language import floor, statement
 from theory.statements.hypotheses import named
 from theory.symbols import L, lam, mu, n, r
@@ -39,11 +39,17 @@ FAMILY = [
     ),
     named("each $f_i$ is stiff except along $e_0 + v_i$", VALUE, SLOPE),
 ]
+_STIFF = Vector("e_1")
+# Its small part across e_0 is what makes a step above 2 / mu fail even where there is no noise.
+START = named(
+    "the start is almost along $e_0$",
+    *(eq(sq(_STIFF), 1), eq(dot(flat, _STIFF), 0), eq(X(r), flat + lam / L * _STIFF)),
+)
 CURVATURES = [lam > 0, lam <= mu, mu <= L]
 
 
-def member(values: Mapping[Symbol, Any], directions: int = 1, length: Any = Rational(7, 10)) -> Stiff:
-    """The family in so many stiff directions. It fixes p and mu, unless a statement prescribes them."""
+def member(values: Mapping[Symbol, Any], directions: int, length: Any) -> Stiff:
+    """The family in so many stiff directions. These fix p and mu."""
     axes = {f"e_{axis}": tuple(int(axis == other) for other in range(directions + 1)) for axis in (0, 1)}
     share = spread_of(values[n], directions, length)
     derived = {spread: share, mu: values[L] - (values[L] - values[lam]) * share / directions}
@@ -71,6 +77,11 @@ def on_axes(p: Proof, left: Expr, right: Expr, *equations: Known) -> Known:
     return p.show(eq(left, right), using=[*equations, p.fact(UNIT), p.fact(ORTHOGONAL)])
 
 
+def at_start(p: Proof, left: Expr, right: Expr) -> Known:
+    """left = right, once the start is put in."""
+    return on_axes(p, left, right, *map(p.fact, START.claims[::-1]))
+
+
 HEIGHT = lam * dot(flat, u) ** 2 / 2 + mu * sq(across(u)) / 2
 
 
@@ -79,7 +90,7 @@ HEIGHT = lam * dot(flat, u) ** 2 / 2 + mu * sq(across(u)) / 2
     "The stiff family is smooth, and its mean is least at zero",
     given=[*FAMILY, *CURVATURES],
     claims=[SMOOTH.claims[-1], forall([u], [], eq(f(u), HEIGHT)), forall([u], [], le(0, f(u)))],
-    example=member({n: 3, L: 1, lam: Rational(1, 4)}),
+    example=member({n: 3, L: 1, lam: Rational(1, 4)}, 1, Rational(1, 2)),
 )
 def stiff_family(p: Proof) -> list[Known]:
     """Each Hessian lies between L times the identity and L times a reflection, and their mean is diagonal."""

@@ -1,6 +1,5 @@
 """No step, epoch length or batch makes SVRG cheaper on the stiff family than 2.4 L Delta n^(2/3) / eps."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -9,30 +8,25 @@ from sympy import Expr, Rational, Symbol, symbols
 
 from theory.beyond.growth import lemma
 from theory.beyond.sharper import EPOCH_COST
-from theory.beyond.true_cost.drift import DAMPED, GENTLE, LASTING, MEAN_SQUARE, NOISE, horizon, stiff_run
-from theory.beyond.true_cost.drift import to_come, weight
-from theory.beyond.true_cost.family import FAMILY, HEIGHT, flat, member, on_axes, spread, spread_of, stiff_family
-from theory.checker.terms import Claim, Vector
+from theory.beyond.true_cost.drift import DAMPED, GENTLE, MEAN_SQUARE, NOISE, horizon, stiff_run
+from theory.beyond.true_cost.drift import weight
+from theory.beyond.true_cost.family import FAMILY, START, at_start, member, spread, spread_of, stiff_family
+from theory.checker.terms import Claim
 from theory.instances.stiff import Stiff
-from theory.language import SMOOTH, STATIONARITY, E, Known, Proof, Statement, X, dot, eq, f, le, lt, sq
+from theory.language import STATIONARITY, Known, Proof, Statement, X, eq, f, le, lt
 from theory.language import statement
 from theory.paper.algorithms import SVRG
 from theory.paper.formulas import TWO_THIRDS
-from theory.statements.hypotheses import named
 from theory.symbols import Delta, L, S, b, eps, eta, lam, m, mu, n, nu, r
 
-constant, stiff = Symbol("C"), Vector("e_1")
+constant = Symbol("C")
 ROOT = n ** Rational(1, 3)
-# The start's small part along e_1 is what makes a step above 2 / mu fail even without noise.
-START = named(
-    "the start is almost along $e_0$",
-    *(eq(sq(stiff), 1), eq(dot(flat, stiff), 0), eq(X(r), flat + lam / L * stiff)),
-)
 FIRST_GAP = (lam + mu * lam**2 / L**2) / 2
 ANY_RUN = [SVRG, eta > 0, b >= 1, m >= 1, S >= 1]
 FLAT = [lam > 0, 1000 * lam <= L, 1000 * m * eta * lam <= 1]
 ACCURATE = [eps > 0, 1000 * eps <= lam * Delta]
-_MORE = Rational(201, 200) * constant  # Half a percent pays for lambda and eps not being zero.
+_SPARE = Rational(201, 200)  # Half a percent pays for lambda and eps not being zero.
+_MORE = _SPARE * constant
 _NOISY = 16 * (_MORE * L) ** 3 / 243 <= mu * spread * (L - lam) ** 2
 _LARGE = 3 * _MORE * L <= mu * ROOT
 _EACH_STEP = n / m + 2 * b
@@ -42,42 +36,40 @@ def budget(factor: Expr) -> Claim:
     return le(S * EPOCH_COST, factor * L * Delta * n**TWO_THIRDS / eps)
 
 
-def _run(p: Proof, values: Mapping[Symbol, Expr]) -> Known:
-    """The bound on a run of any length, from this start."""
-    first = to_come(0, X(r)).xreplace(values)
-    at_start = first.xreplace({E(dot(flat, X(r))): 1}).replace(lambda e: isinstance(e, E), lambda _: lam**2 / L**2)
-    start = on_axes(p, first, at_start, *map(p.fact, START.claims[::-1]))
-    run = p.use(stiff_run, values)
-    return p.combine(le(at_start, run.rhs), [(1, run), (-1, start)])
+_GAP_BELOW = le(Delta, Rational(1001, 2000) * lam)
+
+
+@cache
+def _falls_short() -> Known:
+    """A budget of so many calls buys too few steps, if the calls of one are large against its progress."""
+    mean, steps, each, noise, rest, unit = names = symbols("G N c q z u")
+    ratio, kept = 1 + noise, Rational(998, 1001)
+    scale = steps + ratio / (2 * eta * lam)
+    run = le(lam * (1 + noise * (1 - 2 * m * eta * lam)) / (2 * eta) + rest, scale * mean)
+    spent, heavy = le(steps * each, unit * Delta / eps), le(_SPARE * unit * eta, each * ratio)
+    signs = [*(lt(0, v) for v in (steps, each, eta, lam, eps, Delta)), le(0, noise), le(0, rest)]
+    q = lemma(*signs, run, spent, heavy, ACCURATE[1], _GAP_BELOW, FLAT[2])
+    terms = [
+        (Delta * ratio / eta, q.fact(lt(1 / _SPARE + Rational(1, 2000), kept))),
+        (1, q.fact(run)),
+        (eps / each, q.fact(spent)),
+        (Delta / (_SPARE * eta * each), q.fact(heavy)),
+        (ratio / (2000 * eta * lam), q.fact(ACCURATE[1])),
+        (kept * ratio / eta, q.fact(_GAP_BELOW)),
+        (lam * noise / (1000 * eta), q.fact(FLAT[2])),
+        (lam / (1000 * eta) + rest, q.axiom("one")),
+    ]
+    short = q.combine(lt(0, scale * (mean - eps)), terms)
+    return q.forall(q.combine(lt(eps, mean), [(1 / scale, short)]), *names, eta, lam, eps, Delta, m)
 
 
 def _slow(p: Proof, stiffness: Expr, noise: Expr, heavy: Known) -> Known:
-    """The goal, from the fact that a step's calls times 1 + `noise` are `heavy` for its length."""
-    ratio = 1 + noise * MEAN_SQUARE
-    hidden = ratio / (2 * eta * lam)
-    run = _run(p, {weight: stiffness, nu: noise, horizon: hidden})
-    p.have(lt(0, ratio))
-    steps = p.combine(
-        le(eps * S * m, Rational(200, 201) * Delta * ratio / eta),
-        [
-            (eps / _EACH_STEP, p.fact(budget(constant))),
-            (Rational(200, 201) * Delta / (eta * _EACH_STEP), heavy),
-        ],
-    )
-    terms = [
-        (Delta * ratio / eta, p.fact(lt(Rational(200, 201) + Rational(1, 2000), Rational(998, 1001)))),
-        (1, run),
-        (1, steps),
-        (hidden / 1000, p.fact(ACCURATE[1])),
-        (Rational(998, 1001) * ratio / eta, p.fact(_GAP_BELOW)),
-        (lam * noise * MEAN_SQUARE / (1000 * eta), p.fact(FLAT[2])),
-        (lam / (1000 * eta) + stiffness * lam**2 / L**2, p.axiom("one")),
-    ]
-    scale = S * m + hidden
-    return p.combine(p.goal, [(share / scale, known) for share, known in terms])
-
-
-_GAP_BELOW = le(Delta, Rational(1001, 2000) * lam)
+    """The goal, from the fact that a step's calls, raised by the noise, are `heavy` for its length."""
+    p.have(heavy)
+    share = noise * MEAN_SQUARE
+    p.have(p.use(stiff_run, {weight: stiffness, nu: noise, horizon: (1 + share) / (2 * eta * lam)}))
+    run = {"G": STATIONARITY, "N": S * m, "c": _EACH_STEP, "u": constant * L * ROOT**2}
+    return p.accept(_falls_short().fact).at(**run, q=share, z=stiffness * lam**2 / L**2)
 
 
 def _short_epochs(p: Proof) -> Known:
@@ -93,8 +85,9 @@ def _short_epochs(p: Proof) -> Known:
 def _long_steps(p: Proof) -> Known:
     """The start's stiff part never shrinks."""
     hidden = S * m + 1 / (2 * eta * lam)
-    p.have(p.combine(DAMPED.subs(weight, hidden * mu**2), [(hidden * mu**2 * eta, p.fact(eta * mu >= 2)), (1, p.fact(mu >= 0))]))
-    run = _run(p, {weight: hidden * mu**2, nu: Rational(0), horizon: hidden})
+    terms = [(hidden * mu**2 * eta, p.fact(eta * mu >= 2)), (1, p.fact(mu >= 0))]
+    p.have(p.combine(DAMPED.subs(weight, hidden * mu**2), terms))
+    run = p.use(stiff_run, {weight: hidden * mu**2, nu: Rational(0), horizon: hidden})
     terms = [
         (lam**2, p.fact(lt(Rational(1001, 10**6), Rational(1, 4)))),
         (Rational(1, 500), p.fact(ACCURATE[1])),
@@ -121,11 +114,12 @@ def _balance() -> Known:
 
 def _noisy_epochs(p: Proof) -> Known:
     """The noise grows as the cube of the step and the square of the epoch's length."""
-    p.have(p.combine(lt(0, m - 1), [(1 / (eta * mu), p.fact(eta * m * mu > 3)), (1 / (eta * mu), p.fact(eta * mu <= 3))]))
+    terms = [(1 / (eta * mu), p.fact(known)) for known in (eta * m * mu > 3, eta * mu <= 3)]
+    p.have(p.combine(lt(0, m - 1), terms))
     p.have(le(2, m), p.axiom("integer", z=m - 1))
     p.have(lt(0, 2 * m - 3))
     stiffness = mu * m / (eta * (2 * m - 3))
-    noise, least = stiffness * eta**2 * NOISE, 8 * (_MORE * L * eta) ** 3 * m**2 / (729 * b)
+    noise = stiffness * eta**2 * NOISE
     p.have(p.combine(DAMPED.subs(weight, stiffness), [(mu / (2 * m - 3), p.fact(eta * m * mu >= 3))]))
     terms = [
         (m * mu / (eta * lam * (2 * m - 3)) / 4, p.fact(4 * lam <= mu)),
@@ -143,7 +137,7 @@ def _noisy_epochs(p: Proof) -> Known:
     return _slow(p, stiffness, noise, heavy)
 
 
-def example(directions: int, length: Any, **changes: Any) -> Stiff:
+def example(directions: int, length: Any) -> Stiff:
     """One step from the start, on the least n that both bounds cover."""
     values = {n: 2000, L: 1, lam: Rational(1, 1000), eta: 1, b: 1, m: 1, S: 1, eps: Rational(1, 10**10)}
     return member(values | {constant: Rational(3, 2)}, directions, length)
@@ -182,39 +176,55 @@ class Shape:
 
 def _lower_bound(id: str, title: str, shape: Shape) -> Statement:
     share, least = spread_of(n, shape.directions, shape.length), Rational(49, 50) * shape.length**2
+    derived = [eq(spread, share), eq(mu, L - (L - lam) * spread / shape.directions)]
 
     @statement(
         id,
         title,
-        given=[n >= 2000, *FAMILY, START, *ANY_RUN, *FLAT, *ACCURATE, budget(shape.constant)],
-        where={spread: share, mu: L - (L - lam) * spread / shape.directions, Delta: FIRST_GAP},
+        given=[
+            n >= 2000,
+            L > 0,
+            *derived,
+            *FAMILY,
+            START,
+            *ANY_RUN,
+            *FLAT,
+            *ACCURATE,
+            budget(shape.constant),
+        ],
+        where={Delta: FIRST_GAP},
         claims=[*stiff_family.claims[::2], eq(f(X(r)), Delta), eps < STATIONARITY],
         example=example(shape.directions, shape.length),
     )
     def lower_bound(p: Proof) -> list[Known]:
         """Few components are left over, so the family is as noisy and as stiff as the general bound asks."""
         rounds, softest = n / (2 * shape.directions), 1 - shape.length**2 / shape.directions
-        p.have(L > 0)
-        p.have(p.raised(p.fact(n >= 1000), Rational(1, 3)))
-        most = p.have(spread <= shape.length**2, shape.length**2 / rounds * p.axiom("floor-below", a=rounds))
-        wide = p.have(spread >= least, shape.length**2 / rounds * p.axiom("floor-above", a=rounds))
+        counted, mean = map(p.fact, derived)
+        root = p.have(p.raised(p.fact(n >= 1000), Rational(1, 3)))
+        whole = shape.length**2
+        most = p.combine(spread <= whole, [(whole / rounds, p.axiom("floor-below", a=rounds)), (1, counted)])
+        terms = [(whole / rounds, p.axiom("floor-above", a=rounds)), (-1, counted)]
+        enough = p.fact(n >= 100 * shape.directions)
+        wide = p.combine(spread >= least, [*terms, (whole / (50 * n), enough)])
         p.have(spread >= 0, wide)
-        gap = p.have(L - lam >= L * Rational(999, 1000))
-        p.have(L - lam >= 0)
-        firm = p.have(mu >= softest * L, (L - lam) / shape.directions * most)
-        p.have(mu >= 0, firm)
-        p.have(mu <= L, (L - lam) / shape.directions * p.fact(spread >= 0))
+        gap = p.combine(le(L * Rational(999, 1000), L - lam), [(Rational(1, 1000), p.fact(FLAT[1]))])
+        p.have(le(0, L - lam), gap)
+        terms = [((L - lam) / shape.directions, most), (-1, mean), (1 - softest, p.fact(lam > 0))]
+        firm = p.have(p.combine(mu >= softest * L, terms))
+        p.have(p.combine(mu <= L, [((L - lam) / shape.directions, p.fact(spread >= 0)), (1, mean)]))
         p.have(2 * mu >= L, 2 * firm)
         p.have(mu >= lam, firm)
-        product = (
-            spread * (L - lam) ** 2 * firm
-            + softest * L * (L - lam) ** 2 * wide
-            + softest * L * least * (L - lam + gap.lhs) * gap
-        )
-        p.have(_NOISY.subs(constant, shape.constant), product)
-        p.have(_LARGE.subs(constant, shape.constant), ROOT * firm)
+        noisy = _NOISY.subs(constant, shape.constant)
+        terms = [
+            (spread * (L - lam) ** 2, firm),
+            (softest * L * (L - lam) ** 2, wide),
+            (softest * L * least * (L - lam + gap.lhs), gap),
+        ]
+        p.have(noisy, p.combine(le(softest * L * least * gap.lhs**2, noisy.rhs), terms))
+        terms = [(ROOT, firm), (softest * L, root)]
+        p.have(_LARGE.subs(constant, shape.constant), p.combine(le(10 * softest * L, mu * ROOT), terms))
         height = p.use(stiff_family, part=1).at(u=X(r))
-        first = on_axes(p, height.rhs, Delta, *map(p.fact, START.claims[::-1]))
+        first = at_start(p, height.rhs, Delta)
         family = [p.use(stiff_family, part=part) for part in (0, 2)]
         return [*family, height + first, p.use(stiff_cost, {constant: shape.constant})]
 

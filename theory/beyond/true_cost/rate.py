@@ -45,14 +45,14 @@ def varying_step(p: Proof) -> Known:
 
 
 _BENDS, _LARGE = now <= span * (2 * now - after - before), span * NOISE * L / 2 <= high
+_COSINE = [now > 0, after > 0, now <= after, span > 0, _BENDS]
 _SHRINKS = low * (1 + NOISE) <= high
 
 
 @statement(
     "tangent-step",
     "One step of SVRG, with weights from three values of a cosine",
-    given=[SMOOTH, STEP, b >= 1, now > 0, after > 0, now <= after, span > 0, _BENDS]
-    + [low >= 0, low <= a, _SHRINKS, _LARGE],
+    given=[SMOOTH, STEP, b >= 1, *_COSINE, low >= 0, low <= a, _SHRINKS, _LARGE],
     claims=[_falls(high * (1 - before / now), low * (1 - now / after))],
     example=Instance(
         {L: 1, b: 1, eta: Rational(1, 2), s: 0, t: 0, before: 0, now: 1, after: 1, span: 1}

@@ -6,15 +6,16 @@ from theory.beyond.restarts import FIRST_GAP, LONG_RUN, RESTARTED, gap_then_grad
 from theory.beyond.sharper import EPOCH_COST, accuracy_and_calls
 from theory.beyond.true_cost.rate import PARAMETERS, SHORT_STEP, optimal_rate
 from theory.beyond.true_cost.weights import FIRST_WEIGHT, GAMMA, ROOM, SPAN
-from theory.language import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, Known, Proof, ceiling, le, lt, statement
+from theory.language import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, Instance, Known, Proof, ceiling, le, lt
+from theory.language import statement
 from theory.paper import dominated
 from theory.paper.algorithms import EPOCHS, SVRG
 from theory.paper.formulas import TWO_THIRDS
-from theory.symbols import Delta, K, L, S, T, b, eps, eta, gamma, k, m, n
+from theory.symbols import Delta, K, L, S, T, b, eps, eta, f_star, gamma, k, m, n, tau
 
-CONSTANT = 3
+CONSTANT, _LENGTH = 3, n / (4 * b)
 SIZES = [n >= 100**3, 500 * b <= n**TWO_THIRDS]
-TUNED = {eta: Rational(27, 10) * b / (L * n**TWO_THIRDS), m: ceiling(n / (4 * b))}
+TUNED = {eta: Rational(27, 10) * b / (L * n**TWO_THIRDS), m: ceiling(_LENGTH)}
 TUNED_GAMMA = 6 * b / (CONSTANT * L * n**TWO_THIRDS)  # A step costs at most 6b calls.
 
 
@@ -38,21 +39,16 @@ def optimal_cost(p: Proof) -> list[Known]:
     """At this step the first weight takes about a quarter of the gain, which leaves enough for the cost."""
     p.have(le(1, m))
     p.have(p.raised(p.fact(SIZES[0]), Rational(1, 3)))
-    fits = p.have(le(m - 1, n / (4 * b)), p.axiom("ceiling-below", a=n / (4 * b)))
+    fits = p.have(le(m - 1, _LENGTH), p.axiom("ceiling-below", a=_LENGTH))
     small = p.have(le(b / n**TWO_THIRDS, Rational(1, 500)))
-    noise = p.have(le(n / (4 * b) * L**2 * eta**2, b / 50))
+    noise = p.have(le(_LENGTH * L**2 * eta**2, b / 50))
     short = p.combine(le((m - 1) * L**2 * eta**2, b / 50), [(L**2 * eta**2, fits), (1, noise)])
     p.have(SHORT_STEP, short)
     room = p.combine(le(49 * b / 50, ROOM), [(1, short), (1, p.fact(le(0, L**2 * eta**2)))])
     p.have(lt(0, ROOM), room)
-    long = p.have(le(1000, n / (4 * b)))
-    span = p.combine(
-        le(SPAN, Rational(611, 1500) * (n / (4 * b)) ** 2),
-        [
-            ((61 * (m - 1 + n / (4 * b)) + 89) / 150, fits),
-            (n / (4 * b) / 1500, p.show(le(890, n / (4 * b)), long)),
-        ],
-    )
+    long = p.have(le(890, _LENGTH))
+    terms = [((61 * (m - 1 + _LENGTH) + 89) / 150, fits), (_LENGTH / 1500, long)]
+    span = p.combine(le(SPAN, Rational(611, 1500) * _LENGTH**2), terms)
     share = Rational(32, 125)
     drain = p.show(le(SPAN * L**3 * eta**3 / 2, share * ROOM), L**3 * eta**3 / 2 * span + share * room)
     lost = p.combine(le(FIRST_WEIGHT * eta, share), [(1 / ROOM, drain)])
@@ -66,6 +62,10 @@ def optimal_cost(p: Proof) -> list[Known]:
     given=[*dominated.RESTARTS, FIRST_GAP, *PARAMETERS, T >= 1, K >= 1, gamma > 0, gamma <= GAMMA, LONG_RUN],
     where=EPOCHS,
     claims=RESTARTED,
+    example=Instance(
+        {L: 1, f_star: 0, Delta: Rational(1, 2), tau: Rational(1, 2), b: 1, m: 1, K: 1, T: 2, eta: 1}
+        | {gamma: Rational(1, 2)}
+    ),
 )
 def optimal_restarts(p: Proof) -> list[Known]:
     """That rate and dominance halve the gap at each restart, and the last run bounds the gradient."""
