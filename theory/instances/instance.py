@@ -103,7 +103,7 @@ class Instance:
         return sum(a * h + c * v for v, h, _ in parts), tuple(a * slope + c for _, _, slope in parts)
 
     def entry(self, i: int) -> tuple[Value, ...] | None:
-        """A vector that belongs to component i, for a sequence of them that no line defines. None: `start`."""
+        """The vector of component i in a sequence that no line defines, or None for `start`."""
         return None
 
     def _h(self, v: Value) -> tuple[Value, Value]:

@@ -2,8 +2,18 @@
 
 from sympy import Expr, Rational, Symbol
 
-from theory.beyond.true_cost.family import CENTRED, FAMILY, SLOPE, SPREAD, START, SYMMETRIC, across, flat
-from theory.beyond.true_cost.family import at_start, mean_slope, member, on_axes, spread, v
+from theory.beyond.true_cost.family import (
+    CENTRED,
+    CURVATURES,
+    FAMILY,
+    SLOPE,
+    SPREAD,
+    START,
+    SYMMETRIC,
+    across,
+    flat,
+)
+from theory.beyond.true_cost.family import at_start, member, on_axes, spread, stiff_family, v
 from theory.language import STATIONARITY, Batch, E, Known, Mean, Proof, Sum, X, dot, eq, grad, grad_i, le, sq
 from theory.language import statement, x
 from theory.paper.algorithms import STEP, SVRG, x_next, x_t, y
@@ -31,47 +41,48 @@ def _jensen(p: Proof, point: Expr) -> Known:
     return p.combine(le(along(point) ** 2, E(dot(flat, point) ** 2)), [(1, deviation)])
 
 
-_CHANGE = across(L * (x_t - y) - grad_i(x_t) + grad_i(y))
+_CHANGE = across(grad_i(x_t) - grad_i(y))
+# The same vector, as one term: the draws cannot be averaged in a product of inner products.
+_SAMPLED = grad(_CHANGE) / mu
+_VARIANCE = Mean(sq(_SAMPLED)) - sq(Mean(_SAMPLED))
 
 
-def _variance(p: Proof, written_out: Known) -> Known:
+def _slope(p: Proof, point: Expr) -> Known:
+    """The mean's gradient at this point."""
+    return p.use(stiff_family, part=1).at(u=point)
+
+
+def _varies(p: Proof, same: Known) -> Known:
     """Across e_0, the change of a gradient varies at least as much as its part along v_i does."""
-    drift = (L - lam) * dot(flat, x_t - y)
-    square = p.square(_CHANGE - Mean(_CHANGE) - drift * v).mean()
+    moved = x_t - y
+    drift = (L - lam) * dot(flat, moved)
+    written_out = L * dot(moved, v) - (L - lam) * dot(flat + v, moved) * sq(v)
+    part = on_axes(p, dot(_CHANGE, v), written_out, *(p.fact(SLOPE).at(u=point) for point in (x_t, y)))
     terms = [
-        (1, square),
-        (-2 * drift, p.rewrite(Mean(dot(_CHANGE, v)), written_out)),
-        (2 * drift, p.rewrite(dot(Mean(_CHANGE), Mean(v)), p.fact(CENTRED))),
-        (-2 * drift * (L - lam), p.fact(SYMMETRIC).at(u=x_t - y)),
+        (1, p.square(_SAMPLED - Mean(_SAMPLED) + drift * v).mean()),
+        (
+            2 * drift,
+            p.combine(eq(dot(_SAMPLED, v), part.rhs), [(1, part), (-1, p.rewrite(part.lhs, same))]).mean(),
+        ),
+        (2 * drift, p.rewrite(dot(L * moved - Mean(_SAMPLED), Mean(v)), p.fact(CENTRED))),
+        (-2 * drift * (L - lam), p.fact(SYMMETRIC).at(u=moved)),
         (-(drift**2), p.fact(SPREAD)),
     ]
-    return p.combine(le(spread * drift**2, Mean(sq(_CHANGE)) - sq(Mean(_CHANGE))), terms)
+    return p.combine(le(spread * drift**2, _VARIANCE), terms)
 
 
 def _noisy(p: Proof) -> Known:
     """Across e_0 a step is a contraction plus noise, and their squares add."""
-    explicit = (L - lam) * dot(flat + v, x_t - y) * v
-    written_out = on_axes(p, _CHANGE, explicit, *(p.fact(SLOPE).at(u=point) for point in (x_t, y)))
-
-    def moved(change: Expr) -> Expr:
-        return across(x_t - eta * (L * (x_t - y) + grad(y))) + eta * change
-
-    def second_moment(change: Expr) -> Expr:
-        return E(sq(moved(Mean(change)))) + eta**2 / b * E(Mean(sq(change)) - sq(Mean(change)))
-
-    # The draws can be averaged only where the change is written out in the v_i.
-    drawn = p.rewrite(Batch(_CHANGE, b, r, s, t), written_out)
-    step = p.rewrite(across(x_next), p.update(x_next))
-    stepped = p.combine(eq(across(x_next), moved(drawn.rhs)), [(1, step), (eta, drawn)])
-    averaged = p.show(eq(E(sq(stepped.rhs)), second_moment(explicit)))
-    mean_step = on_axes(p, across(x_t - eta * grad(x_t)), (1 - eta * mu) * across(x_t), mean_slope(p, x_t))
-    contracted = p.combine(eq(moved(Mean(_CHANGE)), mean_step.rhs), [(1, mean_step)])
+    stiff = p.for_all(lambda z: on_axes(p, across(z), grad(across(z)) / mu, _slope(p, across(z))))
+    same = stiff.at(z=grad_i(x_t) - grad_i(y))
+    noise = p.rewrite(Batch(_CHANGE, b, r, s, t) - Mean(_CHANGE), same)
+    mean = on_axes(p, across(grad(x_t)), mu * across(x_t), _slope(p, x_t))
+    terms = [(1, p.rewrite(across(x_next), p.update(x_next))), (-eta, noise), (-eta, mean)]
+    stepped = p.combine(eq(across(x_next), (1 - eta * mu) * across(x_t) - eta * noise.rhs), terms)
     terms = [
         (-1, p.rewrite(stray(x_next), stepped)),
-        (-1, averaged),
-        (1, p.rewrite(second_moment(_CHANGE), written_out)),
-        (-1, p.rewrite(E(sq(contracted.lhs)), contracted)),
-        (eta**2 / b, _variance(p, written_out).expected()),
+        (-1, p.show(eq(E(sq(stepped.rhs)), (1 - eta * mu) ** 2 * stray(x_t) + eta**2 / b * E(_VARIANCE)))),
+        (eta**2 / b, _varies(p, same).expected()),
         (NOISE, _jensen(p, x_t - y)),
     ]
     return p.combine(p.goals[1], terms)
@@ -80,7 +91,7 @@ def _noisy(p: Proof) -> Known:
 @statement(
     "stiff-step",
     "One step of SVRG on the stiff family",
-    given=[*FAMILY, STEP, spread >= 0, b >= 1],
+    given=[*FAMILY, *CURVATURES, STEP, spread >= 0, b >= 1],
     claims=[
         eq(along(x_next), (1 - eta * lam) * along(x_t)),
         (1 - eta * mu) ** 2 * stray(x_t) + NOISE * (along(y) - along(x_t)) ** 2 <= stray(x_next),
@@ -90,7 +101,8 @@ def _noisy(p: Proof) -> Known:
 )
 def stiff_step(p: Proof) -> list[Known]:
     """The mean position follows gradient descent, and its drift from the snapshot becomes noise across it."""
-    slope = mean_slope(p, x_t)
+    p.have(mu > 0)
+    slope = _slope(p, x_t)
     pull = on_axes(p, dot(flat, grad(x_t)), lam * dot(flat, x_t), slope).expected()
     size = on_axes(p, sq(grad(x_t)), lam**2 * dot(flat, x_t) ** 2 + mu**2 * sq(across(x_t)), slope).expected()
     return [
@@ -185,7 +197,7 @@ _FIRST = lam**2 * _BASE + weight * lam**2 / L**2
     "stiff-run",
     "A run of SVRG on the stiff family, of any length",
     given=[
-        *(*FAMILY, START, L > 0, lam > 0, mu > 0, spread >= 0, SVRG, eta > 0, b >= 1, m >= 1, S >= 1),
+        *(*FAMILY, START, *CURVATURES, spread >= 0, SVRG, eta > 0, b >= 1, m >= 1, S >= 1),
         *(weight >= 0, nu >= 0, GENTLE, DAMPED, FED, *LASTING),
     ],
     claims=[_FIRST <= (S * m + horizon) * STATIONARITY],
@@ -193,7 +205,8 @@ _FIRST = lam**2 * _BASE + weight * lam**2 / L**2
 )
 def stiff_run(p: Proof) -> Known:
     """What is to come, weighted by the steps that are left, telescopes over the whole run."""
-    p.have(le(0, MEAN_SQUARE))
+    for known in (mu > 0, L > 0, MEAN_SQUARE >= 0):
+        p.have(known)
     p.have(p.combine(le(0, horizon), [(1 / mu**2, p.fact(known)) for known in (LASTING[0], weight >= 0)]))
     lost = p.fact(le(0, nu * MEAN_SQUARE * (1 - 2 * m * eta * lam)))
     p.have(p.combine(le(0, _BASE), [(1 / (2 * eta * lam), known) for known in (p.axiom("one"), lost)]))

@@ -61,15 +61,19 @@ def spread_of(size: Expr, directions: int, length: Any) -> Expr:
     return length**2 * 2 * directions * floor(sympify(size) / (2 * directions)) / size
 
 
-def mean_slope(p: Proof, point: Expr) -> Known:
+_GRADIENT = lam * dot(flat, u) * flat + mu * across(u)
+_HEIGHT = lam * dot(flat, u) ** 2 / 2 + mu * sq(across(u)) / 2
+
+
+def _mean_slope(p: Proof) -> Known:
     """The mean has the curvature lambda along e_0, and mu across it."""
-    cross = dot(flat, point) * Mean(v) + dot(Mean(v), point) * flat
+    cross = dot(flat, u) * Mean(v) + dot(Mean(v), u) * flat
     terms = [
-        (1, p.fact(SLOPE).at(u=point).mean()),
-        (-1, p.fact(ISOTROPIC).at(u=point)),
+        (1, p.fact(SLOPE).at().mean()),
+        (-1, p.fact(ISOTROPIC).at()),
         (lam - L, p.rewrite(cross, p.fact(CENTRED))),
     ]
-    return p.combine(eq(grad(point), lam * dot(flat, point) * flat + mu * across(point)), terms)
+    return p.combine(eq(grad(u), _GRADIENT), terms)
 
 
 def on_axes(p: Proof, left: Expr, right: Expr, *equations: Known) -> Known:
@@ -82,14 +86,14 @@ def at_start(p: Proof, left: Expr, right: Expr) -> Known:
     return on_axes(p, left, right, *map(p.fact, START.claims[::-1]))
 
 
-HEIGHT = lam * dot(flat, u) ** 2 / 2 + mu * sq(across(u)) / 2
-
-
 @statement(
     "stiff-family",
     "The stiff family is smooth, and its mean is least at zero",
     given=[*FAMILY, *CURVATURES],
-    claims=[SMOOTH.claims[-1], forall([u], [], eq(f(u), HEIGHT)), forall([u], [], le(0, f(u)))],
+    claims=[
+        SMOOTH.claims[-1],
+        *(forall([u], [], c) for c in (eq(grad(u), _GRADIENT), eq(f(u), _HEIGHT), f(u) >= 0)),
+    ],
     example=member({n: 3, L: 1, lam: Rational(1, 4)}, 1, Rational(1, 2)),
 )
 def stiff_family(p: Proof) -> list[Known]:
@@ -106,7 +110,7 @@ def stiff_family(p: Proof) -> list[Known]:
     smooth = q.forall(q.combine(p.goals[0].args[2], terms), u, w)
 
     euler = on_axes(q, f_i(u), dot(u, grad_i(u)) / 2, q.fact(VALUE).at(), slopes[0]).mean()
-    height = on_axes(q, dot(u, grad(u)) / 2, HEIGHT, mean_slope(q, u))
-    value = q.combine(eq(f(u), HEIGHT), [(1, euler), (1, height)])
+    height = on_axes(q, dot(u, grad(u)) / 2, _HEIGHT, slope := _mean_slope(q))
+    value = q.combine(eq(f(u), _HEIGHT), [(1, euler), (1, height)])
     squares = [(-1, value), (lam / 2, q.square(dot(flat, u))), (mu / 2, q.square(across(u)))]
-    return [smooth, q.forall(value, u), q.forall(q.combine(le(0, f(u)), squares), u)]
+    return [smooth, *(q.forall(known, u) for known in (slope, value, q.combine(le(0, f(u)), squares)))]

@@ -193,7 +193,7 @@ def _lower_bound(id: str, title: str, shape: Shape) -> Statement:
             budget(shape.constant),
         ],
         where={Delta: FIRST_GAP},
-        claims=[*stiff_family.claims[::2], eq(f(X(r)), Delta), eps < STATIONARITY],
+        claims=[*stiff_family.claims[::3], eq(f(X(r)), Delta), eps < STATIONARITY],
         example=example(shape.directions, shape.length),
     )
     def lower_bound(p: Proof) -> list[Known]:
@@ -223,9 +223,9 @@ def _lower_bound(id: str, title: str, shape: Shape) -> Statement:
         p.have(noisy, p.combine(le(softest * L * least * gap.lhs**2, noisy.rhs), terms))
         terms = [(ROOT, firm), (softest * L, root)]
         p.have(_LARGE.subs(constant, shape.constant), p.combine(le(10 * softest * L, mu * ROOT), terms))
-        height = p.use(stiff_family, part=1).at(u=X(r))
+        height = p.use(stiff_family, part=2).at(u=X(r))
         first = at_start(p, height.rhs, Delta)
-        family = [p.use(stiff_family, part=part) for part in (0, 2)]
+        family = [p.use(stiff_family, part=part) for part in (0, 3)]
         return [*family, height + first, p.use(stiff_cost, {constant: shape.constant})]
 
     return lower_bound

@@ -18,7 +18,7 @@ from theory.symbols import Delta, L, S, T, b, c_next, eta, m, r, s, t
 # The first weight; and two amplitudes, three values of the cosine and its span, as plain numbers.
 a, high, low, before, now, after, span = symbols("a a_1 a_2 u_0 u_1 u_2 w")
 _GAIN = eta * (1 - L * eta / 2 - a * eta)
-_NEXT_DRIFT = E(sq(x_next - y))
+_NEXT_DRIFT, _CROSS = E(sq(x_next - y)), E(dot(grad(x_t), x_t - y))
 
 
 def _lyapunov(c: Expr, point: Expr) -> Expr:
@@ -35,7 +35,7 @@ def _falls(c: Expr, following: Expr) -> Claim:
     given=[SMOOTH, STEP, b >= 1, c_next >= 0],
     claims=[
         (eta - (L / 2 + c_next) * eta**2) * GRADIENT + _lyapunov(c_next, x_next)
-        <= _lyapunov(c_next + (L / 2 + c_next) * NOISE, x_t) - 2 * c_next * eta * E(dot(grad(x_t), x_t - y))
+        <= _lyapunov(c_next + (L / 2 + c_next) * NOISE, x_t) - 2 * c_next * eta * _CROSS
     ],
 )
 def varying_step(p: Proof) -> Known:
@@ -86,12 +86,18 @@ def _positive(q: Proof, step: Expr) -> Known:
     return q.have(q.combine(lt(0, cosine(step)), [(1, q.fact(m > 1)), (1, shape(q, POSITIVE, step))]))
 
 
+def _vanishes(q: Proof, term: Expr, at_snapshot: Known) -> Known:
+    """This term is zero where the iterate is its snapshot."""
+    return q.combine(eq(term, 0), [(1, q.rewrite(term, at_snapshot))])
+
+
 def _first_step(q: Proof, start: Known) -> tuple[Known, Known]:
     """At its snapshot the iterate has no drift, so the step falls to the first weight from none."""
     at_snapshot = q.combine(eq(x_t, y), [(1, q.rewrite(x_t, q.fact(eq(t, 0)))), (1, start)])
     step = q.use(varying_step, {c_next: a})
-    terms = [(1, step), (1, q.rewrite(step.rhs - E(f(x_t)), at_snapshot))]
-    return q.combine(_falls(Rational(0), a), terms), q.rewrite(DRIFT, at_snapshot)
+    no_drift, no_cross = (_vanishes(q, term, at_snapshot) for term in (DRIFT, _CROSS))
+    terms = [(1, step), (a + (L / 2 + a) * NOISE, no_drift), (-2 * a * eta, no_cross)]
+    return q.combine(_falls(Rational(0), a), terms), no_drift
 
 
 def _later_step(q: Proof) -> Known:
@@ -116,7 +122,9 @@ def _any_step(q: Proof, start: Known) -> Known:
     _positive(q, Max(t, 1))
     first, later = q.split(t <= 0)
     falls, no_drift = _first_step(first, start)
-    at_first = first.rewrite(following, first.fact(eq(t, 0)))
+    zero = first.fact(eq(t, 0))
+    terms = [(-amplitude(a, t + 1) / cosine(t + 1), first.rewrite(cosine(t), zero)), (-a * NOISE, zero)]
+    at_first = first.combine(eq(following, a), terms)
     tangent = _later_step(later)
     at_later = later.rewrite(here, later.axiom("max-attained", a=t, c=1))
     goal = _falls(here, following)
@@ -142,7 +150,7 @@ def _epoch(epoch: Proof, start: Known, c: Expr, step: Callable[[Proof, Known], K
     terms = [
         (1, q.telescope(step(q, start), _lyapunov(c, x_t), _GAIN * GRADIENT)),
         (1, epoch.rewrite(E(f(x(r, s, 0))), start)),
-        (c.subs(t, 0), epoch.rewrite(DRIFT.subs(t, 0), start)),
+        (c.subs(t, 0), _vanishes(epoch, DRIFT.subs(t, 0), start)),
         (DRIFT.subs(t, m), last),
         (1, epoch.rewrite(E(f(snapshot(r, s + 1))), epoch.update(snapshot(r, s + 1)))),
     ]
@@ -157,20 +165,21 @@ def _epoch(epoch: Proof, start: Known, c: Expr, step: Callable[[Proof, Known], K
 )
 def varying_epoch(p: Proof) -> Known:
     """The Lyapunov function telescopes, with weights that follow a tangent down to the second step."""
-    epoch, weights = p.within(s, S), weight(a, Max(t, 1))
+    epoch, weights, end = p.within(s, S), weight(a, Max(t, 1)), Max(m, 1)
     start = starts_at_snapshot(p, epoch)
     single, longer = epoch.split(m <= 1)
     longer.have(lt(0, SPAN))
     for count, step in (m + 1, Max(t, 1)), (m, Max(t + 1, 1)):
         q = longer.within(t, count)
         longer.have(q.forall(_positive(q, step)))
-    for step in (m, Max(m, 1), 1):
+    for step in (end, 1):
         _positive(longer, step)
-    last = longer.rewrite(weights.subs(t, m), longer.axiom("max-attained", a=m, c=1))
+    flat = longer.rewrite(cosine(end - 1) - cosine(end), longer.axiom("max-attained", a=m, c=1))
+    last = longer.combine(le(0, weight(a, end)), [(amplitude(a, end) / cosine(end), flat)])
     descent = epoch.cases(
         m <= 1,
         _epoch(single, start, a, _only_step, single.fact(a >= 0)),
-        _epoch(longer, start, weights, _any_step, longer.combine(le(0, last.lhs), [(-1, last)])),
+        _epoch(longer, start, weights, _any_step, last),
     )
     return epoch.forall(descent)
 
