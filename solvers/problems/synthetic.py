@@ -13,6 +13,7 @@ from solvers import checks
 from solvers.checks import Array
 from solvers.problems.linear import LinearModel
 from solvers.problems.separable import Quadratic, SineValley
+from solvers.problems.stiff import StiffQuadratic
 
 
 def _generator(n: int, d: int, seed: int) -> np.random.Generator:
@@ -60,6 +61,16 @@ def indefinite_quadratic(n: int, d: int, seed: int = 0, curvature: float = 0.1) 
     mean = curvature * np.linspace(1, 2, d)
     a = mean + (1 - mean) * _signs(rng, n, d)
     return Quadratic(a, a * minimizer + _signs(rng, n, d) / np.sqrt(d))
+
+
+def stiff_quadratic(n: int, d: int, seed: int = 0, curvature: float = 0.01) -> StiffQuadratic:
+    """The family on which SVRG needs about n^(2/3)/eps calls, with one flat direction and d - 1 stiff ones.
+
+    Zero lies almost along the flat direction from x*. In two dimensions, shorter v_i keep the other stiff.
+    """
+    minimizer = _generator(n, d, seed).choice([-1.0, 1.0], checks.count("d", d, least=2))
+    minimizer[1:] *= checks.probability("curvature", curvature) / np.sqrt(d - 1)
+    return StiffQuadratic(n, minimizer, curvature, length=1.0 if d > 2 else 0.7)
 
 
 def sine_valley(n: int, d: int, seed: int = 0) -> SineValley:
@@ -117,10 +128,11 @@ def pseudo_huber_regression(n: int, d: int, seed: int = 0) -> LinearModel:
     return _solved(LinearModel(rows, rows @ planted + errors, "pseudo-huber"), planted)
 
 
-SYNTHETIC: dict[str, Callable[..., Quadratic | SineValley | LinearModel]] = {
+SYNTHETIC: dict[str, Callable[..., Quadratic | SineValley | StiffQuadratic | LinearModel]] = {
     maker.__name__.replace("_", "-"): maker
     for maker in (
         indefinite_quadratic,
+        stiff_quadratic,
         sine_valley,
         rank_deficient_least_squares,
         sigmoid_classification,

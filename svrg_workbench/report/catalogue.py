@@ -22,6 +22,7 @@ NAMES = (
     "msvrg",
     "network",
     "sharper",
+    "true-cost",
     "methods",
     "tutorial",
     "compare",

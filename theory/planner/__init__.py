@@ -37,7 +37,7 @@ def plan(
     >>> plans = plan(n=60_000, smoothness=1, gap=1, eps=1e-4)
     >>> svrg = {p.analysis: p.ifo for p in plans if p.method == "svrg"}
     >>> svrg["paper"] // svrg["sharpened"]
-    23
+    36
     """
     request = Request.checked(n, smoothness, gap, eps, batch, sigma, tau, convex, distance)
     from theory.planner.guarantees import plans
@@ -51,7 +51,7 @@ def certified_step(
     """SVRG's step with the best sharpened guarantee for this epoch length, by default ceil(n / batch).
 
     >>> round(float(certified_step(1000, smoothness=1)), 4)
-    0.0068
+    0.0101
     """
     n, batch = count("n", n), count("batch", batch)
     request = Request.checked(max(n, batch), smoothness, 1, 1, batch)

@@ -1,5 +1,6 @@
 """What the `sharper` notebook shows: where the paper's constant goes, and a step that fails."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from typing import Annotated, Self
@@ -25,15 +26,18 @@ from theory import Plan, certified_step, plan
 from theory.arithmetic.evaluation import evaluate, holds
 from theory.beyond.best_constants import BEST_MINIBATCH_NU, BEST_NU
 from theory.beyond.growth import scaled_gamma, u
-from theory.beyond.sharper import TUNED, TUNED_LARGE
+from theory.beyond.sharper import TUNED, TUNED_LARGE, sharper_recursion
 from theory.ledger import lookup
 from theory.paper.formulas import MU, NU, THEOREM_7, prescribed
 from theory.planner.bound import recursion
 from theory.planner.constants import best_nu
 from theory.planner.failing import failing_step
+from theory.planner.request import Request
+from theory.planner.tuning import SHARPENED
 from theory.symbols import L, b, k, m, n
 
 PROVED, PAPER, FAILS = COLOURS["svrg"], COLOURS["bound"], COLOURS["sgd"]
+FIXED_BETA = replace(SHARPENED, statement=sharper_recursion)
 SIZES = [10**power for power in range(1, 13)]
 
 
@@ -74,7 +78,13 @@ def show_constants(p: Parameters) -> None:
     def constant(length: int, gamma: float | Fraction | None) -> float | None:
         return (p.n / length + 2 * p.batch) / (float(gamma) * p.n ** (2 / 3)) if gamma else None
 
-    paper, tuned = recursion(p.n, batch=p.batch), svrg_plan(p, "sharpened")
+    def certified(found: Plan) -> float | None:
+        return constant(found.epoch_length or 1, 1 / (found.bound * found.iterations))
+
+    paper, tuned = (
+        recursion(p.n, batch=p.batch),
+        FIXED_BETA.cheapest(Request.checked(p.n, 1, 1, p.eps, p.batch)),
+    )
     scale, length = p.batch / p.n ** (2 / 3), tuned.epoch_length or 1
     best = evaluate(BEST_NU if p.batch == 1 else BEST_MINIBATCH_NU)
     # Twice the variance moves the best step and beta by a cube root of 2, in opposite directions.
@@ -91,8 +101,9 @@ def show_constants(p: Parameters) -> None:
         "The sharper lemma, with the closed-form parameters below": float(TUNED.constant)
         if covered
         else None,
-        "The sharper lemma, with the planner's parameters": constant(
-            length, 1 / (tuned.bound * tuned.iterations)
+        r"The sharper lemma, with $\eta$, $\beta$ and $m$ tuned": certified(tuned),
+        r"The same, with a $\beta$ that varies along the epoch: the planner's": certified(
+            svrg_plan(p, "sharpened")
         ),
     }
     record(constants=[{"analysis": name, "K": value} for name, value in rows.items()])
@@ -202,7 +213,7 @@ def show_findings(p: Parameters) -> None:
             proved("sharper-cost", "sharper-cost-large"),
             rf"For $n \ge {TUNED.root**3}$ and $b \le n^{{2/3}}/{TUNED.spread}$; the constant falls to "
             f"{float(TUNED_LARGE.constant)} for large $n$. "
-            f"At {p.text}, the paper's plan costs {gain:.1f} times ours.",
+            f"At {p.text}, the paper's plan costs {gain:.1f} times the planner's.",
         ),
         (
             rf"The best $\nu$ for the paper's parameters is ${BEST_NU}$, "
@@ -215,7 +226,7 @@ def show_findings(p: Parameters) -> None:
             proved("divergent-step"),
             r"For $m \ge 4$ and even $n$, by exact second moments. "
             r"For $b = 1$ and epochs of order $n$, steps between the orders $n^{-2/3}$ and $n^{-1/2}$ "
-            "stay open.",
+            "cost more, whether or not they diverge.",
         ),
     ]
     record(gain=gain)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from svrg_workbench.validation.plans import beyond, paper
+from svrg_workbench.validation.plans import beyond, paper, true_cost
 from svrg_workbench.validation.plans.jobs import Job
 
 TOPICS: dict[str, Callable[[], Iterator[Job]]] = {
@@ -11,5 +11,6 @@ TOPICS: dict[str, Callable[[], Iterator[Job]]] = {
     "convex": paper.convex,
     "minibatch": paper.minibatch,
     "msvrg": paper.msvrg,
+    "true-cost": true_cost.true_cost,
     "methods": beyond.methods,
 }

@@ -12,7 +12,7 @@ from theory.planner import guarantees
 from theory.planner.certify import Uncertified
 from theory.planner.request import Request
 from theory.planner.tuning import SHARPENED
-from theory.symbols import L, T, beta, eta, m
+from theory.symbols import L, T, eta, m
 
 EVERYTHING = {"sigma": 2, "tau": 10, "convex": True, "distance": 3}
 
@@ -37,11 +37,31 @@ def least_Gamma(found, smoothness, factor, young):
         return Fraction(str(step * (1 - c / young - factor * step * (smoothness / 2 + c))))
 
 
-def test_the_sharpened_plan_costs_at_most_a_twentieth_of_the_papers():
+def riccati_allows(found, smoothness, gain):
+    """Whether the weights for this gain stay finite, by the recursion with the best beta at each step."""
+    step, c = float(found.step * smoothness), 0.0
+    spare = float((found.step - gain) * smoothness) / step**2 - 1 / 2
+    for _ in range(found.epoch_length - 1):
+        if c >= spare:
+            return False
+        c += c**2 / (spare - c) + (1 / 2 + c) * step**2 / found.batch
+    return c <= spare + 1e-12
+
+
+@pytest.mark.parametrize(("n", "batch"), [(1, 1), (5, 1), (30, 1), (100, 30), (1000, 1), (60_000, 1)])
+def test_the_plan_meets_the_exact_recursion_and_beats_a_fixed_beta(n, batch):
+    request = Request.checked(n, 3, 2, 1e-9, batch)
+    found = SHARPENED.cheapest(request)
+    gain = 2 / (found.iterations * request.eps)
+    assert riccati_allows(found, 3, gain) and not riccati_allows(found, 3, gain * Fraction(11, 10))
+    assert found.ifo <= replace(SHARPENED, statement=lookup("sharper-recursion")).cheapest(request).ifo
+
+
+def test_the_sharpened_plan_has_a_constant_of_about_3_and_the_papers_110():
     plans = plan(60_000, 1, 1, 1e-6)
     paper, sharpened = (pick(plans, "svrg", analysis).ifo for analysis in ("paper", "sharpened"))
     assert paper / (60_000 ** (2 / 3) * 1e6) == pytest.approx(110, rel=1e-3)
-    assert 20 * sharpened <= paper
+    assert sharpened / (60_000 ** (2 / 3) * 1e6) <= 3.05
 
 
 def test_every_guarantee_is_listed_cheapest_first():
@@ -57,6 +77,7 @@ def test_every_guarantee_is_listed_cheapest_first():
         "sarah",
         "page",
     }
+    assert pick(plans, "gd-svrg", "sharpened").statement == "optimal-restarts"
     assert all(lookup(p.statement).proof and p.bound <= 1e-3 for p in plans)
 
 
@@ -80,8 +101,11 @@ def test_printed_values_meet_the_recursion_written_apart(n, batch, smoothness, g
     for found in plan(n, smoothness, gap, eps, batch=batch):
         assert Fraction(f"{float(found.step):g}") == found.step
         if found.method == "svrg":
-            factor, young = (1, found.beta) if found.beta else (2, smoothness / Fraction(n ** (1 / 3)))
-            assert found.iterations * least_Gamma(found, smoothness, factor, young) * eps >= gap
+            if found.analysis == "paper":
+                gain = least_Gamma(found, smoothness, 2, smoothness / Fraction(n ** (1 / 3)))
+                assert found.iterations * gain * eps >= gap
+            else:
+                assert riccati_allows(found, smoothness, Fraction(gap) / (found.iterations * eps))
             epochs, rest = divmod(found.iterations, found.epoch_length)
             assert (found.ifo, rest) == (epochs * n + 2 * found.batch * found.iterations, 0)
 
@@ -93,7 +117,7 @@ def test_a_loose_accuracy_buys_one_short_epoch():
 
 def test_certification_refuses_what_the_statement_does_not_cover():
     request, found = Request.checked(1000, 3, 2, 1e-3, 1), pick(all_plans(), "svrg", "sharpened")
-    values = {eta: found.step, beta: found.beta, m: found.epoch_length, T: found.iterations}
+    values = {eta: found.step, m: found.epoch_length, T: found.iterations}
     assert SHARPENED.certify(request, values) == found
     for wrong in [{T: found.iterations - found.epoch_length}, {eta: 3 * found.step}, {L: 2}]:
         with pytest.raises(Uncertified):
@@ -115,12 +139,12 @@ def test_certification_refuses_a_step_other_than_the_prescribed_one():
 
 
 @pytest.mark.parametrize(
-    ("n", "batch", "length"), [(1, 1, None), (5, 50, None), (60_000, 10, None), (9, 1, 10**9)]
+    ("n", "batch", "length"), [(1, 1, None), (5, 50, None), (60_000, 10, None), (9, 1, 10**6)]
 )
 def test_the_certified_step_has_a_guarantee(n, batch, length):
     step = certified_step(n, 2, batch=batch, epoch_length=length)
     found = replace(all_plans()[0], step=step, batch=batch, epoch_length=length or -(-n // batch))
-    assert least_Gamma(found, 2, 1, Fraction(8, 5) / (step * found.epoch_length)) > step / 3
+    assert riccati_allows(found, 2, step * Fraction(49, 100))
 
 
 @pytest.mark.parametrize(

@@ -114,7 +114,7 @@ def test_a_certified_step_is_the_statements_own(svrg, table, method, step):
 
 
 def test_it_says_which_step_it_took_and_tuning_beats_the_certified_one(svrg, table):
-    assert "certified at this L by sharper-recursion" in svrg("run", table).out
+    assert "certified at this L by optimal-rate" in svrg("run", table).out
     assert "by saga-general-rate" in svrg("run", table, "--method", "saga", "--l2", "0.1").out
     assert "No statement certifies" in svrg("run", table, "--method", "sgd", "--l2", "0.1").out
     certified, tuned = (svrg("run", table, "--json", *flags).json for flags in ([], ["--step", "tune"]))

@@ -28,6 +28,7 @@ BEYOND = """
     sharper-restarts sharper-gd-svrg best-nu best-nu-sharp best-nu-minibatch best-nu-minibatch-sharp
     divergence divergent-step loopless-svrg-rate loopless-svrg saga-general-rate saga-rate saga
     sarah-rate page-rate page-step sarah page
+    optimal-rate optimal-cost optimal-restarts stiff-run cost-lower-bound cost-lower-bound-plane
 """
 
 

@@ -20,6 +20,7 @@ from theory.paper.formulas import TWO_THIRDS
 from theory.symbols import Delta, L, S, b, eps, eta, lam, m, mu, n, nu, r
 
 constant = Symbol("C")
+LEAST_SIZE = 2000
 ROOT = n ** Rational(1, 3)
 FIRST_GAP = (lam + mu * lam**2 / L**2) / 2
 ANY_RUN = [SVRG, eta > 0, b >= 1, m >= 1, S >= 1]
@@ -139,7 +140,7 @@ def _noisy_epochs(p: Proof) -> Known:
 
 def example(directions: int, length: Any) -> Stiff:
     """One step from the start, on the least n that both bounds cover."""
-    values = {n: 2000, L: 1, lam: Rational(1, 1000), eta: 1, b: 1, m: 1, S: 1, eps: Rational(1, 10**10)}
+    values = {n: LEAST_SIZE, L: 1, lam: Rational(1, 1000), eta: 1, b: 1, m: 1, S: 1, eps: Rational(1, 10**10)}
     return member(values | {constant: Rational(3, 2)}, directions, length)
 
 
@@ -173,16 +174,22 @@ class Shape:
     length: Rational
     constant: Rational
 
+    @property
+    def derived(self) -> dict[Symbol, Expr]:
+        """p and mu, where the v_i are as in `family.member`."""
+        share = spread_of(n, self.directions, self.length)
+        return {spread: share, mu: L - (L - lam) * spread / self.directions}
+
 
 def _lower_bound(id: str, title: str, shape: Shape) -> Statement:
-    share, least = spread_of(n, shape.directions, shape.length), Rational(49, 50) * shape.length**2
-    derived = [eq(spread, share), eq(mu, L - (L - lam) * spread / shape.directions)]
+    least = Rational(49, 50) * shape.length**2
+    derived = [eq(symbol, value) for symbol, value in shape.derived.items()]
 
     @statement(
         id,
         title,
         given=[
-            n >= 2000,
+            n >= LEAST_SIZE,
             L > 0,
             *derived,
             *FAMILY,
@@ -238,3 +245,4 @@ cost_lower_bound_plane = _lower_bound(
 cost_lower_bound = _lower_bound(
     "cost-lower-bound", "SVRG needs $2.4 L \\Delta n^{2/3} / \\epsilon$ calls, whatever its parameters", STIFF
 )
+SHAPES = {cost_lower_bound_plane.id: PLANE, cost_lower_bound.id: STIFF}
