@@ -24,7 +24,7 @@ class Stiff(Instance):
     @cached_property
     def components(self) -> list[tuple[Value, Value]]:
         """The axis of each v_i, and its entry there."""
-        axes, size = range(1, len(self.start)), self.values[n]
+        axes, size = range(1, len(self.start)), int(self.values[n])
         kinds = [(Fraction(axis), number(sign * self.length)) for axis in axes for sign in (1, -1)]
         return kinds * (size // len(kinds)) + [(Fraction(1), Fraction(0))] * (size % len(kinds))
 
@@ -43,12 +43,9 @@ class Stiff(Instance):
         return value * Fraction(1, 2), tuple(gradient)
 
     def described(self, with_sum: bool, started: Set[str], with_run: bool = False) -> str:
-        last, length = (
-            len(self.start) - 1,
-            "" if self.length == 1 else rf"\frac{{{self.length.p}}}{{{self.length.q}}}",
-        )
         numbers = Instance(self.values).described(False, set(), with_run)
         return (
-            rf"the axes $e_0, \dots, e_{{{last}}}$, with $v_i = \pm {length} e_j$ equally often for each "
-            rf"$j \ge 1$ and $v_i = 0$ for the components left over, {numbers}"
+            f"the axes $e_0$ to $e_{{{len(self.start) - 1}}}$, with $v_i$ of length ${self.length}$ along "
+            "each but the first, equally often with each sign, and zero for the components left over; "
+            f"{numbers}"
         )

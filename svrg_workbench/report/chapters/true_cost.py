@@ -64,6 +64,7 @@ def show_answer() -> None:
         rf"for $n \ge$ {int(SIZES[0].rhs):,}. Both are for the uniformly drawn output, with $p_m = 1$."
     )
     settled = proved("cost-lower-bound", "optimal-cost")
+    record(answer=claim if settled else None)
     findings([Finding(claim, "holds" if settled else "inconclusive", evidence)])
 
 

@@ -38,7 +38,7 @@ def out_of_reach(id: str, size: int, free: Free) -> Check:
     spent, allowed = lookup(id).written[0][-1].args
     edge = {lam: L / (1000 * Max(1, m * L * eta)), eps: lam * Delta / 1000, S: floor(allowed * S / spent)}
     at = _guarantee(id, lower.SHAPES[id], size, {**free, **edge})
-    return Check(id, NAME, at.settings, "eps / E|grad f|^2", "moments", at.value(eps) / _exact(at), 1.0)
+    return Check(id, NAME, at.settings, "epsilon / E|grad f|^2", "moments", at.value(eps) / _exact(at), 1.0)
 
 
 def within_reach(size: int, batch: int) -> Check:

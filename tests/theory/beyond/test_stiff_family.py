@@ -21,7 +21,7 @@ def at(id, values):
 
 @pytest.mark.parametrize("id", lower.SHAPES)
 def test_the_family_exists_with_the_most_components_left_over(id):
-    """Each mean in the hypotheses, p and mu are affine in the share of the v_i that are not zero.
+    """Each mean in the hypotheses, rho and mu are affine in the share of the v_i that are not zero.
 
     So what holds at two shares holds at all, and for every n. The statement's witness is the share 1.
     """

@@ -80,3 +80,10 @@ def test_the_graph_passes_through_hidden_steps_and_repairs():
         statement("c", uses=["b", "hidden"]),
     ]
     assert direct_uses(ledger, ["a", "b", "c"]) == {"a": [], "b": ["a"], "c": ["b"]}
+
+
+@pytest.mark.parametrize("claim", ["K is between 2.4 and 3", None])
+def test_the_true_cost_is_in_the_answer_only_if_its_report_settled_it(claim):
+    found = answer(MAIN)
+    found.reports["true-cost"] = {"answer": claim}
+    assert ("K is between" in " ".join(found.summary["What holds"])) == bool(claim)

@@ -218,7 +218,7 @@ def stiff_run(p: Proof) -> Known:
     terms = [
         (left - 1, _spends(q, starts_at_snapshot(p, epoch))),
         (1, _visible(q)),
-        (s * m + t + 1, q.fact(GRADIENT >= 0)),
+        (s * m + t + 1, q.fact(le(0, GRADIENT))),
     ]
     step = q.combine(le(potential.subs(t, t + 1) - scale * GRADIENT, potential), terms)
     between, spent = potential.subs(t, 0), -scale * Sum(GRADIENT, t, m)

@@ -15,10 +15,10 @@ from theory.instances.stiff import Stiff
 from theory.language import SMOOTH, Known, Mean, Proof, Sequence, X, dot, eq, f, f_i, grad, grad_i, le, sq
 from theory.language import floor, statement
 from theory.statements.hypotheses import named
-from theory.symbols import L, lam, mu, n, r
+from theory.symbols import L, lam, mu, n, r, rho
 
 flat, v = Vector("e_0"), Sequence("v", per_component=True)(r)
-spread = Symbol("p")
+spread = rho  # The mean of |v_i|^2.
 
 
 def across(point: Expr) -> Expr:
@@ -34,22 +34,22 @@ VALUE = forall([u], [], eq(f_i(u), L * sq(u) / 2 - (L - lam) * dot(flat + v, u) 
 SLOPE = forall([u], [], eq(grad_i(u), L * u - (L - lam) * dot(flat + v, u) * (flat + v)))
 FAMILY = [
     named(
-        "the $v_i$ are spread evenly across $e_0$",
+        r"the $v_i$ are no longer than 1, with the mean square $\rho$, and spread evenly across $e_0$",
         *(UNIT, ORTHOGONAL, SHORT, CENTRED, SPREAD, SYMMETRIC, ISOTROPIC),
     ),
-    named("each $f_i$ is stiff except along $e_0 + v_i$", VALUE, SLOPE),
+    named(r"$f_i(x) = L \|x\|^2/2 - (L - \lambda) \langle e_0 + v_i, x \rangle^2/2$", VALUE, SLOPE),
 ]
 _STIFF = Vector("e_1")
 # Its small part across e_0 is what makes a step above 2 / mu fail even where there is no noise.
 START = named(
-    "the start is almost along $e_0$",
+    r"$x^0 = e_0 + \lambda e_1 / L$, for a unit vector $e_1$ across $e_0$",
     *(eq(sq(_STIFF), 1), eq(dot(flat, _STIFF), 0), eq(X(r), flat + lam / L * _STIFF)),
 )
 CURVATURES = [lam > 0, lam <= mu, mu <= L]
 
 
 def member(values: Mapping[Symbol, Any], directions: int, length: Any) -> Stiff:
-    """The family in so many stiff directions. These fix p and mu."""
+    """The family in so many stiff directions. These fix rho and mu."""
     axes = {f"e_{axis}": tuple(int(axis == other) for other in range(directions + 1)) for axis in (0, 1)}
     share = spread_of(values[n], directions, length)
     derived = {spread: share, mu: values[L] - (values[L] - values[lam]) * share / directions}
@@ -92,7 +92,7 @@ def at_start(p: Proof, left: Expr, right: Expr) -> Known:
     given=[*FAMILY, *CURVATURES],
     claims=[
         SMOOTH.claims[-1],
-        *(forall([u], [], c) for c in (eq(grad(u), _GRADIENT), eq(f(u), _HEIGHT), f(u) >= 0)),
+        *(forall([u], [], c) for c in (eq(grad(u), _GRADIENT), eq(f(u), _HEIGHT), le(0, f(u)))),
     ],
     example=member({n: 3, L: 1, lam: Rational(1, 4)}, 1, Rational(1, 2)),
 )

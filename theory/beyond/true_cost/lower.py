@@ -176,7 +176,7 @@ class Shape:
 
     @property
     def derived(self) -> dict[Symbol, Expr]:
-        """p and mu, where the v_i are as in `family.member`."""
+        """rho and mu, where the v_i are as in `family.member`."""
         share = spread_of(n, self.directions, self.length)
         return {spread: share, mu: L - (L - lam) * spread / self.directions}
 

@@ -53,16 +53,16 @@ _SHRINKS = low * (1 + NOISE) <= high
     "tangent-step",
     "One step of SVRG, with weights from three values of a cosine",
     given=[SMOOTH, STEP, b >= 1, *_COSINE, low >= 0, low <= a, _SHRINKS, _LARGE],
-    claims=[_falls(high * (1 - before / now), low * (1 - now / after))],
+    claims=[low * (1 - now / after) >= 0, _falls(high * (1 - before / now), low * (1 - now / after))],
     example=Instance(
         {L: 1, b: 1, eta: Rational(1, 2), s: 0, t: 0, before: 0, now: 1, after: 1, span: 1}
         | {a: Rational(1, 8), high: Rational(1, 8), low: Rational(1, 10)}
     ),
 )
-def tangent_step(p: Proof) -> Known:
+def tangent_step(p: Proof) -> list[Known]:
     """Young's inequality, with the cosine's values for its parameter, leaves Riccati's recursion."""
     rises = p.have(le(0, after - now))
-    p.have(p.combine(le(0, low * (1 - now / after)), [(low / after, rises)]))
+    sign = p.have(p.combine(p.goals[0], [(low / after, rises)]))
     p.have(high >= 0, p.fact(_LARGE))
     terms = [
         (1, p.use(varying_step, {c_next: low * (1 - now / after)})),
@@ -73,7 +73,7 @@ def tangent_step(p: Proof) -> Known:
         (DRIFT * (after - now) / now, p.fact(_SHRINKS)),
         (DRIFT * NOISE * low * (after - now) / (now * after), rises),
     ]
-    return p.combine(p.goal, terms)
+    return [sign, p.combine(p.goal, terms)]
 
 
 SHORT_STEP = (m - 1) * L**2 * eta**2 <= b
@@ -100,8 +100,8 @@ def _first_step(q: Proof, start: Known) -> tuple[Known, Known]:
     return q.combine(_falls(Rational(0), a), terms), no_drift
 
 
-def _later_step(q: Proof) -> Known:
-    """The cosine and its amplitude meet what one step asks of them."""
+def _later_step(q: Proof) -> tuple[Known, Known]:
+    """The cosine and its amplitude meet what one step asks of them, and the next weight is nonnegative."""
     q.have(q.axiom("integer", z=t))
     q.have(shape(q, RISES, t))
     q.have(shape(q, BENDS, t))
@@ -112,29 +112,45 @@ def _later_step(q: Proof) -> Known:
     q.have(q.combine(le(second * (1 + NOISE), first), [(a * NOISE**2, q.fact(t >= 0))]))
     q.have(q.combine(le(_ENOUGH.args[0], first), [(1, q.fact(_ENOUGH)), (a * NOISE, inside)]))
     values = {before: cosine(t - 1), now: cosine(t), after: cosine(t + 1), span: SPAN}
-    return q.use(tangent_step, values | {high: first, low: second})
+    values |= {high: first, low: second}
+    return q.use(tangent_step, values), q.use(tangent_step, values, part=0)
+
+
+def _held(step: Expr) -> Expr:
+    """c_t at every t. The tangent has its pole at t = 0, so c_1 stands in for c_0.
+
+    The outer maximum changes no value. It keeps the polynomials from being multiplied out in the sums.
+    """
+    return Max(weight(a, Max(step, 1)), 0)
+
+
+def _next_weight(q: Proof, value: Known, sign: Known) -> Known:
+    """c_{t+1} has this value of the tangent, since that has this sign."""
+    tangent = q.rewrite(weight(a, Max(t + 1, 1)), q.axiom("max-attained", a=t + 1, c=1))
+    q.have(q.combine(le(0, tangent.lhs), [(-1, tangent), (-1, value), (1, sign)]))
+    terms = [(1, known) for known in (q.axiom("max-attained", a=tangent.lhs, c=0), tangent, value)]
+    return q.combine(eq(_held(t + 1), value.rhs), terms)
 
 
 def _any_step(q: Proof, start: Known) -> Known:
-    """Any step of an epoch of two or more. The tangent has its pole at t = 0, so c_1 stands in for c_0."""
-    here, following = weight(a, Max(t, 1)), weight(a, t + 1)
-    _positive(q, t + 1)
-    _positive(q, Max(t, 1))
+    """Any step of an epoch of two or more: the first, or a later one."""
+    goal, following = _falls(_held(t), _held(t + 1)), weight(a, t + 1)
+    for step in (t + 1, Max(t + 1, 1), Max(t, 1)):
+        _positive(q, step)
     first, later = q.split(t <= 0)
-    falls, no_drift = _first_step(first, start)
-    zero = first.fact(eq(t, 0))
+
+    (falls, no_drift), zero = _first_step(first, start), first.fact(eq(t, 0))
     terms = [(-amplitude(a, t + 1) / cosine(t + 1), first.rewrite(cosine(t), zero)), (-a * NOISE, zero)]
-    at_first = first.combine(eq(following, a), terms)
-    tangent = _later_step(later)
-    at_later = later.rewrite(here, later.axiom("max-attained", a=t, c=1))
-    goal = _falls(here, following)
-    step = q.cases(
-        t <= 0,
-        first.combine(goal, [(1, falls), (-here, no_drift), (_NEXT_DRIFT, at_first)]),
-        later.combine(goal, [(1, tangent), (-DRIFT, at_later)]),
-    )
-    held = q.rewrite(weight(a, Max(t + 1, 1)), q.axiom("max-attained", a=t + 1, c=1))
-    return q.combine(_falls(here, held.lhs), [(1, step), (_NEXT_DRIFT, held)])
+    is_first = _next_weight(first, first.combine(eq(following, a), terms), first.fact(a >= 0))
+    at_first = first.combine(goal, [(1, falls), (-_held(t), no_drift), (_NEXT_DRIFT, is_first)])
+
+    falls, sign = _later_step(later)
+    tangent = later.rewrite(weight(a, Max(t, 1)), later.axiom("max-attained", a=t, c=1))
+    terms = [(1, later.axiom("max-above", a=tangent.lhs, c=0)), (-1, tangent)]
+    enough = later.combine(le(tangent.rhs, _held(t)), terms)
+    is_next = _next_weight(later, later.combine(eq(following, following), []), sign)
+    at_later = later.combine(goal, [(1, falls), (DRIFT, enough), (_NEXT_DRIFT, is_next)])
+    return q.cases(t <= 0, at_first, at_later)
 
 
 def _only_step(q: Proof, start: Known) -> Known:
@@ -165,21 +181,20 @@ def _epoch(epoch: Proof, start: Known, c: Expr, step: Callable[[Proof, Known], K
 )
 def varying_epoch(p: Proof) -> Known:
     """The Lyapunov function telescopes, with weights that follow a tangent down to the second step."""
-    epoch, weights, end = p.within(s, S), weight(a, Max(t, 1)), Max(m, 1)
+    epoch = p.within(s, S)
     start = starts_at_snapshot(p, epoch)
     single, longer = epoch.split(m <= 1)
     longer.have(lt(0, SPAN))
     for count, step in (m + 1, Max(t, 1)), (m, Max(t + 1, 1)):
         q = longer.within(t, count)
         longer.have(q.forall(_positive(q, step)))
-    for step in (end, 1):
+    for step in (Max(m, 1), 1):
         _positive(longer, step)
-    flat = longer.rewrite(cosine(end - 1) - cosine(end), longer.axiom("max-attained", a=m, c=1))
-    last = longer.combine(le(0, weight(a, end)), [(amplitude(a, end) / cosine(end), flat)])
+    last = longer.axiom("max-above", a=0, c=weight(a, Max(m, 1)))
     descent = epoch.cases(
         m <= 1,
         _epoch(single, start, a, _only_step, single.fact(a >= 0)),
-        _epoch(longer, start, weights, _any_step, last),
+        _epoch(longer, start, _held(t), _any_step, last),
     )
     return epoch.forall(descent)
 
