@@ -28,6 +28,11 @@ class Stiff(Instance):
         kinds = [(Fraction(axis), number(sign * self.length)) for axis in axes for sign in (1, -1)]
         return kinds * (size // len(kinds)) + [(Fraction(1), Fraction(0))] * (size % len(kinds))
 
+    @property
+    def mean(self) -> tuple[Value, Value]:
+        """The curvature of f along the first axis, and its slope at zero."""
+        return number(self.values[lam]), Fraction(0)
+
     def entry(self, i: int) -> tuple[Value, ...]:
         axis, length = self.components[i]
         return tuple(length * (other == axis) for other in range(len(self.start)))

@@ -26,7 +26,8 @@ from svrg_workbench.report.chapters.sharper import proved
 from svrg_workbench.validation.stiff import tuning
 from svrg_workbench.validation.stiff.moments import leading_cost
 from theory.beyond.true_cost import weights
-from theory.beyond.true_cost.lower import LEAST_SIZE, STIFF
+from theory.beyond.true_cost.budget import LEAST_SIZE
+from theory.beyond.true_cost.lower import STIFF
 from theory.beyond.true_cost.upper import CONSTANT, SIZES
 from theory.checker.functions import as_sympy
 from theory.paper.formulas import GAMMA_N

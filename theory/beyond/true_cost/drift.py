@@ -58,13 +58,12 @@ def _varies(p: Proof, same: Known) -> Known:
     drift = (L - lam) * dot(flat, moved)
     written_out = L * dot(moved, v) - (L - lam) * dot(flat + v, moved) * sq(v)
     part = on_axes(p, dot(_CHANGE, v), written_out, *(p.fact(SLOPE).at(u=point) for point in (x_t, y)))
+    sampled = p.show(eq(dot(_SAMPLED, v), written_out), p.rewrite(dot(_SAMPLED, v), same) + part)
+    centred = p.show(eq(dot(L * moved - Mean(_SAMPLED), Mean(v)), 0), using=[p.fact(CENTRED)])
     terms = [
         (1, p.square(_SAMPLED - Mean(_SAMPLED) + drift * v).mean()),
-        (
-            2 * drift,
-            p.combine(eq(dot(_SAMPLED, v), part.rhs), [(1, part), (-1, p.rewrite(part.lhs, same))]).mean(),
-        ),
-        (2 * drift, p.rewrite(dot(L * moved - Mean(_SAMPLED), Mean(v)), p.fact(CENTRED))),
+        (2 * drift, sampled.mean()),
+        (2 * drift, centred),
         (-2 * drift * (L - lam), p.fact(SYMMETRIC).at(u=moved)),
         (-(drift**2), p.fact(SPREAD)),
     ]
@@ -73,12 +72,12 @@ def _varies(p: Proof, same: Known) -> Known:
 
 def _noisy(p: Proof) -> Known:
     """Across e_0 a step is a contraction plus noise, and their squares add."""
-    stiff = p.for_all(lambda z: on_axes(p, across(z), grad(across(z)) / mu, _slope(p, across(z))))
+    stiff = p.for_all(lambda z: on_axes(p, grad(across(z)) / mu, across(z), _slope(p, across(z))))
     same = stiff.at(z=grad_i(x_t) - grad_i(y))
-    noise = p.rewrite(Batch(_CHANGE, b, r, s, t) - Mean(_CHANGE), same)
+    noise = p.rewrite(Batch(_SAMPLED, b, r, s, t) - Mean(_SAMPLED), same)
     mean = on_axes(p, across(grad(x_t)), mu * across(x_t), _slope(p, x_t))
-    terms = [(1, p.rewrite(across(x_next), p.update(x_next))), (-eta, noise), (-eta, mean)]
-    stepped = p.combine(eq(across(x_next), (1 - eta * mu) * across(x_t) - eta * noise.rhs), terms)
+    terms = [(1, p.rewrite(across(x_next), p.update(x_next))), (eta, noise), (-eta, mean)]
+    stepped = p.combine(eq(across(x_next), (1 - eta * mu) * across(x_t) - eta * noise.lhs), terms)
     terms = [
         (-1, p.rewrite(stray(x_next), stepped)),
         (-1, p.show(eq(E(sq(stepped.rhs)), (1 - eta * mu) ** 2 * stray(x_t) + eta**2 / b * E(_VARIANCE)))),

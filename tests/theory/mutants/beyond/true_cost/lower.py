@@ -3,9 +3,10 @@ from dataclasses import replace
 from sympy import Rational
 
 from mutants.edits import dropped, scaled
+from theory.beyond.true_cost.budget import ACCURATE, example
 from theory.beyond.true_cost.drift import SMALLEST, stiff_run
 from theory.beyond.true_cost.family import SHORT, member
-from theory.beyond.true_cost.lower import ACCURATE, PLANE, STIFF, example
+from theory.beyond.true_cost.lower import PLANE, STIFF
 from theory.symbols import L, b, eps, lam, n, s, t
 
 ROUND = member({n: 4, L: 1, lam: Rational(1, 4)}, 2, 1)
