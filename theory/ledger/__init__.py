@@ -19,9 +19,9 @@ _ORDER = """
     paper.convex paper.msvrg paper.complexity.table paper.complexity.cost paper.complexity.sgd
     paper.complexity.gradient_descent paper.complexity.nonconvex paper.complexity.dominated
     paper.complexity.convex paper.complexity.msvrg beyond.sharper beyond.restarts beyond.best_constants
-    beyond.divergence beyond.true_cost.rate beyond.true_cost.upper beyond.true_cost.family
-    beyond.true_cost.drift beyond.true_cost.budget beyond.true_cost.lower beyond.later.loopless
-    beyond.later.saga beyond.later.recursive
+    beyond.divergence beyond.true_cost.weights beyond.true_cost.rate beyond.true_cost.upper
+    beyond.true_cost.family beyond.true_cost.drift beyond.true_cost.budget beyond.true_cost.lower
+    beyond.later.loopless beyond.later.saga beyond.later.recursive
 """
 _KINDS = ["theorem", "corollary", "lemma"]
 

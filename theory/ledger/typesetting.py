@@ -7,7 +7,8 @@ from functools import cache
 from sympy import Add, Basic, Expr, Mul, Symbol, Tuple
 from sympy.core.symbol import Str
 
-from theory.checker.functions import inert
+from theory.beyond.true_cost.weights import cosine
+from theory.checker.functions import Max, inert
 from theory.checker.syntax import binds
 from theory.checker.terms import Forall, Sum, Weight, claim, eq
 from theory.ledger import is_listed
@@ -15,9 +16,9 @@ from theory.notation import printing
 from theory.notation.markdown import plain
 from theory.paper.algorithms import direction
 from theory.paper.formulas import Gamma, c_closed, c_previous
-from theory.statements.algorithms import Sequence
+from theory.statements.algorithms import Numbers, Sequence
 from theory.statements.hypotheses import Named
-from theory.symbols import L, b, beta, c_next, c_now, eta, r, rho, s, t
+from theory.symbols import L, b, beta, c_next, c_now, eta, j, m, r, rho, s, t
 from theory.verdicts.statement import Statement
 
 Printer = Callable[[Basic], str]
@@ -107,7 +108,7 @@ def _letter(name: Basic) -> str:
 
 @cache
 def _abbreviations() -> list[tuple[Expr, Expr, list[Basic]]]:
-    """The paper's names for its longest expressions, each with the equations that define it."""
+    """Names for the longest expressions, mostly the paper's, each with the equations that define it."""
     v = Sequence("v")(r, s, t)
     found = [(direction, v, [eq(v, direction)])]
     for factor in (2, rho, 1):
@@ -127,6 +128,10 @@ def _abbreviations() -> list[tuple[Expr, Expr, list[Basic]]]:
             (1 + growth, 1 + theta, weights[1:]),
             (growth, theta, weights[1:]),
         ]
+    # The polynomial of `varying-epoch`, at each step where its proof takes it.
+    h, steps = Numbers("h"), [t, t + 1, Max(t, 1), Max(t + 1, 1), Max(m, 1)]
+    for step in (1, *steps, *(step - 1 for step in steps)):
+        found.append((cosine(step), h(step), [eq(h(j), cosine(j))]))
     return [(inert(value), short, meaning) for value, short, meaning in found]
 
 

@@ -7,13 +7,11 @@ from sympy import Expr, Rational, Symbol, symbols
 
 from theory.beyond.growth import lemma
 from theory.beyond.sharper import EPOCH_COST
-from theory.beyond.true_cost.drift import DAMPED, GENTLE, MEAN_SQUARE, NOISE, horizon, stiff_run
-from theory.beyond.true_cost.drift import weight
+from theory.beyond.true_cost.drift import DAMPED, GENTLE, MEAN_SQUARE, NOISE, horizon, stiff_run, weight
 from theory.beyond.true_cost.family import FAMILY, START, member, spread
 from theory.checker.terms import Claim
 from theory.instances.stiff import Stiff
-from theory.language import STATIONARITY, Known, Proof, le, lt
-from theory.language import statement
+from theory.language import STATIONARITY, Known, Proof, le, lt, statement
 from theory.paper.algorithms import SVRG
 from theory.paper.complexity.cost import HALF
 from theory.paper.formulas import TWO_THIRDS

@@ -2,18 +2,8 @@
 
 from sympy import Expr, Rational, Symbol
 
-from theory.beyond.true_cost.family import (
-    CENTRED,
-    CURVATURES,
-    FAMILY,
-    SLOPE,
-    SPREAD,
-    START,
-    SYMMETRIC,
-    across,
-    flat,
-)
-from theory.beyond.true_cost.family import at_start, member, on_axes, spread, stiff_family, v
+from theory.beyond.true_cost.family import CENTRED, CURVATURES, FAMILY, SLOPE, SPREAD, START, SYMMETRIC
+from theory.beyond.true_cost.family import across, at_start, flat, member, on_axes, spread, stiff_family, v
 from theory.language import STATIONARITY, Batch, E, Known, Mean, Proof, Sum, X, dot, eq, grad, grad_i, le, sq
 from theory.language import statement, x
 from theory.paper.algorithms import STEP, SVRG, x_next, x_t, y

@@ -7,8 +7,7 @@ from sympy import Expr, Rational, Symbol
 from theory.beyond.true_cost.budget import ACCURATE, ANY_RUN, FIRST_GAP, FLAT, LARGE, LEAST_SIZE, NOISY, ROOT
 from theory.beyond.true_cost.budget import budget, constant, example, stiff_cost
 from theory.beyond.true_cost.family import FAMILY, START, at_start, spread, spread_of, stiff_family
-from theory.language import STATIONARITY, Known, Proof, Statement, X, eq, f, le
-from theory.language import statement
+from theory.language import STATIONARITY, Known, Proof, Statement, X, eq, f, le, statement
 from theory.symbols import Delta, L, eps, lam, mu, n, r
 
 

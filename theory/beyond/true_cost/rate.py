@@ -5,8 +5,8 @@ from collections.abc import Callable
 from sympy import Expr, Rational, symbols
 
 from theory.beyond.sharper import sharper_variance
-from theory.beyond.true_cost.weights import BENDS, FIRST_WEIGHT, GAMMA, NOISE, POSITIVE, RISES, ROOM, SPAN
-from theory.beyond.true_cost.weights import amplitude, cosine, shape, weight
+from theory.beyond.true_cost.weights import FIRST_WEIGHT, GAMMA, NOISE, ROOM, SPAN
+from theory.beyond.true_cost.weights import amplitude, cosine, cosine_bends, cosine_positive, weight
 from theory.checker.terms import Claim
 from theory.language import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, E, Instance, Known, Max, Proof, Sum, dot
 from theory.language import each, eq, f, grad, le, lt, sq, statement, x
@@ -83,7 +83,7 @@ _DESCENT = le(_GAIN * Sum(GRADIENT, t, m) + E(f(snapshot(r, s + 1))), E(f(y)))
 
 def _positive(q: Proof, step: Expr) -> Known:
     """The cosine is positive after the epoch's start."""
-    return q.have(q.combine(lt(0, cosine(step)), [(1, q.fact(m > 1)), (1, shape(q, POSITIVE, step))]))
+    return q.have(q.combine(lt(0, cosine(step)), [(1, q.fact(m > 1)), (1, q.use(cosine_positive, t=step))]))
 
 
 def _vanishes(q: Proof, term: Expr, at_snapshot: Known) -> Known:
@@ -103,8 +103,8 @@ def _first_step(q: Proof, start: Known) -> tuple[Known, Known]:
 def _later_step(q: Proof) -> tuple[Known, Known]:
     """The cosine and its amplitude meet what one step asks of them, and the next weight is nonnegative."""
     q.have(q.axiom("integer", z=t))
-    q.have(shape(q, RISES, t))
-    q.have(shape(q, BENDS, t))
+    q.have(q.use(cosine_bends, part=0))
+    q.have(q.use(cosine_bends))
     _positive(q, t)
     first, second, inside = amplitude(a, t), amplitude(a, t + 1), q.fact(t <= m - 1)
     q.have(q.combine(le(0, second), [(a / b, q.fact(SHORT_STEP)), (a * NOISE, inside)]))

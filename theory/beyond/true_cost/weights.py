@@ -4,13 +4,11 @@ With the best beta at each step, c_t follows a Riccati recursion, whose solution
 is the relative fall of a cosine from one step to the next, and a polynomial stands in for the cosine.
 """
 
-from functools import cache
-
 from sympy import Expr, symbols
 
 from theory.beyond.growth import lemma
 from theory.checker.terms import Claim
-from theory.language import Known, Proof, le
+from theory.language import Instance, Known, Proof, le, statement
 from theory.symbols import L, b, eta, m, t
 
 SPAN = (m - 1) * (61 * m + 28) / 150  # About (2 m / pi)^2.
@@ -38,22 +36,34 @@ def weight(first: Expr, step: Expr) -> Expr:
     return amplitude(first, step) * (1 - cosine(step - 1) / cosine(step))
 
 
-POSITIVE = le(m - 1, cosine(t))
-RISES = le(cosine(t), cosine(t + 1))
-BENDS = le(cosine(t), SPAN * (2 * cosine(t) - cosine(t + 1) - cosine(t - 1)))
-
-
-@cache
-def _for_all_steps(claim: Claim, spare: int) -> Known:
-    """The claim is a polynomial with positive coefficients in how far t and m exceed their least values."""
+def _by_coefficients(p: Proof, goal: Claim, spare: int) -> Known:
+    """The goal is a polynomial with positive coefficients in t - 1 and m - t - spare."""
     past, ahead = symbols("a c")
-    slack = claim.slack.subs(m, t + spare + ahead).subs(t, 1 + past).expand()
+    slack = goal.slack.subs(m, t + spare + ahead).subs(t, 1 + past).expand()
     q = lemma(le(0, past), le(0, ahead))
-    return q.forall(q.fact(le(0, slack)), past, ahead)
+    general = p.accept(q.forall(q.fact(le(0, slack)), past, ahead).fact)
+    return p.combine(goal, [(1, general.at(a=t - 1, c=m - t - spare))])
 
 
-def shape(p: Proof, claim: Claim, step: Expr) -> Known:
-    """One of the cosine's three properties, at a step that `p` shows to be in its range."""
-    spare = int(claim != POSITIVE)  # The other two speak of the next step as well.
-    general = p.accept(_for_all_steps(claim, spare).fact).at(a=step - 1, c=m - step - spare)
-    return p.combine(claim.subs(t, step), [(1, general)])
+@statement(
+    "cosine-positive",
+    "The polynomial that stands in for a cosine is positive",
+    given=[t >= 1, t <= m],
+    claims=[m - 1 <= cosine(t)],
+    example=Instance({t: 1, m: 2}),
+)
+def cosine_positive(p: Proof) -> Known:
+    """Counted from the two ends of the epoch, the polynomial has only positive coefficients."""
+    return _by_coefficients(p, p.goal, 0)
+
+
+@statement(
+    "cosine-bends",
+    "That polynomial rises, and bends at least as much as a cosine",
+    given=[t >= 1, t <= m - 1],
+    claims=[cosine(t) <= cosine(t + 1), cosine(t) <= SPAN * (2 * cosine(t) - cosine(t + 1) - cosine(t - 1))],
+    example=Instance({t: 1, m: 2}),
+)
+def cosine_bends(p: Proof) -> list[Known]:
+    """Counted from the two ends of the epoch, both differences have only positive coefficients."""
+    return [_by_coefficients(p, goal, 1) for goal in p.goals]
