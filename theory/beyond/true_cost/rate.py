@@ -6,7 +6,7 @@ from sympy import Expr, Rational, symbols
 
 from theory.beyond.sharper import sharper_variance
 from theory.beyond.true_cost.weights import FIRST_WEIGHT, GAMMA, NOISE, ROOM, SPAN
-from theory.beyond.true_cost.weights import amplitude, cosine, cosine_bends, cosine_positive, weight
+from theory.beyond.true_cost.weights import amplitude, bends, cosine, cosine_bends, cosine_positive, weight
 from theory.checker.terms import Claim
 from theory.language import GAP, LOWER_BOUND, SMOOTH, STATIONARITY, E, Instance, Known, Max, Proof, Sum, dot
 from theory.language import each, eq, f, grad, le, lt, sq, statement, x
@@ -44,7 +44,7 @@ def varying_step(p: Proof) -> Known:
     return p.show(p.goal, descent + (L / 2 + c_next) * eta**2 * p.use(sharper_variance), unfold=[x_next])
 
 
-_BENDS, _LARGE = now <= span * (2 * now - after - before), span * NOISE * L / 2 <= high
+_BENDS, _LARGE = bends(span, before, now, after), span * NOISE * L / 2 <= high
 _COSINE = [now > 0, after > 0, now <= after, span > 0, _BENDS]
 _SHRINKS = low * (1 + NOISE) <= high
 

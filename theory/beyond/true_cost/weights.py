@@ -14,7 +14,7 @@ from theory.symbols import L, b, eta, m, t
 SPAN = (m - 1) * (61 * m + 28) / 150  # About (2 m / pi)^2.
 NOISE = L**2 * eta**2 / b
 ROOM = b - (m - 2) * L**2 * eta**2
-FIRST_WEIGHT = SPAN * L**3 * eta**2 / (2 * ROOM)
+FIRST_WEIGHT = 150 * SPAN * L**3 * eta**2 / (300 * ROOM)
 GAMMA = eta * (1 - L * eta / 2 - FIRST_WEIGHT * eta)
 
 
@@ -34,6 +34,11 @@ def amplitude(first: Expr, step: Expr) -> Expr:
 def weight(first: Expr, step: Expr) -> Expr:
     """c_t for t >= 1, where c_1 is `first`. At t = m it is zero."""
     return amplitude(first, step) * (1 - cosine(step - 1) / cosine(step))
+
+
+def bends(span: Expr, before: Expr, now: Expr, after: Expr) -> Claim:
+    """The second difference of three consecutive values is at most -now / span."""
+    return le(now + span * before + span * after, 2 * span * now)
 
 
 def _by_coefficients(p: Proof, goal: Claim, spare: int) -> Known:
@@ -61,7 +66,7 @@ def cosine_positive(p: Proof) -> Known:
     "cosine-bends",
     "That polynomial rises, and bends at least as much as a cosine",
     given=[t >= 1, t <= m - 1],
-    claims=[cosine(t) <= cosine(t + 1), cosine(t) <= SPAN * (2 * cosine(t) - cosine(t + 1) - cosine(t - 1))],
+    claims=[cosine(t) <= cosine(t + 1), bends(SPAN, cosine(t - 1), cosine(t), cosine(t + 1))],
     example=Instance({t: 1, m: 2}),
 )
 def cosine_bends(p: Proof) -> list[Known]:
