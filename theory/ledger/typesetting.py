@@ -131,7 +131,7 @@ def _abbreviations() -> list[tuple[Expr, Expr, list[Basic]]]:
     # The polynomial of `varying-epoch`, at each step where its proof takes it.
     h, steps = Numbers("h"), [t, t + 1, Max(t, 1), Max(t + 1, 1), Max(m, 1)]
     for step in (1, *steps, *(step - 1 for step in steps)):
-        found.append((cosine(step), h(step), [eq(h(j), cosine(j))]))
+        found.append((cosine(step), h(step), [eq(h(j), cosine(j).expand())]))
     return [(inert(value), short, meaning) for value, short, meaning in found]
 
 
