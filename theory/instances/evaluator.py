@@ -59,6 +59,7 @@ class FiniteSum(Protocol):
     @property
     def components(self) -> Sequence[tuple[Value, Value]]: ...
     def oracle(self, i: int, point: tuple[Value, ...]) -> tuple[Value, tuple[Value, ...]]: ...
+    def entry(self, i: int) -> tuple[Value, ...] | None: ...
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ class Evaluator:
 
     @cached_property
     def _has_table(self) -> bool:
-        return bool(self.statement.typed.has(Hit, Entry))
+        return bool(self.statement.typed.has(Hit))
 
     @cached_property
     def _law(self) -> list[tuple[int, Fraction]]:
@@ -367,6 +368,8 @@ class Evaluator:
         key = (name := self._named(e, env), env[COMPONENT] if isinstance(e, Entry) else None)
         if (definition := self._definition(name)) is None:
             point = self._points.get(name) or self._points.get(e.args[0].name)
+            if point is None and isinstance(e, Entry):
+                point = self.instance.entry(env[COMPONENT])
             if point is None:
                 self.started.add(e.args[0].name)
             return point or self.start

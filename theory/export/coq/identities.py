@@ -346,7 +346,7 @@ class Expansion:
         """That a = c."""
         if certificate or len(self._steps) <= _MANY_LEAVES:
             return self._by_variables(a, c, certificate)
-        # Coq would go over the whole equation for each leaf that it replaces. From the leaves up, it need not.
+        # Coq would reread the whole equation for each leaf that it replaces, so they are put in first.
         (left, opens), (right, closes) = self._opened(a), self._opened(c)
         return lemma(holds("=", a, c), chain(opens, self._by_variables(left, right, []), backwards(closes)))
 
