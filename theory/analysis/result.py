@@ -12,7 +12,7 @@ from theory.notation.markdown import plain
 from theory.verdicts.statement import Statement, Verdict
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Analysis:
     """The numbers are exact fractions, and None where nothing is certified. The texts are Markdown."""
 
@@ -85,7 +85,7 @@ class Analysis:
         found["Warning"] = " ".join(self.warnings)
         return {heading: text for heading, text in found.items() if text}
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return "\n".join(f"{heading + ':':<12}{plain(text)}" for heading, text in self.paragraphs().items())
 
     def _repr_markdown_(self) -> str:
