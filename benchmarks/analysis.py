@@ -15,7 +15,7 @@ from theory import plan
 SIZES = (10, 1000, 10**6, 10**9)
 GIVEN_SECONDS, TUNED_SECONDS, EXCESS = 10, 60, 1.01
 # SAGA on components with this strong convexity, at the step of Defazio, Bach and Lacoste-Julien.
-MU, PEER_SIZES = Fraction(1, 10), (2, 5, 10, 20, 40)
+MU, PEER_SIZES = Fraction(1, 10), (2, 5, 10, 20)
 
 
 def timed(*command: str) -> tuple[float, Any]:

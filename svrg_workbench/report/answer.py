@@ -101,7 +101,7 @@ class Answer:
                 f"{len(self.with_verdict(group, 'proved'))} of {len(self.groups[group])} {name}."
             )
         if true_cost := self.reports.get("true-cost", {}).get("answer"):
-            lines["holds"].append(f"{true_cost}. This answers a question that the paper leaves open.")
+            lines["holds"].append(f"{true_cost}. So that order is no artefact of the paper's analysis.")
         for side, sentence in self._rechecks():
             lines[side].append(sentence)
         outcomes = Counter(check["outcome"] for check in self.checks)

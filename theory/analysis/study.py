@@ -94,7 +94,8 @@ class Study:
         if not (linear := certified(readings, True) if self.problems.flattest else []):
             return certified(readings, False)
         method = linear[0].conditions.method
-        return [*(certified([method], False) if len(method.all_points) <= _POINTS_FOR_BOTH else []), *linear]
+        is_small = len(method.all_points) <= _POINTS_FOR_BOTH and not method.has_table
+        return [*(certified([method], False) if is_small else []), *linear]
 
     def _proved(self, found: Analysis, certificates: list[Certificate]) -> Analysis:
         """Only the checker's word makes a verdict of the certificates."""

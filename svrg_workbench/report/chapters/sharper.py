@@ -226,7 +226,7 @@ def show_findings(p: Parameters) -> None:
             proved("divergent-step"),
             r"For $m \ge 4$ and even $n$, by exact second moments. "
             r"For $b = 1$ and epochs of order $n$, steps between the orders $n^{-2/3}$ and $n^{-1/2}$ "
-            "cost more, whether or not they diverge.",
+            "cannot beat the cost $n^{2/3}$, by the next report, whether or not they diverge.",
         ),
     ]
     record(gain=gain)

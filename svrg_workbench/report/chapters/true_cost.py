@@ -57,8 +57,8 @@ class Parameters(NotebookParameters):
 
 def show_answer() -> None:
     claim = (
-        rf"The order $n^{{2/3}}$ is SVRG's true cost: it needs $K L \Delta n^{{2/3}}/\epsilon$ calls, "
-        f"with $K$ between {LOWER} and {CONSTANT} for large $n$"
+        rf"The order $n^{{2/3}}$ is SVRG's true cost: its worst case needs $K L \Delta n^{{2/3}}/\epsilon$ "
+        rf"calls as $\epsilon \to 0$, with $K$ between {LOWER} and {CONSTANT} for large $n$"
     )
     evidence = (
         rf"From below for $n \ge {LEAST_SIZE}$ and every constant step, epoch length and batch; from above "

@@ -34,7 +34,9 @@ VALUE = forall([u], [], eq(f_i(u), L * sq(u) / 2 - (L - lam) * dot(flat + v, u) 
 SLOPE = forall([u], [], eq(grad_i(u), L * u - (L - lam) * dot(flat + v, u) * (flat + v)))
 FAMILY = [
     named(
-        r"the $v_i$ are no longer than 1, with the mean square $\rho$, and spread evenly across $e_0$",
+        r"the $v_i$ are orthogonal to the unit vector $e_0$ and no longer than 1; the means of $v_i$, "
+        r"$\|v_i\|^2 v_i$ and $\|v_i\|^2$ are $0$, $0$ and $\rho$; and that of "
+        r"$(L - \lambda) v_i v_i^T$ is $(L - \mu) (I - e_0 e_0^T)$",
         *(UNIT, ORTHOGONAL, SHORT, CENTRED, SPREAD, SYMMETRIC, ISOTROPIC),
     ),
     named(r"$f_i(x) = L \|x\|^2/2 - (L - \lambda) \langle e_0 + v_i, x \rangle^2/2$", VALUE, SLOPE),
@@ -42,7 +44,7 @@ FAMILY = [
 _STIFF = Vector("e_1")
 # Its small part across e_0 is what makes a step above 2 / mu fail even where there is no noise.
 START = named(
-    r"$x^0 = e_0 + \lambda e_1 / L$, for a unit vector $e_1$ across $e_0$",
+    r"$x^0 = e_0 + \lambda e_1 / L$, for a unit vector $e_1$ orthogonal to $e_0$",
     *(eq(sq(_STIFF), 1), eq(dot(flat, _STIFF), 0), eq(X(r), flat + lam / L * _STIFF)),
 )
 CURVATURES = [lam > 0, lam <= mu, mu <= L]
