@@ -34,7 +34,7 @@ test-installed: $(VENV)/with-dev ## After reproduce: an installed wheel must wri
 	SVRG_TEST_REPORT="$(OUT)" $(BIN)/pytest -m installed tests/report
 
 test-floors: $(VENV)/with-dev ## Make the report from an installed copy, with the oldest version allowed of every dependency
-	$(BIN)/python .ci/floors.py
+	$(BIN)/python .ci/floors.py $(FLOORS)
 
 lint: $(VENV)/with-dev ## Run ruff on everything and mypy on the source
 	$(BIN)/ruff check .

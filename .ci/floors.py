@@ -2,8 +2,10 @@
 
 import os
 import subprocess
+import sys
 import tomllib
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,6 +20,13 @@ TESTS = (
     "tests/workbench/experiment/test_dask.py",
 )
 """What a report does not touch."""
+BRIEF = (
+    "report network -p passes 13 -p seeds 2 -p jobs 2 --out network",
+    "verify",
+    "report compare -p passes 3 --out compare",
+    "report tutorial --out tutorial",
+)
+"""With --brief, these stand in for the whole report. They leave out the index and the longer notebooks."""
 TEST_TOOLS = ("hypothesis", "pandas", "pytest")
 
 
@@ -43,8 +52,10 @@ def main(folder: Path) -> None:
 
     venv.create(folder / "venv", with_pip=True)
     run("pip", "install", "--quiet", f".[{','.join(EXTRAS)}]", *pins())
-    run("svrg", "reproduce", cwd=folder)  # Away from the checkout, which an installed copy must not need.
-    run("svrg", "analyse", "page", "--n", "100", "-p", "p", "0.02", cwd=folder)  # It tunes, and reads -p.
+    commands = [*(BRIEF if "--brief" in sys.argv else ["reproduce"]), "analyse page --n 100 -p p 0.02"]
+    with ThreadPoolExecutor(2) as pool:
+        # Away from the checkout, which an installed copy must not need.
+        list(pool.map(lambda command: run("svrg", *command.split(), cwd=folder), commands))
     run("pip", "install", "--quiet", *pins(), *TEST_TOOLS)  # Only now: the report must do without them.
     # Old releases use what the newest releases of their own dependencies deprecate.
     run("pytest", "--quiet", "-m", "", "-W", "ignore::DeprecationWarning", *TESTS)

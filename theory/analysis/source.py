@@ -16,7 +16,7 @@ from theory.analysis.purity import impurities
 from theory.ledger.mistakes import located, worded
 
 SHIPPED = {
-    file.stem.replace("_", "-"): file for file in sorted(Path(__file__).with_name("rules").glob("*.py"))
+    file.stem.replace("_", "-"): file for file in sorted(Path(__file__).with_name("rules").glob("[!_]*.py"))
 }
 
 
