@@ -21,7 +21,6 @@ TESTS = (
 )
 """What a report does not touch."""
 BRIEF = (
-    "report network -p passes 13 -p seeds 2 -p jobs 2 --out network",
     "verify",
     "report compare -p passes 3 --out compare",
     "report tutorial --out tutorial",

@@ -96,8 +96,8 @@ def test_a_linear_rate_of_gradient_descent():
     [
         # Another implementation's, in floats.
         ("loopless-svrg", {}, {}, "cost", 604.5),
-        ("loopless-svrg", {"convex": True}, {}, "cost", 150.2),
-        ("page", {}, {}, "cost", 178.4),
+        ("loopless-svrg", {"convex": True}, {"eta": 0.0516, "p": 0.00229}, "cost", 150.2),
+        ("page", {}, {"eta": 0.0449, "p": 0.00202}, "cost", 178.4),
         ("page", {"average_smooth": True}, {"eta": 0.04, "p": 0.002}, "upper", 46.75),
     ],
 )

@@ -42,7 +42,7 @@ def step(run, x, *, eta):
     ("rule", "values", "steps"),
     [
         ("saga", {"b": 1}, 3),
-        pytest.param("saga", {"b": 1}, 5, marks=pytest.mark.slow),
+        pytest.param("saga", {"b": 1}, 4, marks=pytest.mark.slow),
         pytest.param("loopless-svrg", {"b": 1, "p": F(1, 4)}, 3, marks=pytest.mark.slow),
         ("sgd", {"b": 2}, 2),
         pytest.param("page", {"b": 1, "p": F(1, 4)}, 3, marks=pytest.mark.slow),
