@@ -11,6 +11,7 @@ from theory.export.coq.polynomials import Monomial, value, written_monomial
 from theory.export.coq.terms import (
     COMPONENT,
     ONE,
+    ORIGIN,
     OUTCOME,
     ZERO,
     N,
@@ -107,8 +108,20 @@ def _tossed(e: Term, coin: Term, time: Term) -> Step:
     rest = introduce([side], uses(call("no_coin_at", time, sort="function"), general))
     chance = given(holds("<=", ZERO, p)), given(holds("<=", p, ONE))
     proof = rule("alike_Coin", time, p, fun(side, fun(OUTCOME, general)), *chance, rest)
-    mean, further = averaged(call("+", call("*", p, heads), call("*", call("-", ONE, p), tails)), time)
+    both = call("+", call("*", p, heads), call("*", call("-", ONE, p), tails))
+    mean, further = averaged(live := _without_dead_draws(both, time), time)
+    if live is not both:
+        mean, further = _restated(both, mean, time, further, identity(both, live))
     return mean, rule("alike_trans", time, proof, further)
+
+
+def _without_dead_draws(e: Term, time: Term) -> Term:
+    """A batch that a fallen coin multiplies by 0 must not keep a gradient from counting as known."""
+    if not _fresh(e, time):
+        return e
+    if e.op == "*v" and value(expanded(e.args[0])) == 0:
+        return ORIGIN
+    return e.with_args(_without_dead_draws(a, time) for a in e.args)
 
 
 def _drawn(factors: list[tuple[Term, int]], time: Term) -> tuple[Term, Term, Term] | None:
