@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import ir
-from numba.core import caching, cgutils, types
+from numba.core import caching, types
 from numba.extending import intrinsic
+
+from solvers.compiled.vectors import fetch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,6 +24,17 @@ OPTIONS: dict[str, Any] = {
     # Otherwise a fresh loop calls its helper's own code and a cached loop a copy that was optimised again.
     # The two may order a sum differently, and the first run would differ from the second in its last bits.
     "forceinline": True,
+}
+
+
+# For large helpers, which would take long to compile into every caller. Without reordered sums, both copies
+# of such a helper round alike. It cannot be called from Python, and it allocates nothing.
+HELPER_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
 }
 
 
@@ -70,12 +82,26 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(sig, data)
 
 
-def jit(function: Function) -> Function:
-    """Compile at the first call, and keep the code on disk if any folder can be written."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+def _cached(function: Function, options: dict[str, Any]) -> Function:
+    compiled = numba.njit(nogil=True, **options | {"no_cfunc_wrapper": True})(function)
     with suppress(RuntimeError, OSError):
         compiled._cache = _Cache(function)
     return cast(Function, compiled)
+
+
+def jit(function: Function) -> Function:
+    """Compile at the first call, and keep the code on disk if any folder can be written."""
+    return _cached(function, OPTIONS)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function for other compiled code to call."""
+    return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
+
+
+def entry(function: Function) -> Function:
+    """Compile a `helper` that Python calls, and keep the code as `jit` does."""
+    return _cached(function, HELPER_OPTIONS | {"no_cpython_wrapper": False})
 
 
 def inline(function: Function) -> Function:
@@ -86,11 +112,7 @@ def inline(function: Function) -> Function:
 def _prefetch(context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        # Data, to be read, into the second-level cache: the first has too few loads in flight to hide memory.
-        builder.call(function, [address, *map(cgutils.int32_t, (0, 2, 1))])
+        fetch(builder, builder.gep(data, [arguments[1]]))
         return context.get_dummy_value()
 
     return types.void(array, types.intp), generate

@@ -1,25 +1,19 @@
 """The bridge from the network's parameters to the padded matrices that its compiled loops work on."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 from scipy import sparse
 
 from solvers.checks import Array
 from solvers.compiled import read_only
-from solvers.compiled.network_loops import FULL_PASS_BLOCK, Layers, full_pass, take_steps
+from solvers.compiled.network_loops import Layers, Origin, full_pass, scratch, take_steps
 from solvers.compiled.output_layer import ACTIVATIONS
 from solvers.compiled.tiles import LINE, ROWS, round_up, zeros
 
 # Samples that share a sweep pay for their inner products, so fewer do while the first layer stays in cache.
 CACHE_BYTES, SHARED_IN_CACHE, SHARED_IN_MEMORY = 4_000_000, 30, 60
-
-
-class Origin(NamedTuple):
-    """The point from which a run of steps measures its offset: SVRG's snapshot, or zero for SGD."""
-
-    layers: Layers
-    gradient: Layers
-    preactivations: Array
+FULL_PASS_BLOCK = 60
 
 
 class CompiledNetwork:
@@ -34,15 +28,17 @@ class CompiledNetwork:
             self.features: Any = (*map(read_only, parts), features.shape[1])
         else:
             self.features = read_only(features)
-        self.labels, self.l2, self.inputs = labels, l2, features.shape[1]
+        self.labels, self.l2, self.inputs = np.array(labels, np.int64), l2, features.shape[1]
         self.shape = hidden, classes, ACTIVATIONS.index(activation)
+        self.model = self.features, self.labels, self.shape, l2
         self.width = round_up(hidden + 1, LINE)
 
     def full_pass(self, x: Layers, gradient: Layers) -> tuple[float, Origin]:
         """The mean loss without l2, and what SVRG's steps reuse. Fills in the gradient, l2 included."""
-        n = len(self.labels)
-        origin = Origin(self._padded(x), self._zeros(), zeros(round_up(n, FULL_PASS_BLOCK), self.width))
-        loss = full_pass(self.features, self.labels, self.shape, self.l2, *origin)
+        n, block = len(self.labels), FULL_PASS_BLOCK
+        order = np.minimum(np.arange(round_up(n, block)), n - 1)
+        origin = Origin(self._padded(x), self._zeros(), zeros(len(order), self.width))
+        loss = full_pass(self.model, origin, order, scratch(block, block, origin.layers[1]))
         for target, source in zip(gradient, self._unpadded(origin.gradient), strict=True):
             target[:] = source
         return loss / n, origin
@@ -54,10 +50,13 @@ class CompiledNetwork:
     def move(self, x: Layers, snapshot: Origin | None, indices: Array, steps: Array) -> None:
         """SVRG's steps in place, or SGD's if there is no snapshot."""
         origin = snapshot or Origin(self._zeros(), self._zeros(), zeros(0, self.width))
-        moved = self._padded(x)
+        moved, batch = self._padded(x), indices.shape[1]
+        padded = round_up(batch, ROWS)
         shared = SHARED_IN_CACHE if moved[0].nbytes < CACHE_BYTES else SHARED_IN_MEMORY
-        together = 1 if self.is_sparse else max(shared // round_up(indices.shape[1], ROWS), 1)
-        take_steps(self.features, self.labels, self.shape, self.l2, moved, *origin, indices, steps, together)
+        block = padded if self.is_sparse else max(shared // padded, 1) * padded
+        order = indices.take(np.minimum(np.arange(padded), batch - 1), axis=1).ravel()
+        labels = self.labels.take(indices)
+        take_steps(self.model, moved, origin, order, labels, steps, scratch(block, padded, moved[1]))
         for target, source in zip(x, self._unpadded(moved), strict=True):
             target[:] = source
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy import float32
 
 from solvers.checks import Array
-from solvers.compiled.jit import inline, jit
-from solvers.compiled.tiles import add_product, zeros
+from solvers.compiled.jit import helper
+from solvers.compiled.tiles import add_inner_products, add_product, clear, zeros
 
 ACTIVATIONS = ("sigmoid", "tanh", "softplus", "relu")
 SIGMOID, TANH, SOFTPLUS, RELU = range(len(ACTIVATIONS))
@@ -31,13 +31,12 @@ class Workspace(NamedTuple):
     hidden_errors: Array
 
 
-@jit
 def workspace(rows: int, second: Array) -> Workspace:
     classes, width = second.shape
     return Workspace(zeros(rows, width), zeros(rows, width), zeros(rows, classes), zeros(rows, width))
 
 
-@inline
+@helper
 def _polynomial(coefficients: tuple[float32, ...], x: float32) -> float32:
     total = ZERO
     for coefficient in coefficients:
@@ -45,7 +44,7 @@ def _polynomial(coefficients: tuple[float32, ...], x: float32) -> float32:
     return total
 
 
-@jit
+@helper
 def exp_of_negative(x: float32) -> float32:
     """exp(x) for x <= 0, as 2^k exp(r) with |r| <= log(2)/2. A NaN stays one."""
     k = np.rint((x if x > _CUT else _CUT) * float32(1 / np.log(2)))
@@ -53,31 +52,31 @@ def exp_of_negative(x: float32) -> float32:
     return ZERO if x < _CUT else power * _polynomial(_EXP_SERIES, x - k * float32(np.log(2)))
 
 
-@jit
+@helper
 def activate(activation: int, z: Array, values: Array, slopes: Array) -> None:
-    """The activation and its derivative at each z; all three arrays are flat."""
+    """The activation and its derivative at each z."""
     if activation == SIGMOID:
-        for i in range(len(z)):
-            e = exp_of_negative(-abs(z[i]))
+        for i in range(z.size):
+            e = exp_of_negative(-abs(z.flat[i]))
             upper = ONE / (ONE + e)
-            values[i], slopes[i] = upper if z[i] > ZERO else e * upper, e * upper * upper
+            values.flat[i], slopes.flat[i] = upper if z.flat[i] > ZERO else e * upper, e * upper * upper
     elif activation == TANH:
-        for i in range(len(z)):
-            e = exp_of_negative(float32(-2) * abs(z[i]))
+        for i in range(z.size):
+            e = exp_of_negative(float32(-2) * abs(z.flat[i]))
             upper = ONE / (ONE + e)
-            values[i], slopes[i] = np.copysign((ONE - e) * upper, z[i]), float32(4) * e * upper * upper
+            values.flat[i], slopes.flat[i] = np.copysign((ONE - e) * upper, z.flat[i]), float32(4) * e * upper * upper
     elif activation == SOFTPLUS:
-        for i in range(len(z)):
-            e = exp_of_negative(-abs(z[i]))
+        for i in range(z.size):
+            e = exp_of_negative(-abs(z.flat[i]))
             s = e / (float32(2) + e)  # log(1 + e) = 2 atanh(s)
-            values[i] = (z[i] if z[i] > ZERO else ZERO) + s * _polynomial(_ATANH_SERIES, s * s)
-            slopes[i] = (ONE if z[i] > ZERO else e) / (ONE + e)
+            values.flat[i] = (z.flat[i] if z.flat[i] > ZERO else ZERO) + s * _polynomial(_ATANH_SERIES, s * s)
+            slopes.flat[i] = (ONE if z.flat[i] > ZERO else e) / (ONE + e)
     else:
-        for i in range(len(z)):
-            values[i], slopes[i] = ZERO if z[i] < ZERO else z[i], ONE if z[i] > ZERO else ZERO
+        for i in range(z.size):
+            values.flat[i], slopes.flat[i] = ZERO if z.flat[i] < ZERO else z.flat[i], ONE if z.flat[i] > ZERO else ZERO
 
 
-@jit
+@helper
 def backpropagate(
     shape: Shape, second: Array, z: Array, labels: Array, weight: float, work: Workspace, total: Array
 ) -> float:
@@ -88,12 +87,13 @@ def backpropagate(
     """
     hidden, classes, activation = shape
     units, slopes, outputs, errors = work
-    activate(activation, z.reshape(-1), units.reshape(-1), slopes.reshape(-1))
+    activate(activation, z, units, slopes)
     for r in range(len(z)):
         for j in range(hidden, z.shape[1]):
             units[r, j], slopes[r, j] = j == hidden, ZERO  # a constant unit carries the bias
 
-    np.dot(units, second.T, outputs)
+    clear(outputs)
+    add_inner_products(outputs, units, second, units.shape[1])
     loss = 0.0
     for r in range(len(labels)):
         top = outputs[r, 0]
@@ -102,9 +102,8 @@ def backpropagate(
         for c in range(outputs.shape[1]):
             outputs[r, c] = outputs[r, c] - top if c < classes else -np.inf
         loss -= outputs[r, labels[r]]
-    flat = outputs[: len(labels)].reshape(-1)
-    for i in range(len(flat)):
-        flat[i] = exp_of_negative(flat[i])
+    for i in range(len(labels) * outputs.shape[1]):
+        outputs.flat[i] = exp_of_negative(outputs.flat[i])
     for r in range(len(labels)):
         mass = ZERO
         for c in range(classes):
@@ -113,12 +112,11 @@ def backpropagate(
         for c in range(classes):
             outputs[r, c] *= float32(weight) / mass
         outputs[r, labels[r]] -= float32(weight)
-    outputs[len(labels) :] = ZERO
+    clear(outputs[len(labels) :])
 
-    add_product(total, outputs.T, units, hidden + 1)
-    errors[:] = ZERO
-    add_product(errors, outputs, second, hidden)
-    for r in range(len(z)):
-        for j in range(z.shape[1]):
-            errors[r, j] *= slopes[r, j]
+    add_product(total, outputs.T, units, hidden + 1, None, None, None)
+    clear(errors)
+    add_product(errors, outputs, second, hidden, None, None, None)
+    for i in range(z.size):
+        errors.flat[i] *= slopes.flat[i]
     return loss

@@ -2,27 +2,27 @@
 
 BLAS repacks both operands before it multiplies them, which costs as much as the product itself when one
 of them has ten rows. These tiles read their operands in place, and meanwhile fetch what is needed next.
-They are written with LLVM's vector types, which it lowers to what the processor has: AVX-512, AVX2 or NEON.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
-from llvmlite import binding, ir
-from numba import types
-from numba.core import cgutils, config
-from numba.extending import intrinsic, register_jitable
+from numba.core import cgutils
 
 from solvers.checks import Array
-from solvers.compiled.jit import jit
+from solvers.compiled.jit import helper
+from solvers.compiled.processor import REGISTERS
+from solvers.compiled.vectors import Vectors, fetch, on_vectors
 
-_FEATURES = binding.get_host_cpu_features().flatten() if config.CPU_FEATURES is None else config.CPU_FEATURES
-
-ROWS = 10  # of a tile; the paper's batch size
-WIDE = 32 if "+avx512f" in _FEATURES else 8  # columns of a tile whose sums still fit in registers
-NARROW = 4  # columns of the tiles that finish a row
+ROWS = 10  # every matrix has a multiple of this many; the paper's batch size
 LINE = 16  # floats in a cache line
-SPAN = 64  # floats fetched for each address that a product is given
+
+# A tile's sums take 5/8 of the registers. At two registers a row, it multiplies more often than it loads.
+TALL, WIDE = REGISTERS.number * 5 // 16, 2 * REGISTERS.floats
+NARROW = 4  # columns of the tiles that finish a row
+
+SPAN = 5 * LINE  # floats fetched for each address that a product is given
 _TICKS = 1 << 16  # a span is crossed in this many ticks, so that the pace of fetching is an integer
 
 
@@ -33,107 +33,108 @@ def round_up(size: int, multiple: int) -> int:
 def zeros(rows: int, columns: int) -> Array:
     """A matrix that starts on a cache line, so that no vector straddles two."""
     memory = np.zeros(rows * columns + LINE, np.float32)
-    skip = -np.int64(memory.ctypes.data) // 4 % LINE
+    skip = -memory.ctypes.data // 4 % LINE
     return memory[skip : skip + rows * columns].reshape(rows, columns)
 
 
-# Large matrices are made in Python, where NumPy asks for huge pages; small ones in compiled code.
-register_jitable(round_up)
-register_jitable(zeros)
+@helper
+def clear(out: Array) -> None:
+    for i in range(out.size):
+        out.flat[i] = 0
 
 
-@jit
+@helper
 def rescale(out: Array, factor: float) -> None:
-    for i in range(len(out)):
-        for j in range(out.shape[1]):
-            out[i, j] *= np.float32(factor)
+    for i in range(out.size):
+        out.flat[i] *= np.float32(factor)
 
 
-@jit
+@helper
 def add_scaled(out: Array, factor: float, matrix: Array) -> None:
-    for i in range(len(out)):
-        for j in range(out.shape[1]):
-            out[i, j] += np.float32(factor) * matrix[i, j]
+    for i in range(out.size):
+        out.flat[i] += np.float32(factor) * matrix.flat[i]
 
 
-def _tile(width: int) -> Any:
-    """The intrinsic that computes ROWS x `width` entries of `add_product`."""
-    vector, lanes = ir.VectorType(ir.FloatType(), width), ir.VectorType(ir.IntType(32), width)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        arrays, (row, column, inner, tick, pace) = (cgutils.unpack_tuple(builder, a) for a in arguments[:2])
-        out, left, right, shift, wanted = zip(signature.args[0], arrays, strict=True)
-        ratio, integer = arguments[2], row.type
-
-        def entry(array: Any, *index: Any) -> Any:
-            kind, value = array
-            members = context.make_array(kind)(context, builder, value)
-            return cgutils.get_item_pointer(context, builder, kind, members, index)
-
-        def strip(matrix: Any, i: Any) -> Any:
-            return builder.bitcast(entry(matrix, i, column), vector.as_pointer())
-
-        def multiply_add(scalar: Any, factor: Any, total: Any) -> Any:
-            first = builder.insert_element(vector(ir.Undefined), scalar, lanes.element(0))
-            spread = builder.shuffle_vector(first, first, lanes(None))
-            return builder.fadd(builder.fmul(spread, factor, flags=["contract"]), total, flags=["contract"])
-
-        def fetch(now: Any) -> None:
-            span = builder.load(entry(wanted, builder.udiv(now, integer(_TICKS))))
-            byte = builder.udiv(builder.urem(now, integer(_TICKS)), integer(_TICKS // (4 * SPAN)))
-            address = builder.inttoptr(builder.add(span, byte), cgutils.voidptr_t)
-            kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
-            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-            builder.call(function, [address, *map(cgutils.int32_t, (0, 2, 1))])  # to read, into L2, data
-
-        rows = [builder.add(row, integer(r)) for r in range(ROWS)]
-        sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in rows]
-        with cgutils.for_range(builder, inner) as loop:
-            if wanted[0] != types.none:
-                fetch(builder.add(tick, builder.mul(loop.index, pace)))
-            factor = builder.load(strip(right, loop.index), align=4)
-            if shift[0] != types.none:
-                factor = multiply_add(ratio, builder.load(strip(shift, loop.index), align=4), factor)
-            for i, total in zip(rows, sums, strict=True):
-                scalar = builder.load(entry(left, i, loop.index))
-                builder.store(multiply_add(scalar, factor, builder.load(total)), total)
+def _product_tile(height: int, code: Vectors, *arguments: Any) -> None:
+    out, left, right, shift, ratios, wanted, row, column, inner, tick, pace = arguments
+    builder, rows = code.builder, code.following(row, height)
+    sums = [code.new_sum() for _ in rows]
+    ratio = shift and code.spread(code.entry(ratios, row))
+    for i in rows:
+        code.fetch(out, i, column)
+    with cgutils.for_range(builder, inner) as loop:
+        if wanted:
+            now = builder.add(tick, builder.mul(loop.index, pace))
+            span, part = (divide(now, now.type(_TICKS)) for divide in (builder.udiv, builder.urem))
+            byte = builder.udiv(builder.mul(part, now.type(4 * SPAN)), now.type(_TICKS))
+            fetch(builder, builder.inttoptr(builder.add(code.entry(wanted, span), byte), cgutils.voidptr_t))
+        factor = code.load(right, loop.index, column)
+        if shift:
+            factor = code.multiply_add(ratio, code.load(shift, loop.index, column), factor)
         for i, total in zip(rows, sums, strict=True):
-            target = strip(out, i)
-            builder.store(builder.fadd(builder.load(target, align=4), builder.load(total)), target, align=4)
-
-    def tile(_: Any, arrays: Any, place: Any, ratio: Any) -> Any:
-        return types.void(arrays, types.UniTuple(types.intp, 5), types.float32), generate
-
-    return intrinsic(tile)
+            code.accumulate(total, code.spread(code.entry(left, i, loop.index)), factor)
+    for i, total in zip(rows, sums, strict=True):
+        code.add_sum(total, out, i, column)
 
 
-_wide_tile, _narrow_tile = _tile(WIDE), _tile(NARROW)
+_wide_tile = on_vectors(WIDE, partial(_product_tile, TALL))
+_narrow_tile = on_vectors(NARROW, partial(_product_tile, ROWS))
 
 
-@jit
+@helper
 def add_product(
     out: Array,
     left: Array,
     right: Array,
     columns: int,
-    wanted: Array | None = None,
-    shift: Array | None = None,
-    ratio: float = 0.0,
+    wanted: Array | None,
+    shift: Array | None,
+    ratios: Array | None,
 ) -> None:
-    """out += left @ (right + ratio * shift), in the first `columns` columns.
+    """out[i] += left[i] @ (right + ratios[i] * shift), in the first `columns` columns.
 
     The spans at the addresses in `wanted`, of which there is at least one, are fetched into cache at an
     even pace: a burst of requests would stall the arithmetic.
 
-    Nothing is checked. `out` has a multiple of ROWS rows; `out`, `right` and `shift` are C-contiguous, with
-    room to round `columns` up to NARROW. `left` may be transposed, and larger than needed.
+    Nothing is checked. `out` has a multiple of ROWS rows, and a ratio holds for ROWS of them. `out`, `right`
+    and `shift` are C-contiguous, with room to round `columns` up to NARROW. `left` may be transposed, and
+    larger than needed.
     """
     split, inner, tick, pace = columns - columns % WIDE, len(right), 0, 0
     if wanted is not None:
-        pace = len(wanted) * _TICKS // max(len(out) // ROWS * (split // WIDE) * inner, 1)
-    for row in range(0, len(out), ROWS):
+        pace = len(wanted) * _TICKS // max(len(out) // TALL * (split // WIDE) * inner, 1)
+    # The larger of `out` and `right` is crossed once, and the smaller stays in the first-level cache.
+    band = len(out) if 0 < len(out) < inner else ROWS
+    for top in range(0, len(out), band):
         for column in range(0, split, WIDE):
-            _wide_tile((out, left, right, shift, wanted), (row, column, inner, tick, pace), ratio)
-            tick += pace * inner
+            for row in range(top, top + band, TALL):
+                _wide_tile((out, left, right, shift, ratios, wanted), (row, column, inner, tick, pace))
+                tick += pace * inner
         for column in range(split, columns, NARROW):
-            _narrow_tile((out, left, right, shift, None), (row, column, inner, 0, 0), ratio)
+            for row in range(top, top + band, ROWS):
+                _narrow_tile((out, left, right, shift, ratios, None), (row, column, inner, 0, 0))
+
+
+def _write_inner_tile(code: Vectors, *arguments: Any) -> None:
+    out, left, right, row, column, length = arguments
+    rows, columns = code.following(row, TALL), code.following(column, 2)
+    sums = {(i, j): code.new_sum() for i in rows for j in columns}
+    with cgutils.for_range_slice(code.builder, row.type(0), length, row.type(REGISTERS.floats)) as (k, _):
+        factors = {j: code.load(right, j, k) for j in columns}
+        for i in rows:
+            vector = code.load(left, i, k)
+            for j in columns:
+                code.accumulate(sums[i, j], vector, factors[j])
+    for (i, j), total in sums.items():
+        code.add_lanes(total, out, i, j)
+
+
+_inner_tile = on_vectors(REGISTERS.floats, _write_inner_tile)
+
+
+@helper
+def add_inner_products(out: Array, left: Array, right: Array, length: int) -> None:
+    """out += left @ right.T over the first `length` columns, for whole tiles of rows and whole lines."""
+    for row in range(0, len(left), TALL):
+        for column in range(0, len(right), 2):
+            _inner_tile((out, left, right), (row, column, length))
