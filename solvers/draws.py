@@ -6,6 +6,9 @@ import numpy as np
 
 from solvers.checks import Array, count, index_array
 
+_BLOCK = 4096
+"""The fewest indices that are drawn at a time. A call of the generator costs as much as thousands of them."""
+
 
 class Draws:
     """Three independent streams from one seed, so that no kind of draw shifts another.
@@ -16,6 +19,8 @@ class Draws:
     def __init__(self, n: int, seed: int = 0) -> None:
         self.n = n
         self.seed = count("seed", seed, least=0)
+        self._ahead: Array = np.empty(0, np.int64)
+        self._used = 0
 
     def _stream(self, key: int) -> np.random.Generator:
         return np.random.Generator(np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=(key,))))
@@ -34,7 +39,13 @@ class Draws:
 
     def indices(self, count: int, batch: int) -> Array:
         """The batches of the next `count` steps, one a row, uniform with replacement."""
-        return self._indices.integers(self.n, size=(count, batch))
+        start, end = self._used, self._used + count * batch
+        if end > len(self._ahead):
+            left, start, end = self._ahead[start:], 0, end - start
+            more = self._indices.integers(self.n, size=max(end - len(left), _BLOCK))
+            self._ahead = np.concatenate([left, more]) if len(left) else more
+        self._used = end
+        return self._ahead[start:end].reshape(count, batch)
 
     def skip(self) -> None:
         """Note a step that uses the full gradient, and so no batch."""

@@ -59,6 +59,7 @@ class Run:
         self._output_at = NEVER
         self._pass_end = ifo + self.n
         self._every = schedule.epoch if schedule.record_every is None else schedule.record_every
+        self._next_row = self._row_after(0)
 
     def gradient(self, x: Array, indices: Array | None = None) -> Array:
         """The mean gradient of the components listed, at one call each; by default of all n."""
@@ -104,17 +105,22 @@ class Run:
         fall within one of its calls come from a rehearsal on the same indices, after which x and `carried`,
         the other arrays that the loop changes, are put back.
         """
-        done, divisible = 0, self.problem.divisible
+        done, divisible, most = 0, self.problem.divisible, self.problem.chunk // batch or 1
+        by_passes = self._schedule.epoch is None and (self._every is None or not divisible)
         while done < steps:
-            size = min(steps - done, max(1, self.problem.chunk // batch), self._until_stop(cost))
-            if self._schedule.epoch is None and (self._every is None or not divisible):
+            now = self.iteration
+            end = (
+                self._until(self._schedule.budget, cost) if self.iterations is None else self.iterations - now
+            )
+            size, to_row = min(steps - done, most, end, self._output_at - now), self._next_row - now
+            if by_passes:
                 size = min(size, self._until(self._pass_end, cost))
-            if divisible:
-                size = min(size, self._until_row(0))
+            if divisible and to_row < size:
+                size = to_row
             indices = self.draws.indices(size, batch)
-            if self._until_row(0) < size:
+            if to_row < size:
                 saved, start = [(array, array.copy()) for array in (x, *carried)], 0
-                while (stop := self._until_row(start)) < size:
+                while (stop := self._row_after(now + start) - now) < size:
                     loop(x, indices[start:stop], done + start)
                     self.record(x, stop, stop * cost)
                     start = stop
@@ -128,17 +134,12 @@ class Run:
     def _until(self, ifo: int, cost: int) -> int:
         return max(1, -((self.ifo - ifo) // cost))
 
-    def _until_row(self, ahead: int) -> int:
-        """The steps to the first row more than `ahead` steps on, among those set by their iteration."""
-        after, every = self.iteration + ahead, self._every
-        if isinstance(every, list):
-            at = bisect_right(every, after)
-            return every[at] - self.iteration if at < len(every) else NEVER
-        return ahead + every - after % every if every else NEVER
-
-    def _until_stop(self, cost: int) -> int:
-        end = self._until(self._schedule.budget, cost) if self.iterations is None else self.remaining
-        return min(end, self._output_at - self.iteration)
+    def _row_after(self, iteration: int) -> int:
+        """The iteration of the first later row, among those set by their iteration."""
+        if isinstance(every := self._every, list):
+            at = bisect_right(every, iteration)
+            return every[at] if at < len(every) else NEVER
+        return iteration + every - iteration % every if every else NEVER
 
     def choose_output(self, x: Array, iteration: int) -> None:
         """Keep a copy of the iterate when the run, now at x, reaches this iteration."""
@@ -153,14 +154,19 @@ class Run:
 
     def arrive(self, x: Array, steps: int) -> bool:
         """Account for the steps that led to x, and say whether the run is over."""
-        self.iteration += steps
-        if not math.isfinite(x @ x):
+        now = self.iteration = self.iteration + steps
+        if not math.isfinite(x.dot(x)):
             raise Diverged("the iterate overflowed or is NaN")
-        over = self.ifo >= self._schedule.budget if self.iterations is None else self.remaining == 0
-        if passed := self.ifo >= self._pass_end:
+        over = self.ifo >= self._schedule.budget if self.iterations is None else now == self.iterations
+        is_row = False
+        if self.ifo >= self._pass_end:
             self._pass_end += ((self.ifo - self._pass_end) // self.n + 1) * self.n
-        if self._every != 0 and (over or (passed if self._every is None else self._until_row(-1) == 0)):
+            is_row = self._every is None
+        if now >= self._next_row:
+            is_row = now == self._next_row or now == self._row_after(now - 1)
+            self._next_row = self._row_after(now)
+        if is_row or (over and self._every != 0):
             self.record(x)
-        if not over:
-            self.choose_output(x, self._output_at)
+        if now == self._output_at and not over:
+            self.choose_output(x, now)
         return over

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
@@ -46,7 +47,8 @@ class Monitor:
         self._latest: Snapshot | None = None
 
     def full_pass(self, x: Array) -> Snapshot:
-        if self._latest is None or (self._latest.x != x).any():
+        # On short vectors, bytes compare many times faster than arrays.
+        if self._latest is None or self._latest.x.tobytes() != x.tobytes():
             self._latest = self.problem.snapshot(x.copy())
         return self._latest
 
@@ -55,7 +57,7 @@ class Monitor:
     ) -> None:
         _, loss, gradient, _ = self.full_pass(x)
         wide = gradient.astype(np.float64, copy=False)
-        norm = float(wide @ wide)
+        norm = float(wide.dot(wide))
         if not (math.isfinite(loss) and math.isfinite(norm)):
             if not self.rows:
                 raise ValueError(f"The oracle must be finite at x0, but f = {loss} and |grad f|^2 = {norm}.")
@@ -75,10 +77,10 @@ class Monitor:
             if isinstance(extra, Mapping):
                 row.update(extra)
         self.rows.append(row)
-        if loss > BLOW_UP * max(1.0, abs(self.rows[0]["loss"])):
+        if loss > BLOW_UP and loss > BLOW_UP * abs(self.rows[0]["loss"]):
             raise Diverged(f"the loss went from {self.rows[0]['loss']:.3g} to {loss:.3g}")
 
     def columns(self) -> dict[str, Array]:
         """The trace. A column that `observe` left out of a row is NaN there."""
-        names = dict.fromkeys(name for row in self.rows for name in row)
+        names = dict.fromkeys(chain.from_iterable(self.rows))
         return {name: np.array([row.get(name, math.nan) for row in self.rows]) for name in names}

@@ -7,11 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
 from solvers import checks
 from solvers.checks import Array
-from solvers.methods.base import Cycle, Method
+from solvers.methods.base import Cycle, Method, window
 from solvers.methods.svrg import svrg_loop
 from solvers.run import Leap, Run
 
@@ -70,7 +68,7 @@ class SAGA(Method):
         run.memory = table
 
         def loop(x: Array, indices: Array, t: int) -> None:
-            run.problem.saga_steps(x, table, mean, indices, np.full(len(indices), self.step))
+            run.problem.saga_steps(x, table, mean, indices, window(self.step, t, len(indices)))
 
         return run.leaps(x, loop, run.remaining, self.batch, self.batch, carried=[table, mean])
 
@@ -87,7 +85,7 @@ def _restart(run: Run, x: Array, step: float) -> tuple[Array, Array]:
 def _recursion(
     run: Run, previous: Array, direction: Array, step: float, x: Array, indices: Array, t: int
 ) -> None:
-    run.problem.sarah_steps(x, previous, direction, indices, np.full(len(indices), step))
+    run.problem.sarah_steps(x, previous, direction, indices, window(step, t, len(indices)))
 
 
 @dataclass(frozen=True)

@@ -44,12 +44,15 @@ class _Separable(FiniteSum):
         tau = 1 / (2 * float(a[curved].min()))
         return replace(constants, lower_bound=minimum, minimum=minimum, minimizer=minimizer, tau=tau)
 
-    def _at(self, x: Array, a: Array, b: Array) -> tuple[float, Array]:
-        """The value and the gradient for mean coefficients a and b."""
-        return float((a * x / 2 - b) @ x), a * x - b
+    def _at(self, x: Array, a: Array, b: Array) -> Snapshot:
+        """For mean coefficients a and b. The cache is the gradient without the ripple."""
+        curved = a * x
+        gradient = curved - b
+        return Snapshot(x, float((curved / 2.0 - b).dot(x)), gradient, gradient)
 
     def _evaluate(self, x: Array, indices: Array) -> tuple[float, Array]:
-        return self._at(x, self.curvatures[indices].mean(axis=0), self.linear[indices].mean(axis=0))
+        at = self._at(x, self.curvatures[indices].mean(axis=0), self.linear[indices].mean(axis=0))
+        return at.value, at.gradient
 
     def gradients(self, x: Array) -> Array:
         _, _, ripple, centre = self._model
@@ -57,8 +60,7 @@ class _Separable(FiniteSum):
         return gradients
 
     def snapshot(self, x: Array) -> Snapshot:
-        a, b = self._means
-        return Snapshot(x, *self._at(x, a, b), cache=a * x - b)
+        return self._at(x, *self._means)
 
     def sgd_steps(self, x: Array, indices: Array, steps: Array) -> None:
         loops.sgd_steps(self._model, x, indices, steps)
@@ -107,8 +109,9 @@ class SineValley(_Separable):
         smoothness = quadratic.smoothness + 6 * s
         self.constants = replace(quadratic, smoothness=smoothness, tau=self.DOMINANCE / s, convex=False)
 
-    def _at(self, x: Array, a: Array, b: Array) -> tuple[float, Array]:
-        value, gradient = super()._at(x, a, b)
+    def _at(self, x: Array, a: Array, b: Array) -> Snapshot:
+        _, value, gradient, _ = super()._at(x, a, b)
         _, _, ripple, centre = self._model
-        sines = np.sin(x - centre)
-        return value + ripple * float(sines @ sines), gradient + ripple * np.sin(2 * (x - centre))
+        offsets = x - centre
+        sines, slopes = np.sin(offsets), np.sin(offsets + offsets)
+        return Snapshot(x, value + ripple * float(sines.dot(sines)), gradient + ripple * slopes, gradient)

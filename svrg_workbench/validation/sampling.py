@@ -5,7 +5,7 @@ times the run, so the iterations are cut into strata that grow geometrically, an
 """
 
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from itertools import repeat
 from typing import Literal, NamedTuple
 
@@ -27,9 +27,14 @@ class Strata(NamedTuple):
 
     @classmethod
     def draw(cls, iterations: int, generator: np.random.Generator) -> "Strata":
-        count = int(np.log(iterations) / np.log(STRATUM_GROWTH)) + 2
-        edges = np.unique(np.append(0, np.geomspace(1, iterations, count).round().astype(np.int64)))
+        edges = _edges(iterations)
         return cls(edges, generator.integers(edges[:-1], edges[1:]))
+
+
+@lru_cache(maxsize=64)
+def _edges(iterations: int) -> Array:
+    count = int(np.log(iterations) / np.log(STRATUM_GROWTH)) + 2
+    return np.unique(np.append(0, np.geomspace(1, iterations, count).round().astype(np.int64)))
 
 
 class Progress(NamedTuple):
