@@ -29,6 +29,12 @@ NAMES = (
 )
 # These are no part of the whole report.
 ON_REQUEST = ("analyse", "proofs")
+# Kernels work inwards from both ends. So the notebooks that check the same proofs, which come first, tend to
+# share a kernel. The long runs come last, and the short notebooks in the middle fill the gaps.
+WORKING_ORDER = (
+    *("theory", "complexity", "sharper", "true-cost", "methods", "compare", "proofs", "analyse"),
+    *("tutorial", "convex", "minibatch", "gradient-dominated", "nonconvex", "msvrg", "network"),
+)
 
 
 def template(name: str) -> NotebookNode:

@@ -3,9 +3,11 @@
 import signal
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,32 +17,43 @@ from filelock import FileLock
 from nbformat import NotebookNode
 
 from svrg_workbench.report import catalogue, pages
-from svrg_workbench.report.kernels import Kernels
+from svrg_workbench.report.kernels import Kernel
 
 
 def execute(requests: Mapping[str, Mapping[str, Any]], jobs: int = 1) -> dict[str, NotebookNode]:
-    """Run the named notebooks with their parameters, `jobs` at a time. The first failure stops the rest."""
-    kernels = Kernels()
+    """Run the named notebooks with their parameters, in `jobs` kernels. The first failure stops the rest."""
+    waiting = deque(sorted(requests, key=catalogue.WORKING_ORDER.index))
+    kernels = [Kernel() for _ in range(min(jobs, len(waiting)))]
+    executed: dict[str, NotebookNode] = {}
 
-    def run(name: str) -> NotebookNode:
-        started = time.monotonic()
-        notebook = kernels.execute(name, catalogue.template(name), requests[name])
-        print(f"{name}: {time.monotonic() - started:.0f} s", file=sys.stderr)
-        return notebook
+    def work(kernel: Kernel, take: Callable[[], str]) -> None:
+        with kernel:
+            while name := _next(take):
+                started = time.monotonic()
+                executed[name] = kernel.execute(name, catalogue.template(name), requests[name])
+                print(f"{name}: {time.monotonic() - started:.0f} s", file=sys.stderr)
 
     with ThreadPoolExecutor(jobs) as pool:
-        futures = {name: pool.submit(run, name) for name in requests}
+        ends = cycle([waiting.popleft, waiting.pop])
+        futures = [pool.submit(work, kernel, take) for kernel, take in zip(kernels, ends, strict=False)]
         try:
-            for future in as_completed(futures.values()):
+            for future in as_completed(futures):
                 future.result()
         except BaseException:
-            pool.shutdown(wait=False, cancel_futures=True)
             # Again until they end: a kernel ignores an interrupt that falls between two cells.
-            while running := [future for future in futures.values() if not future.done()]:
-                kernels.stop()
+            while running := [future for future in futures if not future.done()]:
+                for kernel in kernels:
+                    kernel.stop()
                 wait(running, timeout=5)
             raise
-    return {name: future.result() for name, future in futures.items()}
+    return {name: executed[name] for name in requests}
+
+
+def _next(take: Callable[[], str]) -> str | None:
+    try:
+        return take()
+    except IndexError:
+        return None
 
 
 @contextmanager

@@ -185,7 +185,7 @@ def test_compare_takes_every_option_of_the_reader():
     ],
 )
 def test_compare_names_a_bad_file_before_a_kernel_starts(svrg, monkeypatch, words, message):
-    monkeypatch.setattr(publish, "Kernels", lambda: pytest.fail("A kernel was started."))
+    monkeypatch.setattr(publish, "Kernel", lambda: pytest.fail("A kernel was started."))
     SHIPS.assign(y=TARGETS).to_csv("a.csv", index=False)
     done = svrg("report", "compare", *words.split())
     assert (done.status, Path("reports").exists()) == (2, False)

@@ -11,14 +11,48 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 from toy_runs import has_ended, wait_for
 
-from svrg_workbench.report.kernels import Kernels
+from svrg_workbench.report import NotebookFailed, catalogue, publish
+from svrg_workbench.report.kernels import Kernel
+
+
+def toy(source):
+    kernel = {"name": "python3", "language": "python", "display_name": "Python"}
+    return new_notebook(cells=[new_code_cell(source)], metadata={"kernelspec": kernel})
 
 
 def execute(source):
-    kernel = {"name": "python3", "language": "python", "display_name": "Python"}
-    return Kernels().execute(
-        "toy", new_notebook(cells=[new_code_cell(source)], metadata={"kernelspec": kernel}), {}
-    )
+    with Kernel() as kernel:
+        return kernel.execute("toy", toy(source), {})
+
+
+def test_notebooks_in_one_kernel_share_modules_but_no_variables_or_inputs(monkeypatch):
+    sources = {
+        "theory": "import sys; sys.proved = True",
+        "complexity": "import sys as s; print(s.proved, 'sys' in globals(), len(In))",
+    }
+    monkeypatch.setattr(catalogue, "template", lambda name: toy(sources[name]))
+    before = psutil.Process().children()
+    executed = publish.execute({"complexity": {}, "theory": {}})
+    [cell] = executed["complexity"].cells
+    assert (cell.outputs[0].text, cell.execution_count) == ("True False 2\n", 1)
+    assert list(executed) == ["complexity", "theory"]
+    assert set(psutil.Process().children()) <= set(before)
+
+
+@pytest.mark.slow
+def test_a_failure_in_one_kernel_stops_the_other_and_the_notebooks_that_wait(monkeypatch, tmp_path):
+    def sign(name):
+        return f"open({str(tmp_path / name)!r}, 'w').close()"
+
+    sources = {
+        "theory": f"import os, time\nwhile not os.listdir({str(tmp_path)!r}): time.sleep(0.02)\n1 / 0",
+        "convex": sign("convex"),
+        "network": f"import time; {sign('network')}; time.sleep(600)",
+    }
+    monkeypatch.setattr(catalogue, "template", lambda name: toy(sources[name]))
+    with pytest.raises(NotebookFailed, match=r"theory.*ZeroDivisionError"):
+        publish.execute({name: {} for name in sources}, jobs=2)
+    assert [path.name for path in tmp_path.iterdir()] == ["network"]
 
 
 def test_a_temporary_folder_too_long_for_a_socket(tmp_path, monkeypatch):

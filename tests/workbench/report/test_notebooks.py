@@ -13,7 +13,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from svrg_workbench.report import NotebookFailed, catalogue
 from svrg_workbench.report.cells import Count, NotebookParameters, Number, Rational, Text
-from svrg_workbench.report.kernels import Kernels
+from svrg_workbench.report.kernels import Kernel
 from svrg_workbench.resources import NOTEBOOKS
 
 NAMES = [*catalogue.NAMES, *catalogue.ON_REQUEST]
@@ -49,6 +49,7 @@ def test_a_misspelt_parameter_under_plain_papermill_is_refused():
 
 def test_every_template_is_in_the_catalogue():
     assert sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb")) == sorted(NAMES)
+    assert sorted(catalogue.WORKING_ORDER) == sorted(NAMES)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -86,16 +87,16 @@ def test_a_folder_that_cannot_be_made_is_named(svrg, tmp_path):
 
 
 def test_a_kernel_that_is_stopped_while_it_starts_prints_no_traceback(capfd, monkeypatch):
-    kernels, start = Kernels(), AsyncKernelManager.start_kernel
+    kernel, start = Kernel(), AsyncKernelManager.start_kernel
 
     async def start_and_stop(manager, **options):
         await start(manager, **options)
         await asyncio.sleep(0.2)  # Into its imports.
-        kernels.stop()
+        kernel.stop()
 
     monkeypatch.setattr(AsyncKernelManager, "start_kernel", start_and_stop)
-    with pytest.raises(NotebookFailed, match="stopped"):
-        kernels.execute("theory", catalogue.template("theory"), {})
+    with kernel, pytest.raises(NotebookFailed, match="stopped"):
+        kernel.execute("theory", catalogue.template("theory"), {})
     assert "Traceback" not in capfd.readouterr().err
 
 
