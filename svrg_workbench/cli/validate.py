@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from svrg_workbench.cli.options import JsonFlag, emit, grid
+from svrg_workbench.cli.options import JsonFlag, emit, grid, whole
 
 
 def validate(
@@ -13,15 +13,16 @@ def validate(
         list[str] | None,
         typer.Argument(metavar="[ID]...", help="Statements such as theorem-2 or lemma-3. Default: all."),
     ] = None,
+    jobs: Annotated[int | None, whole("Processes at a time.  [default: the cores]")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Hold the theorems against real runs: exactly, step by step and statistically."""
-    from tqdm import tqdm
+    import joblib
 
-    from svrg_workbench.validation import scaling, statistics, suite
+    from svrg_workbench.validation import parallel, scaling, statistics
 
-    done = suite.validate(tqdm(suite.select(ids or ()), unit="check", leave=False, disable=None))
-    exponents = [exponent.row() for exponent in done.exponents]
+    done = parallel.validate(ids or (), jobs or joblib.cpu_count())
+    exponents = done.exponents
     checks = grid(
         ["statement", "problem", "evidence", "measured/bound", "outcome"],
         (

@@ -78,7 +78,7 @@ def _after(problem: FiniteSum, x0: Array, method: SVRG, batches: Array) -> Array
     """The solver's iterate after these batches."""
     steps = len(batches)
     seen: list[State] = []
-    samples = np.pad(batches, [(0, -steps % method.epoch_length), (0, 0)])
+    samples = np.concatenate([batches, np.zeros((-steps % method.epoch_length, method.batch), int)])
     minimize(problem, x0, method, steps, samples=samples, record_every=[steps], observe=seen.append)
     return next((state.x for state in seen if state.iteration == steps), np.full(len(x0), np.nan))
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from solvers import GD, GDSVRG, MSVRG, PAGE, SAGA, SARAH, SGD, SVRG, FiniteSum, Method, WarmStart, minimize
+from solvers.draws import Draws
 from solvers.problems.separable import Quadratic
 
 CENTRES = np.arange(8.0).reshape(4, 2)
@@ -54,6 +55,14 @@ def test_rows_can_be_listed():
         7,
         10,
     ]
+
+
+@pytest.mark.parametrize("n", [7, 2**40])
+def test_indices_are_the_seeds_own_stream_however_they_are_asked_for(n):
+    draws, shapes = Draws(n, seed=5), [(3, 1), (2000, 2), (31, 3), (1, 1), (9001, 1), (1, 5), (4095, 1)]
+    drawn = np.concatenate([draws.indices(*shape).ravel() for shape in shapes])
+    stream = np.random.default_rng(np.random.SeedSequence(5, spawn_key=(0,)))
+    assert np.array_equal(drawn, stream.integers(n, size=sum(map(np.prod, shapes))))
 
 
 def test_a_warm_start_is_sgd_and_is_counted():
