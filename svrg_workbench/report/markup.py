@@ -68,6 +68,7 @@ _MARKDOWN = (
 )
 
 
+@cache
 def blocks(markdown: str) -> Markup:
     html = _MARKDOWN.render(markdown)
     for tag in (FOLD, UNFOLD):

@@ -52,6 +52,12 @@ def marked(notebooks: Mapping[str, NotebookNode], key: str) -> list[tuple[str, N
     return [(name, output, value) for name, output in found if (value := output.get("metadata", {}).get(key))]
 
 
+def typeset(notebook: NotebookNode) -> None:
+    """Do the slow part of the notebook's page ahead. `markup` remembers it."""
+    for output in outputs(notebook):
+        markup.blocks(output.get("data", {}).get("text/markdown", ""))
+
+
 def write_page(path: Path, template: str, context: Mapping[str, Any], proofs: Mapping[str, str]) -> None:
     html = _TEMPLATES.get_template(template).render(context, proofs=proofs)
     path.write_text(navigation.linked(html, proofs), encoding="utf-8")

@@ -32,8 +32,9 @@ def execute(requests: Mapping[str, Mapping[str, Any]], jobs: int = 1) -> dict[st
                 started = time.monotonic()
                 executed[name] = kernel.execute(name, catalogue.template(name), requests[name])
                 print(f"{name}: {time.monotonic() - started:.0f} s", file=sys.stderr)
+                typesetter.submit(pages.typeset, executed[name])  # An error recurs when the page is written.
 
-    with ThreadPoolExecutor(jobs) as pool:
+    with ThreadPoolExecutor(1) as typesetter, ThreadPoolExecutor(jobs) as pool:
         ends = cycle([waiting.popleft, waiting.pop])
         futures = [pool.submit(work, kernel, take) for kernel, take in zip(kernels, ends, strict=False)]
         try:
