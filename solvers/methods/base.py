@@ -59,6 +59,8 @@ def step_sizes(name: str, value: Steps) -> float | tuple[float, ...]:
 
 def window(step: Steps, start: int, size: int) -> Array:
     """The sizes of the steps from `start` on. A fixed step is never stored for a whole epoch."""
-    sizes = np.empty(size)  # np.full takes three times as long, which short stretches feel.
-    sizes[:] = step[start : start + size] if isinstance(step, tuple) else step
+    if isinstance(step, tuple):
+        return np.array(step[start : start + size])
+    sizes = np.empty(size)  # np.full takes twice as long, which short stretches feel.
+    sizes.fill(step)
     return sizes
