@@ -4,7 +4,7 @@ from sympy import Add, Basic, Expr, Mul, Rational, S, Symbol, Tuple
 
 from theory.checker.algebra import Algebra, term
 from theory.checker.functions import power
-from theory.checker.syntax import HIDDEN, depends, replace, substitute
+from theory.checker.syntax import HIDDEN, depends, replace, substitute, subterms
 from theory.checker.terms import Batch, Coin, E, Hit, Iterate, Mean, Sum, dot
 from theory.symbols import n
 
@@ -24,7 +24,7 @@ def precedes(first: Time, second: Time) -> bool:
 
 
 def fresh(e: Expr, time: Time) -> set[Expr]:
-    return {draw for draw in e.atoms(Batch, Hit, Coin) if time_of(draw) == time}
+    return {draw for draw in subterms(e, Batch, Hit, Coin) if time_of(draw) == time}
 
 
 def average(e: Expr, time: Time, algebra: Algebra) -> Expr:

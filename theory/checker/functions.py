@@ -12,7 +12,7 @@ term is to collect sums, products and whole powers.
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import sympy
 from sympy import Add, Basic, Expr, Integer, Mul, Pow, Rational, S, default_sort_key, integer_nthroot
@@ -21,12 +21,20 @@ from sympy.printing.precedence import PRECEDENCE
 # A longer power of a fraction stays as it is written.
 _LONGEST_BITS = 100_000
 
+Pure = TypeVar("Pure", bound=Callable[..., Any])
+
+
+def memoised(function: Pure) -> Pure:
+    """For a pure function of terms. Arguments of different types, such as 2 and 2.0, are kept apart."""
+    return cast(Pure, lru_cache(maxsize=None, typed=True)(function))
+
 
 class Inert(Expr):  # type: ignore[misc]
     """The hooks here serve printing, plots and the search. No rule calls them."""
 
     is_commutative, is_number = True, False
 
+    @memoised
     def __new__(cls, *args: Any) -> Expr:
         return cls.reduced(*map(inert, args))
 
@@ -137,6 +145,7 @@ def sqrt(a: Any) -> Expr:
     return power(a, S.Half)
 
 
+@memoised
 def is_integer(e: Expr) -> bool:
     """Whether e is an integer by its form, whatever the symbols' values."""
     if isinstance(e, Add | Mul | Extreme):
@@ -159,7 +168,7 @@ _OURS |= {
 }
 
 
-@lru_cache(maxsize=None, typed=True)
+@memoised
 def inert(typed: Any) -> Expr:
     """A number or a SymPy expression as it stands, with these functions in place of SymPy's."""
     e = sympy.sympify(typed, strict=True)

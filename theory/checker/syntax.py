@@ -1,14 +1,14 @@
 """What a term depends on, whether it is well formed, and substitution without capture."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache, lru_cache
+from functools import cache
 
 import sympy
 from sympy import Add, Basic, Dummy, Expr, Mul, Pow, Symbol, Tuple
 from sympy.core.symbol import Str
 
 from theory.checker import terms
-from theory.checker.functions import Euler, Max, Min, ceiling, floor, is_integer, log, power
+from theory.checker.functions import Euler, Max, Min, ceiling, floor, is_integer, log, memoised, power
 from theory.checker.refusals import CAPTURE, why_refused
 from theory.checker.terms import Batch, Coin, E, Entry, Forall, Hit, Iterate, Mean, Refused, Sum, Vector
 from theory.symbols import n
@@ -51,6 +51,13 @@ def depends(e: Basic) -> frozenset[Symbol]:
     return frozenset(_ADDS.get(type(e), ())).union(*inner)
 
 
+@memoised
+def subterms(e: Basic, *kinds: type) -> frozenset[Basic]:
+    """SymPy's `e.atoms(*kinds)`, without a second walk through what terms share."""
+    return frozenset([e] if isinstance(e, kinds) else []).union(*(subterms(arg, *kinds) for arg in e.args))
+
+
+@memoised
 def fits(e: Basic, wanted: str) -> bool:
     if wanted == "x":
         return isinstance(e, Symbol) and e != n and sort(e) in "sv"
@@ -61,7 +68,7 @@ def fits(e: Basic, wanted: str) -> bool:
     return sort(e) in {"a": "sv"}.get(wanted, wanted) or (wanted == "v" and e is sympy.S.Zero)
 
 
-@lru_cache(maxsize=None, typed=True)
+@memoised
 def sort(e: Basic) -> str:
     """s, v, c or w: scalar, vector, claim or name. Anything else, a float above all, is refused."""
     if isinstance(e, Str | sympy.Rational):
@@ -99,19 +106,26 @@ def rebuild(e: Basic, args: Sequence[Basic]) -> Basic:
 
 def substitute(e: Basic, values: Mapping[Symbol, Expr]) -> Basic:
     """Replace free variables at once. A random value cannot go under E, nor a value with t under Sum."""
-    values = {variable: value for variable, value in values.items() if variable in depends(e)}
+    free = depends(e)
+    values = {variable: value for variable, value in values.items() if variable in free}
     if not values or isinstance(e, Symbol):
         return values.get(e, e)
-    args = []
+    return _substituted(e, tuple(values), *values.values())
+
+
+@memoised
+def _substituted(e: Basic, variables: tuple[Symbol, ...], *values: Expr) -> Basic:
+    pairs, args = list(zip(variables, values, strict=True)), []
     for position, arg in enumerate(e.args):
         bound = binds(e, position)
-        inner = {v: value for v, value in values.items() if v not in bound and v in depends(arg)}
+        inner = {v: value for v, value in pairs if v not in bound and v in depends(arg)}
         if any(depends(value) & bound for value in inner.values()):
             raise Refused(f"Substituting {inner} in {e} would capture a variable. {CAPTURE}")
         args.append(substitute(arg, inner))
     return rebuild(e, args)
 
 
+@memoised
 def replace(e: Basic, old: Expr, new: Expr) -> Basic:
     """Replace a subterm by one that equals it at every outcome, except where its variables are bound."""
     if e == old:

@@ -12,7 +12,7 @@ from typing import Any, Self
 from sympy import Basic, Expr, Symbol, Tuple
 from sympy.core.relational import Relational
 
-from theory.checker.functions import inert
+from theory.checker.functions import inert, memoised
 
 ONLY_UNIFORM = (
     "Weighted sampling and sampling without replacement are not supported: draws are uniform and independent."
@@ -33,6 +33,7 @@ class Term(Expr):  # type: ignore[misc]
 
     is_commutative, is_number = True, False
 
+    @memoised
     def __new__(cls, *args: Any) -> Self:
         term: Self = Expr.__new__(cls, *map(inert, args))
         return term
@@ -110,6 +111,7 @@ class Claim(Basic):  # type: ignore[misc]
 class Relation(Claim):
     """A claim about two terms."""
 
+    @memoised
     def __new__(cls, lhs: Any, rhs: Any) -> Self:
         relation: Self = Basic.__new__(cls, inert(lhs), inert(rhs))
         return relation
@@ -170,6 +172,7 @@ def forall(variables: Iterable[Symbol], premises: Iterable[Claim], body: Claim) 
     return Forall(Tuple(*variables), Tuple(*map(claim, premises)), claim(body))
 
 
+@memoised
 def below(index: Symbol, count: Expr) -> tuple[le, le]:
     """The range index = 0, ..., count - 1."""
     return le(0, index), le(index, count - 1)

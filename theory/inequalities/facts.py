@@ -27,8 +27,14 @@ def instance(name: str, order: int = 3, **values: Expr) -> Fact:
     return rules.specialise(general, {variables[key]: inert(value) for key, value in values.items()})
 
 
+@cache
 def is_zero(e: Expr) -> bool:
     return not clear(expand(e))[0]
+
+
+@cache
+def _in_order(claims: frozenset[Claim]) -> tuple[Claim, ...]:
+    return tuple(sorted(claims, key=Claim.sort_key) if len(claims) > 1 else claims)
 
 
 class Facts(ABC):
@@ -68,7 +74,7 @@ class Facts(ABC):
         if fact is None or fact.hypotheses <= self.assumed:
             return fact
         proofs = []
-        for condition in sorted(fact.hypotheses - self.assumed, key=lambda c: c.sort_key()):
+        for condition in _in_order(fact.hypotheses - self.assumed):
             if (proof := self.prove(condition)) is None:
                 return None
             proofs.append(proof)
@@ -82,10 +88,10 @@ class Facts(ABC):
         return self.settle(rules.combine(claim, facts)) if len(facts) == len(terms) else None
 
     def prove(self, claim: Claim) -> Fact | None:
-        if claim in self._open:
+        if is_open := claim in self._open:
             self._open[claim] = True
-        if claim in self.proved or claim in self._failed or claim in self._open or self.depth > DEEPEST:
-            return self.proved.get(claim)
+        if (fact := self.proved.get(claim)) or is_open or claim in self._failed or self.depth > DEEPEST:
+            return fact
         self._open[claim] = False
         self.depth += 1
         try:

@@ -7,7 +7,7 @@ from sympy import S
 
 from theory.checker import rules
 from theory.checker.rules import Fact
-from theory.checker.syntax import COMPONENT, depends
+from theory.checker.syntax import COMPONENT, depends, subterms
 from theory.checker.terms import Claim, Forall, Iterate, Relation, Vector, Weight, eq, le
 from theory.inequalities.facts import Facts, is_zero
 from theory.inequalities.squares import completed
@@ -15,12 +15,12 @@ from theory.inequalities.squares import completed
 
 def at_indices(scope: Facts, claim: Claim) -> Iterator[Fact]:
     """Hypotheses on sequences of numbers, at the claim's entries. Their ranges are still to be shown."""
-    entries = sorted(claim.atoms(Weight), key=str)
+    entries = sorted(subterms(claim, Weight), key=str)
     for fact in scope.known.copy() if entries else ():
         if not isinstance(fact.claim, Forall) or fact.claim.has(Iterate, Vector):
             continue
         variables = fact.claim.args[0]
-        for pattern in sorted(fact.claim.args[2].atoms(Weight), key=str):
+        for pattern in sorted(subterms(fact.claim.args[2], Weight), key=str):
             for entry in (e for e in entries if e.args[0] == pattern.args[0]):
                 pairs = list(zip(pattern.args[1:], entry.args[1:], strict=False))
                 values = {

@@ -20,6 +20,12 @@ def atoms(e: Expr) -> frozenset[Expr]:
     return bases.union(*(atoms(base) for base in bases if base.is_Add))
 
 
+@cache
+def _limited(claim: Relation) -> frozenset[Expr]:
+    """The atoms that the claim may compare with a number."""
+    return atoms(claim.slack) if UNIT in expand(claim.slack) else frozenset()
+
+
 class Order(Facts):
     """Facts, with what they show of single monomials."""
 
@@ -53,11 +59,9 @@ class Order(Facts):
 
     def exceeds(self, large: Monomial, small: Monomial) -> bool:
         """Whether large >= small, base by base."""
-        left, right = _powers(large), _powers(small)
-        changed = dict.fromkeys(base for (base, _), _ in large ^ small)
+        changed = _changed(large, small)
         return all(map(self._direction, changed)) and all(
-            self._nonnegative(_excess(self._direction(base), left.get(base, S.Zero), right.get(base, S.Zero)))
-            for base in changed
+            self._nonnegative(_excess(self._direction(base), base, large, small)) for base in changed
         )
 
     def comparison(self, monomial: Monomial) -> Fact | None:
@@ -73,7 +77,7 @@ class Order(Facts):
         """1 if the base is at least 1; -1 if it is positive and at most 1; else 0."""
         if (side := self._directions.get(base)) is None:
             positive = self.prove(lt(0, base))
-            side = next((side for side in (1, -1) if positive and self._not_below_one(base**side)), 0)
+            side = next((side for side in (1, -1) if positive and self._not_below_one(power(base, side))), 0)
             if side or not self.comparing:
                 self._directions[base] = side
         return side
@@ -82,17 +86,14 @@ class Order(Facts):
         return bool(p.p >= 0 if p.is_Rational else self._search(le(0, p)))
 
     def _not_below_one(self, a: Expr) -> bool:
-        atom = 1 / a if a.is_Pow else a
+        atom = power(a, -1) if a.is_Pow else a
         if le(1, a) in self.proved:
             return True
         if is_integer(a) and self.prove(lt(0, a)) and (fact := self.law("integer", z=a)):
             self.proved[fact.claim] = fact
             return True
         if atom.is_Symbol or isinstance(atom, Term):
-            limited = any(
-                UNIT in expand(e) and atom in atoms(e) for e in (fact.claim.slack for fact in self.scalars)
-            )
-            return limited and self._search(le(1, a))
+            return any(atom in _limited(fact.claim) for fact in self.scalars) and self._search(le(1, a))
         return self._search(le(1, a))
 
     def _search(self, claim: Relation) -> bool:
@@ -114,5 +115,10 @@ def _powers(monomial: Monomial) -> dict[Expr, Expr]:
 
 
 @cache
-def _excess(side: int, large: Expr, small: Expr) -> Expr:
-    return side * (large - small)
+def _changed(large: Monomial, small: Monomial) -> tuple[Expr, ...]:
+    return tuple(dict.fromkeys(base for (base, _), _ in large ^ small))
+
+
+@cache
+def _excess(side: int, base: Expr, large: Monomial, small: Monomial) -> Expr:
+    return side * (_powers(large).get(base, S.Zero) - _powers(small).get(base, S.Zero))

@@ -15,7 +15,7 @@ from sympy import Basic, Expr, Symbol, Tuple
 
 from theory.arithmetic.evaluation import evaluate
 from theory.checker.functions import is_integer
-from theory.checker.syntax import depends
+from theory.checker.syntax import depends, subterms
 from theory.checker.terms import Claim, E, Hit, Iterate, Mean, Relation, Term, Vector, Weight, eq, le
 from theory.instances.evaluator import Evaluator
 from theory.instances.instance import Instance
@@ -72,11 +72,13 @@ class _Search:
         lines = statement.run.lines
         defined = {sequence(line.head) for line in lines} | {sequence(X(r))}
         inputs = {
-            a.args[0].name for a in Tuple(*statement.hypotheses).atoms(Iterate) if sequence(a) not in defined
+            a.args[0].name
+            for a in subterms(Tuple(*statement.hypotheses), Iterate)
+            if sequence(a) not in defined
         }
         self.formulas, self.of_size = formulas(statement), self._free(n)
         # A sequence of numbers without a formula is taken to be constant.
-        entries = Tuple(*statement.hypotheses).atoms(Weight)
+        entries = subterms(Tuple(*statement.hypotheses), Weight)
         given = set(map(sequence, self.formulas))
         constant = sorted({general(entry) for entry in entries if sequence(entry) not in given}, key=str)
         in_formulas = (
@@ -103,7 +105,7 @@ class _Search:
     def _unknowns(self, claim: Claim) -> list[Unknown]:
         """What the truth of the claim can depend on, its own symbols first."""
         parts = Tuple(claim, *(self.statement.parameters.get(v, v) for v in self.statement.symbols_of(claim)))
-        of_sum = [SHAPE, SCALE, *self.of_size] * any(not isinstance(a, Weight) for a in parts.atoms(Term))
+        of_sum = [SHAPE, SCALE, *self.of_size] * any(not isinstance(a, Weight) for a in subterms(parts, Term))
         of_sequences = self.of_sequences * parts.has(Weight)
         of_run = [*self.of_run, START] * parts.has(Iterate)
         return list(dict.fromkeys([*of_sequences, *self._free(claim), *of_sum, *of_run]))

@@ -9,7 +9,7 @@ from sympy.core.symbol import Str
 
 from theory.beyond.true_cost.weights import cosine
 from theory.checker.functions import Max, inert
-from theory.checker.syntax import binds
+from theory.checker.syntax import binds, subterms
 from theory.checker.terms import Forall, Sum, Weight, claim, eq
 from theory.ledger import is_listed
 from theory.notation import printing
@@ -76,24 +76,24 @@ def abbreviated(
     """
     short = Tuple(*claims)
     context = Tuple(*claims, *statement.written[0], *statement.written[1], *statement.where)
-    meanings = {_letter(name): name for name in context.atoms(Symbol, Str, Weight)}
+    meanings = {_letter(name): name for name in subterms(context, Symbol, Str, Weight)}
     meanings |= {_letter(equation.args[0]): equation for equation in known}
     # A definition stands outside the sums and loops, so it cannot use their variables, other than times.
-    bound = {v for part in context.atoms(Sum, Forall) for v in binds(part, 0)} - {r, s, t}
+    bound = {v for part in subterms(context, Sum, Forall) for v in binds(part, 0)} - {r, s, t}
     definitions: list[Basic] = []
-    parts = short.atoms(Add, Mul)
+    parts = subterms(short, Add, Mul)
     for value, name, equations in _abbreviations() if is_listed(statement) else ():
         needed = {_letter(equation.args[0]): equation for equation in equations}
         free = all(meanings.get(letter, equation) == equation for letter, equation in needed.items())
         if free and (names := _occurrences(parts, value, name)) and not value.has(*bound):
             short = short.xreplace(names).xreplace({value: name})
-            parts = short.atoms(Add, Mul)
+            parts = subterms(short, Add, Mul)
             meanings |= needed
             definitions += equations
     return dict(zip(claims, short, strict=True)), list(dict.fromkeys(definitions))
 
 
-def _occurrences(parts: set[Expr], value: Expr, name: Expr) -> dict[Expr, Expr]:
+def _occurrences(parts: frozenset[Expr], value: Expr, name: Expr) -> dict[Expr, Expr]:
     """The parts that are the value, or a product with all of its factors, each under the name."""
     factors = set(value.as_coeff_mul()[1])
     products = [part for part in parts if value.is_Mul and part.is_Mul and factors < set(part.args)]

@@ -8,7 +8,7 @@ from sympy import Basic, Symbol, Tuple
 from sympy.core.symbol import Str
 
 from theory.checker.draws import time_of
-from theory.checker.syntax import HIDDEN, binds, depends
+from theory.checker.syntax import HIDDEN, binds, depends, subterms
 from theory.checker.terms import Batch, Coin, Hit, Iterate, Weight, eq
 from theory.notation.printing import latex
 from theory.symbols import n, r
@@ -24,13 +24,15 @@ def declarations(given: Tuple, claims: Tuple, prescribed: Collection[Symbol]) ->
     if integers := sorted((symbol for symbol in numbers if symbol.is_integer), key=str):
         listed = [part for symbol in integers for part in (symbol, ", ")][:-1]
         yield [*listed, " are integers" if integers[1:] else " is an integer"]
-    names = {a.args[0] for a in whole.atoms(Iterate, Weight) if a.args[0] != _START.args[0]}
-    indices = {symbol.name for symbol in whole.atoms(Symbol)}
+    names = {a.args[0] for a in subterms(whole, Iterate, Weight) if a.args[0] != _START.args[0]}
+    indices = {symbol.name for symbol in subterms(whole, Symbol)}
     for symbol in sorted(depends(whole) - HIDDEN, key=str):
         for name in sorted(names, key=str):
             if _reads_as_entry(symbol, name, indices):
                 yield [symbol, " is a symbol of its own, not an entry of the sequence ", name]
-    steps = {a for a in whole.atoms(Iterate) if a.args[:-1] == _FIRST.args[:-1] and not a.args[-1].is_Integer}
+    steps = {
+        a for a in subterms(whole, Iterate) if a.args[:-1] == _FIRST.args[:-1] and not a.args[-1].is_Integer
+    }
     if steps and whole.has(_START) and not {eq(_FIRST, _START), eq(_START, _FIRST)} & set(given):
         yield ["the start ", _START, " and the first iterate ", _FIRST, " are named apart"]
 

@@ -9,7 +9,7 @@ from sympy import Basic, Symbol, Tuple
 from sympy.core.symbol import Str
 
 from theory.checker.functions import Euler
-from theory.checker.syntax import HIDDEN, binds, depends
+from theory.checker.syntax import HIDDEN, binds, depends, subterms
 from theory.checker.terms import ONLY_UNIFORM, Batch, Entry, Hit, Iterate, Mean, Weight, f_i, grad_i
 from theory.notation.printing import latex, text
 
@@ -21,15 +21,15 @@ _PRINTERS = (_name, cache(text))
 def require_distinct_names(statement: Tuple) -> None:
     """Raise a ValueError if two sequences, or a symbol and anything else in its scope, print alike."""
     for show in (text, _letters):
-        if pair := _namesakes(statement.atoms(Str), show):
+        if pair := _namesakes(subterms(statement, Str), show):
             raise ValueError(f"The sequences {pair[0]} and {pair[1]} print alike: rename one.")
-    numeric = {weight.args[0] for weight in statement.atoms(Weight)}
-    if both := numeric & {iterate.args[0] for iterate in statement.atoms(Iterate)}:
+    numeric = {weight.args[0] for weight in subterms(statement, Weight)}
+    if both := numeric & {iterate.args[0] for iterate in subterms(statement, Iterate)}:
         raise ValueError(
             f"The sequences of numbers and of vectors named {min(both, key=str)} print alike: rename one."
         )
     if statement.has(*_OF_COMPONENTS):
-        numbers = {*statement.atoms(Symbol), *numeric}
+        numbers = {*subterms(statement, Symbol), *numeric}
         if alike := sorted(number.name for number in numbers if "i" in _scripts(number.name)):
             raise ValueError(
                 f"{alike[0]} is the same for all components, but would read as one for each. {ONLY_UNIFORM}"
@@ -73,7 +73,7 @@ def _require_distinct_symbols(e: Basic) -> None:
                     f"sequence. Write a formula in {index}, or give it another name."
                 )
         for show in _PRINTERS:
-            taken = set(map(show, e.atoms(Iterate, Weight, Euler)))
+            taken = set(map(show, subterms(e, Iterate, Weight, Euler)))
             if alike := sorted(symbol.name for symbol in symbols if show(symbol) in taken):
                 raise ValueError(f"The symbol {alike[0]} prints like another term beside it: rename it.")
     for arg in e.args:

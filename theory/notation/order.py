@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from sympy import Add, Expr, Symbol, default_sort_key
 
 from theory.checker.functions import is_integer, power
+from theory.checker.syntax import subterms
 from theory.checker.terms import Weight, dot, f, f_i, grad, grad_i
 from theory.symbols import L, T, b, beta, c_next, c_now, eta, m, mu, n, rho, tau
 
@@ -17,7 +18,7 @@ def ordered_terms(e: Add) -> list[Expr]:
     def place(a: Expr) -> tuple[object, ...]:
         if a.has(f, f_i):
             kind = 0
-        elif products := a.atoms(dot):
+        elif products := subterms(a, dot):
             kind = 1 if any(p.args[0] != p.args[1] for p in products) else 2 if a.has(grad) else 3
         else:
             kind = 6 if a.has(grad) else 5 if a.has(grad_i) else 4

@@ -1,7 +1,7 @@
 """Terms and claims in the paper's notation, as LaTeX or as plain text. Different terms print differently."""
 
 import re
-from collections.abc import Callable
+from typing import Any
 
 from sympy import Add, Basic, Expr, Integer, Mul, Pow, S, Symbol
 from sympy.core.symbol import Str
@@ -12,7 +12,7 @@ from sympy.printing.str import StrPrinter
 from theory.checker import terms
 from theory.checker.draws import time_of
 from theory.checker.functions import EULER, is_integer, power
-from theory.checker.syntax import binds
+from theory.checker.syntax import binds, subterms
 from theory.checker.terms import Batch, Coin, Entry, Forall, Hit, Iterate, Sum, Uniform, below
 from theory.notation.formulas import as_name
 from theory.notation.order import ordered_factors, ordered_terms
@@ -46,10 +46,22 @@ class _Notation:
     """What the two printers share. `plain` picks a column of the forms."""
 
     plain: bool
-    _print: Callable[[Basic], str]
+
+    def __init__(self, settings: dict[str, bool] | None = None) -> None:
+        super().__init__(settings)  # type: ignore[call-arg]
+        self._printed: dict[Basic, str] = {}
+
+    def _print(self, e: Any, **options: Any) -> str:
+        """Each subterm is printed once, since the lines of a proof share most of theirs."""
+        is_plain_term = isinstance(e, Basic) and not e.is_Number and not options
+        if not is_plain_term or (shown := self._printed.get(e)) is None:
+            shown = super()._print(e, **options)  # type: ignore[misc]
+            if is_plain_term:
+                self._printed[e] = shown
+        return shown
 
     def doprint(self, e: Basic) -> str:
-        if isinstance(e, Basic) and (loops := [a for a in e.atoms(Sum, Forall) if r in binds(a, 0)]):
+        if isinstance(e, Basic) and (loops := [a for a in subterms(e, Sum, Forall) if r in binds(a, 0)]):
             e = e.xreplace({loop: loop.xreplace({r: _ANY_RUN}) for loop in loops})
         return str(super().doprint(e))  # type: ignore[misc]
 
@@ -164,7 +176,9 @@ class _Latex(_Notation, LatexPrinter):  # type: ignore[misc]
             if quotient and factor.exp.as_coeff_Mul()[0] < 0:
                 under.append(power(factor.base, -factor.exp))
             else:
-                (main if factor.atoms(terms.Term) - factor.atoms(terms.Weight) else over).append(factor)
+                (main if subterms(factor, terms.Term) - subterms(factor, terms.Weight) else over).append(
+                    factor
+                )
         if not under:
             parts = [self._product(over)] if over else []
         elif self._settings["fold_short_frac"]:
@@ -207,10 +221,13 @@ def _twin(e: Expr) -> Expr:
     return e.twin(*e.args) if isinstance(e, power) and not (e.base.is_Rational and e.base.p == 1) else e
 
 
+_TEXT, _LATEX, _SLASHED = _Text(), _Latex(), _Latex({"fold_short_frac": True})
+
+
 def latex(e: Basic, slashes: bool = False) -> str:
     """With `slashes`, quotients stay on one line, as in the paper's rates."""
-    return str(_Latex({"fold_short_frac": slashes}).doprint(e))
+    return (_SLASHED if slashes else _LATEX).doprint(e)
 
 
 def text(e: Basic) -> str:
-    return re.sub(r"(?<!\^)\*\*", "^", _Text().doprint(e))  # The star of f^* is no operator.
+    return re.sub(r"(?<!\^)\*\*", "^", _TEXT.doprint(e))  # The star of f^* is no operator.

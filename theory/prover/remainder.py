@@ -8,6 +8,7 @@ from theory.checker import rules
 from theory.checker.algebra import expand, term
 from theory.checker.draws import fresh, time_of
 from theory.checker.rules import Fact
+from theory.checker.syntax import subterms
 from theory.checker.terms import Batch, Coin, E, Hit, Relation, dot, eq, f, le
 from theory.inequalities.certificate import expression
 from theory.inequalities.combinations import certify
@@ -33,8 +34,8 @@ def simplified(
 
     for equation in (*equations, *updates, *equations):
         apply(equation)
-    for time in sorted(set(map(time_of, e.atoms(Batch, Coin, Hit))), key=default_sort_key, reverse=True):
-        for mean in sorted(e.atoms(E), key=default_sort_key):
+    for time in sorted(set(map(time_of, subterms(e, Batch, Coin, Hit))), key=default_sort_key, reverse=True):
+        for mean in sorted(subterms(e, E), key=default_sort_key):
             if fresh(mean, time):
                 apply(p.accept(rules.tower(mean.args[0], time)).fact)
     for equation in equations:

@@ -89,6 +89,7 @@ def sequence(iterate: Expr) -> tuple[object, ...]:
     return type(iterate), iterate.args[0], len(iterate.args)
 
 
+@cache
 def loops(claim: Claim) -> tuple[Ranges, Claim]:
     """The ranges of the `each`s around a claim, outermost first, and what is inside them."""
     if isinstance(claim, Forall):
