@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 from theory.arithmetic.values import Undecidable, Value, Varying, number, sign
@@ -50,9 +51,8 @@ class Quadratic(Varying):
     def __mul__(self, other: Value) -> Value:
         if not isinstance(other, Quadratic):
             return _reduced((monomial, number(q * other)) for monomial, q in self.terms.items())
-        return _reduced(
-            (frozenset({v, w}), number(p * q)) for v, p in _affine(self) for w, q in _affine(other)
-        )
+        pairs = product(_affine(self), _affine(other))
+        return _reduced((frozenset({v, w}), number(p * q)) for (v, p), (w, q) in pairs)
 
     def __sub__(self, other: Value) -> Value:
         return self + other * -1
@@ -79,7 +79,8 @@ def _terms(function: Value) -> dict[Monomial, Value]:
 
 def _reduced(terms: Iterable[tuple[Monomial, Value]]) -> Value:
     function = Quadratic(terms)
-    return function if function.terms.keys() - {_UNIT} else function.terms.get(_UNIT, Fraction(0))
+    is_constant = len(function.terms) == (_UNIT in function.terms)
+    return function.terms.get(_UNIT, Fraction(0)) if is_constant else function
 
 
 def _affine(function: Quadratic) -> list[tuple[Variable, Value]]:

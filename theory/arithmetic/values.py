@@ -76,6 +76,8 @@ def arithmetic(e: Basic, args: list[Value]) -> Value:
 
 
 def scaled(factor: Value, value: Value) -> Value:
+    if type(factor) is Fraction and factor == 1:
+        return vector(value) if isinstance(value, tuple) else number(value)
     return tuple(number(factor * v) for v in value) if isinstance(value, tuple) else number(factor * value)
 
 

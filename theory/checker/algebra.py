@@ -48,14 +48,14 @@ def tidy(q: Number) -> Number:
 def merge(left: Monomial, right: Monomial) -> Monomial:
     powers = dict(left)
     for atom, q in right:
-        powers[atom] = tidy(powers.get(atom, 0) + q)
+        powers[atom] = tidy(powers[atom] + q if atom in powers else q)
     return frozenset(item for item in powers.items() if item[1])
 
 
 def add(terms: Iterable[tuple[Monomial, Number]]) -> Polynomial:
     total: dict[Monomial, Number] = {}
     for monomial, q in terms:
-        total[monomial] = total.get(monomial, 0) + q
+        total[monomial] = total[monomial] + q if monomial in total else q
     return {monomial: tidy(q) for monomial, q in total.items() if q}
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import cache
 
 from theory.notation.formulas import GREEK, Node, parse, pieces
 
@@ -35,6 +36,7 @@ _BREAKS = dict.fromkeys((r"\le", r"\ge", "<", ">", "=", r"\quad"), 0) | {"+": 30
 _WIDEST = 48  # Letters in a fraction or a root, which cannot break.
 
 
+@cache
 def words(text: str) -> str:
     r"""Exactly these characters. One that the fonts lack is given by its code.
 
@@ -71,6 +73,7 @@ def code(text: str) -> str:
     return rf"\texttt{{{words(text)}}}"
 
 
+@cache
 def mathematics(formula: str, display: bool = False) -> str:
     """A formula that breaks where it must: first before a relation, then before a sign, outermost first."""
     if not (row := parse(formula)):
@@ -129,9 +132,9 @@ def _opened(node: Node, depth: int, display: bool, last: bool) -> str:
 
     if node.token == r"\left":
         return fenced(node.arguments[0], *node.fences)
-    if _width([node]) > _WIDEST and node.token in (r"\mathrm", r"\text"):
+    if node.token in (r"\mathrm", r"\text") and _width([node]) > _WIDEST:
         return r"\penalty9000 ".join(_whole([Node(node.token, [[letter]])]) for letter in node.arguments[0])
-    if _width([node]) <= _WIDEST or not node.token.startswith((r"\frac", r"\sqrt", "{", "^")):
+    if not node.token.startswith((r"\frac", r"\sqrt", "{", "^")) or _width([node]) <= _WIDEST:
         return _whole([node])
     parts = [fenced(argument) for argument in node.arguments]
     if node.token == "^":

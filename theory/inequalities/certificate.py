@@ -107,7 +107,7 @@ def _fold(monomial: Monomial) -> tuple[Monomial, Number]:
 def _folded(multiplier: Monomial, polynomial: Polynomial) -> Polynomial:
     """The product, with whole powers of numbers moved into the coefficients, so that like terms meet."""
     terms = ((_fold(merge(multiplier, u)), q) for u, q in polynomial.items())
-    return add((u, factor * q) for (u, factor), q in terms)
+    return add((u, q if factor == 1 else factor * q) for (u, factor), q in terms)
 
 
 def _debts(polynomial: Polynomial, side: int, order: Monomials) -> Iterator[Debt]:

@@ -34,12 +34,14 @@ class Order(Facts):
         self.comparing: bool = outer.comparing if outer else False
         self._signs: dict[Monomial, int] = {}
         self._directions: dict[Expr, int] = {}
+        self._limited: frozenset[Expr] | None = None
         super().__init__(assumed, outer)
 
     def _reconsider(self) -> None:
         super()._reconsider()
         self._signs.clear()
         self._directions.clear()
+        self._limited = None
 
     def sign(self, monomial: Monomial) -> int:
         """2 if it is positive, 1 if it is nonnegative, else 0."""
@@ -93,7 +95,9 @@ class Order(Facts):
             self.proved[fact.claim] = fact
             return True
         if atom.is_Symbol or isinstance(atom, Term):
-            return any(atom in _limited(fact.claim) for fact in self.scalars) and self._search(le(1, a))
+            if self._limited is None:
+                self._limited = frozenset().union(*(_limited(fact.claim) for fact in self.scalars))
+            return atom in self._limited and self._search(le(1, a))
         return self._search(le(1, a))
 
     def _search(self, claim: Relation) -> bool:

@@ -49,8 +49,9 @@ def solve(
 
 
 def _subtract(row: dict[int, Fraction], factor: Fraction, other: dict[int, Fraction]) -> None:
+    factor = -factor
     for index, q in other.items():
-        if value := row.get(index, 0) - factor * q:
+        if value := (row[index] + factor * q if index in row else factor * q):
             row[index] = value
         else:
             del row[index]

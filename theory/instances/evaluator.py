@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import chain, islice, product
 from typing import Any, Protocol
 
@@ -44,6 +44,7 @@ from theory.symbols import n, r
 Env = Mapping[Symbol, Value]
 
 _MOST_ENTRIES, _DEEPEST, PATIENCE = 10_000, 12, 4_000_000
+_fraction = lru_cache(maxsize=4096)(Fraction)
 _SAMPLES, _MOST_SAMPLES = (0, 1, -1, 2, Fraction(1, 2), -3, 10, 1000, -1000), 200
 
 
@@ -94,8 +95,9 @@ class Evaluator:
         self.instance, self.statement, self.patience = instance, statement, patience
         self.start = vector(instance.start)
         self.started: set[str] = set()  # The sequences of which an iterate has been given that value.
-        self.written = dict(zip(statement.hypotheses, statement.written[0], strict=True))
+        self._written_lines = statement.written_lines
         self._volatile = {key for key, parts in statement.prescribed.items() if _symbols(parts) is None}
+        self._oracle = cache(instance.oracle)
         values = {r: 0, n: len(instance.components), **instance.values}
         general = {key: inert(values.pop(key)) for key in instance.values if is_general(key)}
         self._formulas = {sequence(key): (key.args[1:], value) for key, value in general.items()}
@@ -181,7 +183,7 @@ class Evaluator:
 
     def holds(self, claim: Claim, env: Env | None = None) -> bool:
         """Whether the claim is true at every outcome and for every component. It must be defined."""
-        if env is None and any(self.written[line.claim] == claim for line in self.statement.run.lines):
+        if env is None and claim in self._written_lines:
             return self._runs(claim)
         return self.breach(claim, self.env if env is None else env) is None
 
@@ -251,7 +253,11 @@ class Evaluator:
     def value(self, e: Basic, env: Env) -> Value:
         self._spend()
         if isinstance(e, Rational):
-            return Fraction(e.p, e.q)
+            return _fraction(e.p, e.q)
+        if isinstance(e, Symbol) and (known := env.get(e)) is not None:
+            return known
+        if e.is_Add or e.is_Mul or e.is_Pow:
+            return self._operation(e, env)
         if isinstance(e, Symbol) and e in self.statement.where and e not in env:
             return self.value(inert(self.statement.where[e]), {**self.env, COMPONENT: env.get(COMPONENT)})
         if isinstance(e, Vector) and e not in env:
@@ -276,11 +282,15 @@ class Evaluator:
             return total(scaled(p, self.value(e.args[0], {**env, COMPONENT: i})) for i, p in law)
         if isinstance(e, Hit):
             return Fraction(any(i == env[COMPONENT] for i, _ in self._batch(e.args[0], e.args[1:], env)))
-        if (symbols := _symbols(e)) is None or self._volatile.intersection(symbols):
+        return self._operation(e, env)
+
+    def _operation(self, e: Basic, env: Env) -> Value:
+        """A formula in numbers alone is evaluated once for each value of its symbols."""
+        if (symbols := _symbols(e)) is None or (self._volatile and self._volatile.intersection(symbols)):
             return self._apply(e, env)
-        if (key := (e, *(env.get(symbol) for symbol in symbols))) not in self._certain:
-            self._certain[key] = self._apply(e, env)
-        return self._certain[key]
+        if (value := self._certain.get(key := (e, *map(env.get, symbols)))) is None:
+            value = self._certain[key] = self._apply(e, env)
+        return value
 
     def _missing(self, needed: Expr) -> Missing:
         """Names the other symbols that lack a value too, so that one correction serves."""
@@ -292,8 +302,7 @@ class Evaluator:
 
     def _apply(self, e: Basic, env: Env) -> Value:
         args = [self.value(arg, env) for arg in e.args]
-        for part in (part for arg in args for part in vector(arg)[:1]):
-            self._spend(_effort(part))
+        self._spend(sum(map(_effort, args)))
         if isinstance(e, Coin):
             # At one time, equal probabilities are one coin, however they are written.
             tossed = self._chances.setdefault(tuple(args[1:]), set())
@@ -303,7 +312,7 @@ class Evaluator:
             law = self._kinds if isinstance(e, terms.f | terms.grad) else [(env[COMPONENT], Fraction(1))]
             point = args[0] or (Fraction(0),) * len(self.start)
             which = isinstance(e, terms.grad | terms.grad_i)
-            return total(scaled(p, self.instance.oracle(i, point)[which]) for i, p in law)
+            return total(scaled(p, self._oracle(i, point)[which]) for i, p in law)
         if isinstance(e, terms.dot):
             return total(p * q for p, q in zip(*args, strict=True)) if all(args) else Fraction(0)
         return arithmetic(e, args)
@@ -417,7 +426,7 @@ def _symbols(e: Basic) -> tuple[Symbol, ...] | None:
 
 
 def _effort(value: Value) -> int:
-    """The steps that arithmetic on this number is worth, beyond those on a short fraction."""
-    if not isinstance(value, Fraction):
+    """The steps that arithmetic on this number or vector is worth, beyond those on a short fraction."""
+    if not isinstance(value := number(value[0] if isinstance(value, tuple) else value), Fraction):
         return 30
     return ((value.numerator.bit_length() + value.denominator.bit_length()) // 2000) ** 2

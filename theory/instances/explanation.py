@@ -52,7 +52,7 @@ def missed_hypothesis(instance: Instance, statement: Proposition) -> str | None:
     if (claim := evaluator.missed()) is None:
         return None
     named = next((item for item in statement.given if isinstance(item, Named) and claim in item.claims), None)
-    if any(claim == evaluator.written[line.claim] for line in statement.run.lines):
+    if claim in statement.written_lines:
         return f"“{plain(named.name)}”, whose line {text(claim)} cannot be run" if named else text(claim)
     name = text(claim) if named is None else f"“{plain(named.name)}”"
     if named and claim != named.claims[-1]:

@@ -146,13 +146,16 @@ class _Search:
 
     def holds(self, point: Point, claim: Claim) -> bool:
         key = (claim, *(point[unknown] for unknown in (*self.unknowns[claim], *self.of_size)))
-        if key not in self._truths:
-            self._truths[key] = self._holds(point, claim)
-        return self._truths[key]
+        if (truth := self._truths.get(key)) is None:
+            truth = self._truths[key] = self._holds(point, claim)
+        return truth
 
     def _holds(self, point: Point, claim: Claim) -> bool:
-        symbols = self._free(claim)
-        if not _is_class(claim) or n in symbols or depends(claim) & self.statement.where.keys():
+        if (
+            not _is_class(claim)
+            or n in (symbols := self._free(claim))
+            or depends(claim) & self.statement.where.keys()
+        ):
             return bool(self._evaluated(point, lambda evaluator: evaluator.holds(claim)))
         self._spend(_STEPS_OF_A_CLASS)
         with suppress(*_UNDEFINED):

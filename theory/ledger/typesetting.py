@@ -86,18 +86,28 @@ def abbreviated(
         needed = {_letter(equation.args[0]): equation for equation in equations}
         free = all(meanings.get(letter, equation) == equation for letter, equation in needed.items())
         if free and (names := _occurrences(parts, value, name)) and not value.has(*bound):
-            short = short.xreplace(names).xreplace({value: name})
+            short = _renamed(_renamed(short, names), {value: name})
             parts = subterms(short, Add, Mul)
             meanings |= needed
             definitions += equations
     return dict(zip(claims, short, strict=True)), list(dict.fromkeys(definitions))
 
 
+def _renamed(claims: Tuple, names: dict[Expr, Expr]) -> Tuple:
+    """Only the claims that have one of these sums and products are walked."""
+    return Tuple(*(c if subterms(c, Add, Mul).isdisjoint(names) else c.xreplace(names) for c in claims))
+
+
 def _occurrences(parts: frozenset[Expr], value: Expr, name: Expr) -> dict[Expr, Expr]:
     """The parts that are the value, or a product with all of its factors, each under the name."""
     factors = set(value.as_coeff_mul()[1])
-    products = [part for part in parts if value.is_Mul and part.is_Mul and factors < set(part.args)]
+    products = [part for part in parts if part.is_Mul and factors < _factors(part)] if value.is_Mul else []
     return {part: part / value * name for part in products} | ({value: name} if value in parts else {})
+
+
+@cache
+def _factors(product: Mul) -> frozenset[Expr]:
+    return frozenset(product.args)
 
 
 @cache

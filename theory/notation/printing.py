@@ -148,7 +148,7 @@ class _Notation:
         return self._print(body) + ((r" \quad ", "  ")[self.plain] + f"({joined})" if parts else "")
 
     def _as_ordered_terms(self, e: Add, order: object = None) -> list[Expr]:
-        return ordered_terms(e)
+        return list(ordered_terms(e))
 
 
 def _is_square(e: Basic) -> bool:

@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 
 from theory.checker.algebra import conditions
 from theory.checker.cancellation import cancelled
-from theory.checker.functions import as_sympy, inert, is_integer, log, power
+from theory.checker.functions import as_sympy, inert, is_integer, log, memoised, power
 from theory.checker.syntax import HIDDEN, binds, depends, fits, sort, substitute
 from theory.checker.terms import (
     Batch,
@@ -103,7 +103,7 @@ class Proposition:
     def symbols_of(self, *parts: Basic) -> frozenset[Symbol]:
         """The free symbols of these terms, and those of the values that `where` gives to them."""
         found: frozenset[Symbol] = frozenset()
-        while more := depends(Tuple(*parts)) - HIDDEN - found:
+        while more := frozenset[Symbol]().union(*map(depends, parts)) - HIDDEN - found:
             found |= more
             parts = tuple(inert(self.where[symbol]) for symbol in more if symbol in self.where)
         return found
@@ -161,6 +161,12 @@ class Proposition:
         return self._written_out(self.written[0])
 
     @cached_property
+    def written_lines(self) -> frozenset[Claim]:
+        """The hypotheses that define iterates, as they were written."""
+        written = dict(zip(self.hypotheses, self.written[0], strict=True))
+        return frozenset(written[line.claim] for line in self.run.lines)
+
+    @cached_property
     def conclusions(self) -> tuple[Claim, ...]:
         if not self.claims:
             raise Refused(f"{self.id} claims nothing.")
@@ -198,8 +204,13 @@ def is_scalar(claim: Claim) -> bool:
     return isinstance(claim, Relation) and not claim.has(Term, Vector)
 
 
-def guards(e: Basic) -> Iterator[Claim]:
+@memoised
+def guards(e: Basic) -> tuple[Claim, ...]:
     """Claims that hold, and can be evaluated, just when every part of e is defined."""
+    return tuple(_guards(e))
+
+
+def _guards(e: Basic) -> Iterator[Claim]:
     ranges, body = ((e.args[1:],), e.args[0]) if isinstance(e, Sum) else loops(e)
     if ranges:
         for outer, part in (*_counts(ranges), (ranges, body)):

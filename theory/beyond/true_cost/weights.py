@@ -7,6 +7,8 @@ is the relative fall of a cosine from one step to the next, and a polynomial sta
 from sympy import Expr, symbols
 
 from theory.beyond.growth import lemma
+from theory.checker.algebra import expand
+from theory.inequalities.certificate import expression
 from theory.checker.terms import Claim
 from theory.language import Instance, Known, Proof, le, statement
 from theory.symbols import L, b, eta, m, t
@@ -44,7 +46,7 @@ def bends(span: Expr, before: Expr, now: Expr, after: Expr) -> Claim:
 def _by_coefficients(p: Proof, goal: Claim, spare: int) -> Known:
     """The goal is a polynomial with positive coefficients in t - 1 and m - t - spare."""
     past, ahead = symbols("a c")
-    slack = goal.slack.subs(m, t + spare + ahead).subs(t, 1 + past).expand()
+    slack = expression(expand(goal.slack.xreplace({m: 1 + past + spare + ahead, t: 1 + past})))
     q = lemma(le(0, past), le(0, ahead))
     general = p.accept(q.forall(q.fact(le(0, slack)), past, ahead).fact)
     return p.combine(goal, [(1, general.at(a=t - 1, c=m - t - spare))])

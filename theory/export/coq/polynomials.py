@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 
 from theory.export.coq.terms import ONE, ZERO, Term, call, number, product, raised
 
@@ -27,10 +27,11 @@ def value(p: Polynomial) -> Fraction | None:
 def _collect(items: Iterable[tuple[Monomial, int | Fraction]]) -> Polynomial:
     total: Polynomial = {}
     for monomial, q in items:
-        total[monomial] = total.get(monomial, 0) + q
+        total[monomial] = total[monomial] + q if monomial in total else q
     return {monomial: q for monomial, q in total.items() if q}
 
 
+@cache
 def _merge(left: Monomial, right: Monomial) -> Monomial:
     if not left or not right:
         return left or right

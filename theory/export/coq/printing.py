@@ -61,8 +61,8 @@ def layout(e: Term, part: Callable[[Term], Text], *, brief: bool = False) -> Tex
     if e.op == "dot" and e.args[0] is e.args[1]:
         return f"sq {at(9, e.args[0])}", 10
     head = [] if e.op == "apply" else ["power" if e.op == "root" else e.op]
-    words = [*head, *(at(9, a) for a in e.args)]
-    return " ".join(words), 10 if " " in " ".join(words) else 0
+    words = " ".join(head + [at(9, a) for a in e.args])
+    return words, 10 if " " in words else 0
 
 
 def _loop(e: Term) -> tuple[Term, Term, Term, Term] | None:

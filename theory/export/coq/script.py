@@ -1,5 +1,7 @@
 """Proofs as a list of Coq commands, in which each lemma and each long term is written once."""
 
+from functools import cache
+
 from theory.export.coq.printing import Text, identifier, layout
 from theory.export.coq.terms import CLAIM, NUMBER, VECTOR, Term
 
@@ -12,7 +14,8 @@ class Script:
     def __init__(self) -> None:
         self.commands: list[str] = []
         self._names: dict[Term, str] = {}
-        self._written: dict[Term, Text] = {}
+        # Each term is written once in each of the two ways.
+        self._short, self._in_full = cache(self._write), cache(self._write_in_full)
 
     def lemma(self, name: str, e: Term) -> None:
         """Write a `lemma` or a `by` under this name. Its arguments are the `parameters`."""
@@ -29,14 +32,9 @@ class Script:
         types = {v: self._short(v.args[0])[0] if v.op == "given" else v.sort for v in parameters(e)}
         return "".join(f" ({self._short(v)[0]} : {kind})" for v, kind in types.items())
 
-    def _in_full(self, e: Term) -> Text:
+    def _write_in_full(self, e: Term) -> Text:
         """Tactics do not look through abbreviations."""
         return self._short(e) if e in e.free else layout(e, self._in_full)
-
-    def _short(self, e: Term) -> Text:
-        if e not in self._written:
-            self._written[e] = self._write(e)
-        return self._written[e]
 
     def _write(self, e: Term) -> Text:
         if e in e.free:
@@ -57,4 +55,4 @@ class Script:
 
 def parameters(e: Term) -> list[Term]:
     """The free variables. They are smaller than the hypotheses about them, and so come first."""
-    return sorted(e.free)
+    return sorted(e.free, key=Term.key)

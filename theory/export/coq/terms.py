@@ -19,21 +19,30 @@ class Term:
     `free` holds the free variables. Those of a proof include the hypotheses that it uses.
     """
 
-    __slots__ = ("args", "free", "key", "name", "op", "sort")
+    __slots__ = ("_key", "args", "free", "name", "op", "sort")
 
     def __init__(self, op: str, args: tuple[Term, ...], sort: str, name: str) -> None:
         self.op, self.args, self.sort, self.name = op, args, sort, name
-        # An order that is the same in every process, so that the exported text is too. Small terms lead.
-        digest = blake2b(repr((op, sort, name, [a.key for a in args])).encode(), digest_size=12).hexdigest()
-        self.key: tuple[int, str] = (1 + max((a.key[0] for a in args), default=0), digest)
-        self.free: frozenset[Term] = frozenset().union(*(a.free for a in args))
+        self._key: tuple[int, str] | None = None
+        self.free: frozenset[Term] = frozenset()
+        for a in args:  # Where one argument has all the variables, its set is shared.
+            if not a.free <= self.free:
+                self.free = a.free if self.free <= a.free else self.free | a.free
         if op in _VARIABLES:
             self.free |= {self}
         elif op in ("fun", "forall"):
             self.free -= {args[0]}
 
+    def key(self) -> tuple[int, str]:
+        """An order that is the same in every process, so that the exported text is too. Small terms lead."""
+        if self._key is None:
+            keys = [a.key() for a in self.args]
+            digest = blake2b(repr((self.op, self.sort, self.name, keys)).encode(), digest_size=12).hexdigest()
+            self._key = 1 + max(keys, default=(0,))[0], digest
+        return self._key
+
     def __lt__(self, other: Term) -> bool:
-        return self.key < other.key
+        return (self._key or self.key()) < (other._key or other.key())
 
     def with_args(self, args: Iterable[Term]) -> Term:
         return node(self.op, tuple(args), self.sort, self.name)
@@ -60,6 +69,7 @@ N, EULER, ORIGIN = call("n"), call("euler"), call("vzero", sort=VECTOR)
 AVERAGES = frozenset({"E", "Mean", "Batch", "Sum"})
 
 
+@cache
 def number(value: int | Fraction) -> Term:
     top = node("numeral", (), NUMBER, str(abs(value.numerator)))
     top = call("negative", top) if value < 0 else top

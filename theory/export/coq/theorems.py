@@ -61,7 +61,7 @@ def theorem(statement: Proposition) -> Theorem:
         free |= more
     graph = {v: sorted(value.free & values.keys()) for v, value in values.items() if v in free}
     parameters = {v: values[v] for v in TopologicalSorter(graph).static_order()}
-    variables = sorted(free - values.keys(), key=lambda v: (v.sort != "R", v.sort, v.name.lower(), v.key))
+    variables = sorted(free - values.keys(), key=lambda v: (v.sort != "R", v.sort, v.name.lower(), v.key()))
     integers = [holds("integer", v) for v in variables if v.op == "integer variable"]
     return Theorem(variables, parameters, [("integers", integers)] * bool(integers) + hypotheses, claims)
 
