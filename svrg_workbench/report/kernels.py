@@ -11,7 +11,6 @@ from typing import Any, Self
 
 import nbformat
 import papermill
-from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop, run_sync
@@ -99,7 +98,7 @@ class _Manager(AsyncKernelManager):
     def __init__(self, folder: Path, **transport: Any) -> None:
         super().__init__(**transport)
         self._folder = folder
-        self._client: AsyncKernelClient | None = None
+        self._client: Any = None
 
     @property
     def kernel_spec(self) -> KernelSpec:
@@ -121,7 +120,7 @@ class _Manager(AsyncKernelManager):
             },
         )
 
-    def client(self, **options: Any) -> AsyncKernelClient:
+    def client(self, **options: Any) -> Any:
         self._client = super().client(**options)
         return self._client
 
