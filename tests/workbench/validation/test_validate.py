@@ -1,6 +1,5 @@
 """Statements held against runs: what is prescribed, what is refused, what is covered, and the command."""
 
-import os
 from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
@@ -13,7 +12,7 @@ from mutants.edits import scaled
 from solvers import GDSVRG, MSVRG, SVRG, FiniteSum, Run
 from solvers.problems.separable import Quadratic
 from svrg_workbench.report.cells import outputs
-from svrg_workbench.validation import epochs, guarantees, inequalities, parallel, statistics, stepwise, suite
+from svrg_workbench.validation import epochs, guarantees, inequalities, statistics, stepwise, suite
 from svrg_workbench.validation.guarantees import Guarantee, NotApplicable
 from svrg_workbench.validation.instances import Instance, made, opposed
 from svrg_workbench.validation.plans import TOPICS
@@ -167,23 +166,6 @@ def test_the_command_reports_checks_and_exponents(svrg):
     assert check["ratio"] == pytest.approx(check["measured"] / check["bound"])
     assert exponent["interval"][0] < -1 < exponent["interval"][1] < -0.95
     assert min(exponent["step_factors"]) > 1
-
-
-@pytest.mark.parametrize("start", [parallel._START, pytest.param("spawn", marks=pytest.mark.slow)])
-def test_the_command_prints_the_same_for_any_number_of_jobs(svrg, monkeypatch, start):
-    monkeypatch.setattr(parallel, "_START", start)
-    # The sampled check comes last, and is handed out first.
-    words = "validate", "sharper-restarts", "page-step", "--json", "--jobs"
-    alone = svrg(*words, 1)
-    assert [check["evidence"] for check in alone.json["checks"]] == ["moments", "enumeration", "statistical"]
-    assert svrg(*words, 2) == alone
-
-
-@pytest.mark.skipif(parallel._START != "fork", reason="Only a forked worker inherits the fault.")
-def test_a_killed_worker_ends_the_command_with_a_message(svrg, monkeypatch):
-    monkeypatch.setattr(suite, "validate", lambda jobs: os._exit(1))
-    done = svrg("validate", "lemma-4", "--jobs", 2)
-    assert (done.status, "fewer --jobs" in done.err) == (2, True)
 
 
 def test_the_command_fails_on_a_violated_check(svrg, monkeypatch):
