@@ -109,6 +109,7 @@ class _Manager(AsyncKernelManager):
                 "--InteractiveShellApp.ignore_cwd=True",  # The working folder may hold a solvers.py.
                 "--IPKernelApp.capture_fd_output=False",  # Progress bars reach the terminal.
                 "--HistoryManager.enabled=False",
+                "--InteractiveShell.cache_size=0",  # Or each reset searches all of memory for garbage.
                 "--log-level=CRITICAL",
             ],
             language="python",

@@ -5,6 +5,7 @@ import inspect
 import io
 
 from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from svrg_workbench.report.cells.outputs import say
@@ -13,7 +14,8 @@ from svrg_workbench.report.cells.outputs import say
 def figure(canvas: Figure, caption: str, on_index: bool = False) -> None:
     """Show a figure above its caption, which is Markdown. One that carries the answer is `on_index` too."""
     image = io.BytesIO()
-    canvas.savefig(image, format="png", dpi=180)
+    canvas.set_dpi(180)
+    FigureCanvasAgg(canvas).print_png(image)  # savefig would draw it twice.
     shown = {"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": caption}
     caller = inspect.stack(context=0)[1]
     module = caller.frame.f_globals["__name__"].removeprefix("svrg_workbench.")
