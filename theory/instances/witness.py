@@ -32,13 +32,13 @@ SHAPE, SCALE, START = ("shape",), ("scale",), ("start",)
 
 _HALF = Fraction(1, 2)
 # Curvatures, slopes and the radius.
-_SHAPES = [
+_SHAPES: list[Any] = [
     *(((1, second), (0, 0), radius) for second in (_HALF, 1, -_HALF) for radius in (None, 1)),
     ((1, 1), (1, -1), None),
     ((-1, -1), (0, 0), None),
     ((0, 0), (1, 1), None),
 ]
-_CONSTANT = [((0, 0), (0, 0), None), ((0, 0), (1, -1), None)]
+_CONSTANT: list[Any] = [((0, 0), (0, 0), None), ((0, 0), (1, -1), None)]
 _PLAIN = {b: 1, eta: _HALF**3, f_star: 0, **dict.fromkeys((r, s, t, k, j), 0)}
 _POWERS = [10**digits for digits in (1, 2, 3, 4, 6, 9, 12, 18, 30)]
 _WHOLE = [1, 2, 3, 4, 0, 8, *_POWERS, -1, -2, -1000]
@@ -54,9 +54,9 @@ class _Exhausted(Exception):
     """The search has used up its evaluations."""
 
 
-def find_witness(statement: Proposition) -> Instance | None:
+def find_witness(statement: Proposition, only_constants: bool = False) -> Instance | None:
     """A witness on which f is not constant, or failing that one on which it is."""
-    for shapes in (_SHAPES, _CONSTANT):
+    for shapes in (_CONSTANT,) if only_constants else (_SHAPES, _CONSTANT):
         with suppress(_Exhausted):
             search = _Search(statement, shapes)
             for point in search.solutions(search.plain, frozenset()):

@@ -23,7 +23,7 @@ from theory.notation.markdown import plain
 from theory.prover.known import Note
 from theory.prover.proof import Known, Proof, Unproved
 from theory.statements.proposition import Proposition
-from theory.verdicts.clashes import clash
+from theory.verdicts.clashes import clash, only_constants
 
 Verdict = Literal["proved", "refuted", "undecided"]
 Grade = Literal["typo", "unstated hypothesis", "change to the result"]
@@ -140,7 +140,7 @@ class Statement(Proposition):
         """A sum and values of the symbols that meet every hypothesis, checked exactly, if any are found."""
         if self.example is not None and not self._checks("example", self.example, self.example.meets):
             return self.example.restricted(self)
-        if found := find_witness(self):
+        if found := find_witness(self, only_constants(self)):
             return found
         if self._clash:
             return None
