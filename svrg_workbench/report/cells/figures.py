@@ -15,7 +15,8 @@ def figure(canvas: Figure, caption: str, on_index: bool = False) -> None:
     """Show a figure above its caption, which is Markdown. One that carries the answer is `on_index` too."""
     image = io.BytesIO()
     canvas.set_dpi(180)
-    FigureCanvasAgg(canvas).print_png(image)  # savefig would draw it twice.
+    # savefig would draw it twice.
+    FigureCanvasAgg(canvas).print_png(image)  # type: ignore[no-untyped-call]
     shown = {"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": caption}
     caller = inspect.stack(context=0)[1]
     module = caller.frame.f_globals["__name__"].removeprefix("svrg_workbench.")
