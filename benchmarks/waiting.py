@@ -80,7 +80,8 @@ def main() -> None:
         print(f"| {what} | {before:.0f} | {now:.0f} | {now / before:.2f} |")
     print(
         f"\nTime on the clock, of one run each, on {joblib.cpu_count()} cores of {processor()}. For both, "
-        "the loops were compiled and the network's runs stored beforehand."
+        "the loops were compiled and the network's runs stored beforehand. The rows on what both have "
+        "include the checks and proofs that those statements and notebooks have gained since."
     )
 
 
