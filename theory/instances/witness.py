@@ -15,7 +15,7 @@ from sympy import Basic, Expr, Symbol, Tuple
 
 from theory.arithmetic.evaluation import evaluate
 from theory.checker.functions import is_integer
-from theory.checker.syntax import depends
+from theory.checker.syntax import depends, subterms
 from theory.checker.terms import Claim, E, Hit, Iterate, Mean, Relation, Term, Vector, Weight, eq, le
 from theory.instances.evaluator import Evaluator
 from theory.instances.instance import Instance
@@ -32,13 +32,13 @@ SHAPE, SCALE, START = ("shape",), ("scale",), ("start",)
 
 _HALF = Fraction(1, 2)
 # Curvatures, slopes and the radius.
-_SHAPES = [
+_SHAPES: list[Any] = [
     *(((1, second), (0, 0), radius) for second in (_HALF, 1, -_HALF) for radius in (None, 1)),
     ((1, 1), (1, -1), None),
     ((-1, -1), (0, 0), None),
     ((0, 0), (1, 1), None),
 ]
-_CONSTANT = [((0, 0), (0, 0), None), ((0, 0), (1, -1), None)]
+_CONSTANT: list[Any] = [((0, 0), (0, 0), None), ((0, 0), (1, -1), None)]
 _PLAIN = {b: 1, eta: _HALF**3, f_star: 0, **dict.fromkeys((r, s, t, k, j), 0)}
 _POWERS = [10**digits for digits in (1, 2, 3, 4, 6, 9, 12, 18, 30)]
 _WHOLE = [1, 2, 3, 4, 0, 8, *_POWERS, -1, -2, -1000]
@@ -54,9 +54,9 @@ class _Exhausted(Exception):
     """The search has used up its evaluations."""
 
 
-def find_witness(statement: Proposition) -> Instance | None:
+def find_witness(statement: Proposition, only_constants: bool = False) -> Instance | None:
     """A witness on which f is not constant, or failing that one on which it is."""
-    for shapes in (_SHAPES, _CONSTANT):
+    for shapes in (_CONSTANT,) if only_constants else (_SHAPES, _CONSTANT):
         with suppress(_Exhausted):
             search = _Search(statement, shapes)
             for point in search.solutions(search.plain, frozenset()):
@@ -72,11 +72,13 @@ class _Search:
         lines = statement.run.lines
         defined = {sequence(line.head) for line in lines} | {sequence(X(r))}
         inputs = {
-            a.args[0].name for a in Tuple(*statement.hypotheses).atoms(Iterate) if sequence(a) not in defined
+            a.args[0].name
+            for a in subterms(Tuple(*statement.hypotheses), Iterate)
+            if sequence(a) not in defined
         }
         self.formulas, self.of_size = formulas(statement), self._free(n)
         # A sequence of numbers without a formula is taken to be constant.
-        entries = Tuple(*statement.hypotheses).atoms(Weight)
+        entries = subterms(Tuple(*statement.hypotheses), Weight)
         given = set(map(sequence, self.formulas))
         constant = sorted({general(entry) for entry in entries if sequence(entry) not in given}, key=str)
         in_formulas = (
@@ -103,7 +105,7 @@ class _Search:
     def _unknowns(self, claim: Claim) -> list[Unknown]:
         """What the truth of the claim can depend on, its own symbols first."""
         parts = Tuple(claim, *(self.statement.parameters.get(v, v) for v in self.statement.symbols_of(claim)))
-        of_sum = [SHAPE, SCALE, *self.of_size] * any(not isinstance(a, Weight) for a in parts.atoms(Term))
+        of_sum = [SHAPE, SCALE, *self.of_size] * any(not isinstance(a, Weight) for a in subterms(parts, Term))
         of_sequences = self.of_sequences * parts.has(Weight)
         of_run = [*self.of_run, START] * parts.has(Iterate)
         return list(dict.fromkeys([*of_sequences, *self._free(claim), *of_sum, *of_run]))
@@ -144,13 +146,16 @@ class _Search:
 
     def holds(self, point: Point, claim: Claim) -> bool:
         key = (claim, *(point[unknown] for unknown in (*self.unknowns[claim], *self.of_size)))
-        if key not in self._truths:
-            self._truths[key] = self._holds(point, claim)
-        return self._truths[key]
+        if (truth := self._truths.get(key)) is None:
+            truth = self._truths[key] = self._holds(point, claim)
+        return truth
 
     def _holds(self, point: Point, claim: Claim) -> bool:
-        symbols = self._free(claim)
-        if not _is_class(claim) or n in symbols or depends(claim) & self.statement.where.keys():
+        if (
+            not _is_class(claim)
+            or n in (symbols := self._free(claim))
+            or depends(claim) & self.statement.where.keys()
+        ):
             return bool(self._evaluated(point, lambda evaluator: evaluator.holds(claim)))
         self._spend(_STEPS_OF_A_CLASS)
         with suppress(*_UNDEFINED):
