@@ -45,6 +45,11 @@ def verdict(given, claim, proof=lambda p: p.show(p.goal)):
     return Statement("test", "", given, [claim], proof=proof).verdict
 
 
+def is_proved(given, claim, proof=lambda p: p.show(p.goal)):
+    """Spares the search for a counterexample."""
+    return Statement("test", "", given, [claim], proof=proof).is_proved
+
+
 @pytest.mark.parametrize(
     "term",
     [
@@ -104,7 +109,7 @@ def test_what_is_not_shown_to_be_defined_is_refused(claim, needed):
         return p.combine(p.goal, [(1, p.show(p.goal))])
 
     assert verdict(needed, claim, proof) == "proved"
-    assert verdict(needed[:-1], claim, proof) != "proved"
+    assert not is_proved(needed[:-1], claim, proof)
 
 
 def test_a_multiplier_of_unknown_sign_is_refused():
@@ -238,7 +243,7 @@ def test_induction_and_sums_ask_for_every_index():
     ids=str,
 )
 def test_a_draw_is_independent_only_of_the_past(other, independent):
-    assert (verdict([b >= 1], eq(E(dot(noise, other)), 0)) == "proved") == independent
+    assert is_proved([b >= 1], eq(E(dot(noise, other)), 0)) == independent
 
 
 def test_a_draw_is_not_independent_of_itself():

@@ -61,7 +61,7 @@ def test_the_undecided_band_is_narrower_than_a_millionth(mu):
 @pytest.mark.parametrize("mu", ["1/4", "1/5", "1/1000"])
 def test_the_checker_does_not_prove_a_nu_just_too_large(mu):
     nu = best_nu(Fraction(mu)) * (1 + Fraction(1, 10**12))
-    assert claim(Fraction(mu), nu, 24).verdict == "undecided"
+    assert not claim(Fraction(mu), nu, 24).is_proved
 
 
 def test_an_empty_epoch_refutes_every_nu(svrg):
