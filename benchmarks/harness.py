@@ -1,6 +1,5 @@
 """Time our solvers and their peers on the same work, and hold the ratios against their targets."""
 
-import statistics
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from solvers.checks import Array
 Work = Callable[[], Array]
 """Does the work once, and returns the final iterate."""
 
-ROUNDS = 3
+ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -24,8 +23,6 @@ class Peer:
     """The least speed-up over this peer. Below 1, the peer is a limit that we must come near."""
     tolerance: float | None = None
     """Its iterate's distance from ours, over the distance moved. None if it draws its own indices."""
-    mean_target: float | None = None
-    """The least geometric mean of the speed-ups over all peers of this name that have one."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +72,6 @@ SPEED_HEADER = ("Work", "Ours", "Peer", "Its time", "Ours is", "Target", "")
 
 
 def speed_rows(comparisons: Iterable[Comparison]) -> Iterator[Row]:
-    ratios: dict[tuple[str, float], list[float]] = {}
     for comparison in comparisons:
         warm_up(comparison)
         ours, *others = best_times([comparison.ours, *(peer.run for peer in comparison.peers)])
@@ -83,11 +79,6 @@ def speed_rows(comparisons: Iterable[Comparison]) -> Iterator[Row]:
         for peer, theirs in zip(comparison.peers, others, strict=True):
             yield _judge((*heading, peer.name, f"{theirs:.3f} s"), theirs / ours, peer.target)
             heading = "", ""
-            if peer.mean_target is not None:
-                ratios.setdefault((peer.name, peer.mean_target), []).append(theirs / ours)
-    for (name, target), values in ratios.items():
-        cells = f"geometric mean of its {len(values)} rows", "", name, ""
-        yield _judge(cells, statistics.geometric_mean(values), target)
 
 
 def _judge(cells: tuple[str, ...], ratio: float, target: float | None) -> Row:

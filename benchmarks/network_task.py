@@ -12,7 +12,7 @@ BATCH, CLASSES = 10, 10
 
 @dataclass(frozen=True)
 class Task:
-    """What every contender is given: n/10 batches of dense random features, from the same start."""
+    """What every contender is given: n/10 batches, from the same start."""
 
     network: Network
     start: Array
@@ -22,7 +22,11 @@ class Task:
     @classmethod
     def of_shape(cls, n: int, d: int) -> "Task":
         random = np.random.default_rng(0)
-        network = Network(random.random((n, d), np.float32), random.integers(CLASSES, size=n))
+        return cls.of(random.random((n, d), np.float32), random.integers(CLASSES, size=n))
+
+    @classmethod
+    def of(cls, features: Array, labels: Array) -> "Task":
+        (n, d), network, random = features.shape, Network(features, labels), np.random.default_rng(1)
         # L grows with d. A stable step keeps rounding errors from growing, so that iterates can be compared.
         return cls(network, network.start(), random.integers(n, size=(n // BATCH, BATCH)), step=10 / d)
 

@@ -7,7 +7,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from svrg_workbench.cli import main
+from svrg_workbench.process import tune
 
+tune()
 # Tests run side by side, so BLAS threads would only compete.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # No test, example or subprocess may download from anywhere but loopback.

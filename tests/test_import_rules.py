@@ -18,7 +18,7 @@ FORBIDDEN = {
 ROOMS = {
     "theory": "symbols checker notation arithmetic inequalities statements instances prover verdicts "
     "language paper beyond ledger analysis planner export",
-    "svrg_workbench": "commit figure_style files garbage lifeline method_names numbers rechecks resources "
+    "svrg_workbench": "commit figure_style files lifeline method_names numbers process rechecks resources "
     "shell validation experiment fitting report cli",
 }
 

@@ -87,7 +87,8 @@ def _want(wanted: Array, count: int, address: int, size: int) -> int:
 
 @helper
 def _address(matrix: Array, row: int, column: int) -> int:
-    return np.int64(matrix.ctypes.data) + 4 * (row * matrix.shape[1] + column)  # type: ignore[return-value]
+    address: int = np.int64(matrix.ctypes.data) + 4 * (row * matrix.shape[1] + column)
+    return address
 
 
 def _dense_sweep(features: Array, hidden: int, back: Backward, forward: Forward, buffers: Buffers) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.checks import Array
 from solvers.compiled.jit import jit, prefetch
-from solvers.compiled.rows import Model, Table, add, dot, fetch, look_ahead, slope
+from solvers.compiled.rows import Model, Table, add, dot, fetch, fetching_dot, look_ahead, slope
 
 # u grows as 1/scale. Alone it only has to stay in range, but where it is subtracted from a like quantity it
 # costs as many digits as it has grown.
@@ -40,7 +40,8 @@ def table_steps(
         for k in range(batch):
             later, i = look_ahead(model, indices, t, k), indices[t, k]
             prefetch(table, later)
-            prediction = scale * dot(rows, i, x) - (drift * dot(rows, i, mean) if len(table) else 0.0)
+            prediction = scale * fetching_dot(rows, i, x, later)
+            prediction -= drift * dot(rows, i, mean) if len(table) else 0.0
             fresh[k] = slope(loss, prediction, targets[i])
             fetch(rows, later, 1)
         if len(weights):
@@ -87,7 +88,7 @@ def sarah_steps(
     for t in range(len(steps)):
         for k in range(batch):
             later, i = look_ahead(model, indices, t, k), indices[t, k]
-            along = dot(rows, i, direction)
+            along = fetching_dot(rows, i, direction, later)
             now = dot(rows, i, x) - drift * along
             changes[k] = slope(loss, now, targets[i]) - slope(loss, now + step * scale * along, targets[i])
             fetch(rows, later, 1)

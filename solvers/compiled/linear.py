@@ -15,23 +15,35 @@ from solvers.compiled.rows import (
     descend,
     dot,
     fetch,
+    fetching_add,
+    fetching_dot,
     look_ahead,
+    loss_value,
     penalty_slope,
     slope,
 )
 
 
 @jit
-def full_pass(model: Model, x: Array, predictions: Array, slopes: Array, total: Array) -> None:
-    """Fill in every prediction and slope, and add the losses' gradients to `total`, reading each row once."""
-    rows, targets, loss, _, _, _ = model
+def full_pass(model: Model, x: Array, losses: Array, slopes: Array, mean: Array, gradient: Array) -> float:
+    """The regularisers' value. Reads each row once, to fill in the arrays.
+
+    `mean` starts at zero. It gets the gradient of the mean loss, and `gradient` that of f.
+    """
+    rows, targets, loss, l2, nonconvex, free = model
     for i in range(len(targets)):
         later = min(i + AHEAD, len(targets) - 1)
-        fetch(rows, later, 0)
-        predictions[i] = dot(rows, i, x)
-        slopes[i] = slope(loss, predictions[i], targets[i])
-        fetch(rows, later, 1)
-        add(rows, i, slopes[i], total)
+        prediction = fetching_dot(rows, i, x, later)
+        slopes[i] = slope(loss, prediction, targets[i])
+        fetching_add(rows, i, slopes[i], mean, later)
+        losses[i] = loss_value(loss, prediction, targets[i])
+    penalty = 0.0
+    for j in range(len(x)):
+        mean[j] /= len(targets)
+        w = x[j] if j < len(x) - free else 0.0
+        gradient[j] = mean[j] + penalty_slope(l2, nonconvex, w)
+        penalty += l2 * w * w / 2 + (nonconvex * w * w / (1 + w * w) if nonconvex else 0.0)
+    return penalty
 
 
 @jit
@@ -52,8 +64,9 @@ def table_steps(
         for k in range(batch):
             later, i = look_ahead(model, indices, t, k), indices[t, k]
             prefetch(table, later)
-            fresh[k] = slope(loss, dot(rows, i, x), targets[i])
-            fetch(rows, later, 1)
+            fresh[k] = slope(loss, fetching_dot(rows, i, x, later), targets[i])
+            if batch > 1:  # `descend` would ask too late.
+                fetch(rows, later, 1)
         if len(weights):
             for j in range(len(x)):
                 total[j] += weights[t] * x[j]
@@ -66,7 +79,7 @@ def table_steps(
             move = -step / batch * (fresh[k] - table[i] if len(table) else fresh[k])
             if k == 0:
                 # One sweep over x serves the l2 term, the mean and the first row.
-                descend(rows, i, move, x, shrink, step, mean)
+                descend(rows, i, move, x, later, shrink, step, mean)
             else:
                 add(rows, i, move, x)
         if refund:
@@ -87,11 +100,9 @@ def sarah_steps(
         step = steps[t]
         for k in range(batch):
             later, i = look_ahead(model, indices, t, k), indices[t, k]
-            change = slope(loss, dot(rows, i, x), targets[i]) - slope(
-                loss, dot(rows, i, previous), targets[i]
-            )
-            add(rows, i, change / batch, direction)
-            fetch(rows, later, 1)
+            now, before = fetching_dot(rows, i, x, later), dot(rows, i, previous)
+            change = slope(loss, now, targets[i]) - slope(loss, before, targets[i])
+            fetching_add(rows, i, change / batch, direction, later)
         for j in range(len(x) - free):
             direction[j] += penalty_slope(l2, nonconvex, x[j]) - penalty_slope(l2, nonconvex, previous[j])
             previous[j] = x[j]

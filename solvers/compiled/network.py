@@ -9,11 +9,15 @@ from solvers.checks import Array
 from solvers.compiled import read_only
 from solvers.compiled.network_loops import Layers, Origin, full_pass, scratch, take_steps
 from solvers.compiled.output_layer import ACTIVATIONS
+from solvers.compiled.processor import REGISTERS
 from solvers.compiled.tiles import LINE, ROWS, round_up, zeros
 
 # Samples that share a sweep pay for their inner products, so fewer do while the first layer stays in cache.
 CACHE_BYTES, SHARED_IN_CACHE, SHARED_IN_MEMORY = 4_000_000, 30, 60
 FULL_PASS_BLOCK = 60
+# Below this share of nonzeros, skipping the zeros beats the tiles, which gain from wide registers.
+MOSTLY_ZERO = min(1 / 4, 2 / REGISTERS.floats)
+_ENTRIES_AT_A_TIME = 2**20
 
 
 class CompiledNetwork:
@@ -22,12 +26,9 @@ class CompiledNetwork:
     def __init__(
         self, features: Any, labels: Array, hidden: int, classes: int, activation: str, l2: float
     ) -> None:
-        self.is_sparse = sparse.issparse(features)
-        if self.is_sparse:
-            parts = features.data, features.indices, features.indptr
-            self.features: Any = (*map(read_only, parts), features.shape[1])
-        else:
-            self.features = read_only(features)
+        parts = _nonzeros(features)
+        self.is_sparse = bool(parts)
+        self.features: Any = (*map(read_only, parts), features.shape[1]) if parts else read_only(features)
         self.labels, self.l2, self.inputs = np.array(labels, np.int64), l2, features.shape[1]
         self.shape = hidden, classes, ACTIVATIONS.index(activation)
         self.model = self.features, self.labels, self.shape, l2
@@ -74,3 +75,21 @@ class CompiledNetwork:
         for target, source in zip(self._unpadded(layers), x, strict=True):
             target[:] = source
         return layers
+
+
+def _nonzeros(features: Any) -> tuple[Array, ...]:
+    """CSR's values, columns and row starts, unless the features are dense and have many nonzeros."""
+    if sparse.issparse(features):
+        return features.data, features.indices, features.indptr
+    blocks, counts = np.array_split(features, features.size // _ENTRIES_AT_A_TIME + 1), [np.zeros(1, int)]
+    for block in blocks:
+        counts.append(np.count_nonzero(block, axis=1))
+    starts = np.concatenate(counts).cumsum()
+    if starts[-1] >= min(MOSTLY_ZERO * features.size, 2**31):
+        return ()
+    values, columns, low = np.empty(starts[-1], np.float32), np.empty(starts[-1], np.int32), 0
+    for block in blocks:
+        places = np.flatnonzero(block != 0)
+        high = low + len(places)
+        values[low:high], columns[low:high], low = block.take(places), places % features.shape[1], high
+    return values, columns, starts.astype(np.int32)

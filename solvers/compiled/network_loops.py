@@ -59,7 +59,9 @@ def full_pass(model: Model, origin: Origin, order: Array, room: Scratch) -> floa
         backward = gradient[0], done, room.work.hidden_errors
         sweep(features, shape[0], backward, (here, rows, x[0], x[0], room.ratios[:0]), room.buffers)
         if len(rows):
-            loss += backpropagate(shape, x[1], here, labels[start : start + block], 1.0, room.work, gradient[1])
+            loss += backpropagate(
+                shape, x[1], here, labels[start : start + block], 1.0, room.work, gradient[1]
+            )
         done = rows
     for layer in range(2):
         rescale(gradient[layer], 1 / len(labels))

@@ -64,7 +64,10 @@ def activate(activation: int, z: Array, values: Array, slopes: Array) -> None:
         for i in range(z.size):
             e = exp_of_negative(float32(-2) * abs(z.flat[i]))
             upper = ONE / (ONE + e)
-            values.flat[i], slopes.flat[i] = np.copysign((ONE - e) * upper, z.flat[i]), float32(4) * e * upper * upper
+            values.flat[i], slopes.flat[i] = (
+                np.copysign((ONE - e) * upper, z.flat[i]),
+                float32(4) * e * upper * upper,
+            )
     elif activation == SOFTPLUS:
         for i in range(z.size):
             e = exp_of_negative(-abs(z.flat[i]))
@@ -73,7 +76,10 @@ def activate(activation: int, z: Array, values: Array, slopes: Array) -> None:
             slopes.flat[i] = (ONE if z.flat[i] > ZERO else e) / (ONE + e)
     else:
         for i in range(z.size):
-            values.flat[i], slopes.flat[i] = ZERO if z.flat[i] < ZERO else z.flat[i], ONE if z.flat[i] > ZERO else ZERO
+            values.flat[i], slopes.flat[i] = (
+                ZERO if z.flat[i] < ZERO else z.flat[i],
+                ONE if z.flat[i] > ZERO else ZERO,
+            )
 
 
 @helper

@@ -25,6 +25,9 @@ LOGISTIC, LEAST_SQUARES, SIGMOID, ROBUST, PSEUDO_HUBER = range(5)
 AHEAD = 3
 """How many samples before its use a row is asked for. A random row of large data is never in the cache."""
 
+STRETCH = 128
+"""Entries of a dense row between two requests for a later row. One burst would stall the work."""
+
 
 def _by_layout(dense: Callable[..., Any], sparse: Callable[..., Any]) -> Callable[..., Any]:
     """One name for both versions of an operation on rows, chosen when its caller is compiled."""
@@ -68,19 +71,55 @@ def _sparse_add(rows: Rows, i: int, factor: float, x: Array) -> None:
         x[columns[k]] += factor * values[k]
 
 
+@inline
+def _stretch(rows: Rows, start: int, later: int, half: int) -> range:
+    """The columns from `start` on. Asks for as large a share of one half of the row `later`."""
+    d = rows.shape[1]
+    stop = min(start + STRETCH, d)
+    for line in range(_half_of_the_lines(stop - start)):
+        prefetch(rows, later * d + (half * (d + 14) + start) // 2 + 8 * line)
+    return range(np.uintp(start), np.uintp(stop))
+
+
+def _dense_fetching_dot(rows: Rows, i: int, x: Array, later: int) -> float:
+    total = 0.0
+    for start in range(0, len(x), STRETCH):
+        for j in _stretch(rows, start, later, 0):
+            total += rows[i, j] * x[j]
+    return total
+
+
+def _sparse_fetching_dot(rows: Rows, i: int, x: Array, later: int) -> float:
+    fetch(rows, later, 0)
+    total: float = dot(rows, i, x)
+    return total
+
+
+def _dense_fetching_add(rows: Rows, i: int, factor: float, x: Array, later: int) -> None:
+    for start in range(0, len(x), STRETCH):
+        for j in _stretch(rows, start, later, 1):
+            x[j] += factor * rows[i, j]
+
+
+def _sparse_fetching_add(rows: Rows, i: int, factor: float, x: Array, later: int) -> None:
+    fetch(rows, later, 1)
+    add(rows, i, factor, x)
+
+
 def _dense_descend(
-    rows: Rows, i: int, factor: float, x: Array, shrink: float, step: float, mean: Array
+    rows: Rows, i: int, factor: float, x: Array, later: int, shrink: float, step: float, mean: Array
 ) -> None:
-    for j in range(len(x)):
-        x[j] += factor * rows[i, j] - shrink * x[j] - step * mean[j]
+    for start in range(0, len(x), STRETCH):
+        for j in _stretch(rows, start, later, 1):
+            x[j] += factor * rows[i, j] - shrink * x[j] - step * mean[j]
 
 
 def _sparse_descend(
-    rows: Rows, i: int, factor: float, x: Array, shrink: float, step: float, mean: Array
+    rows: Rows, i: int, factor: float, x: Array, later: int, shrink: float, step: float, mean: Array
 ) -> None:
     for j in range(len(x)):
         x[j] -= shrink * x[j] + step * mean[j]
-    add(rows, i, factor, x)
+    fetching_add(rows, i, factor, x, later)
 
 
 def _dense_fetch(rows: Rows, i: int, half: int) -> None:
@@ -107,18 +146,32 @@ def _half_of_the_lines(length: Any) -> int:
 
 dot = _by_layout(_dense_dot, _sparse_dot)
 add = _by_layout(_dense_add, _sparse_add)
-descend = _by_layout(_dense_descend, _sparse_descend)
 fetch = _by_layout(_dense_fetch, _sparse_fetch)
 """Asks for one half of a row. Work between the two halves overlaps with the wait for memory."""
+fetching_dot = _by_layout(_dense_fetching_dot, _sparse_fetching_dot)
+"""Meanwhile asks for the first half of the row `later`. The next two ask for its second half."""
+fetching_add = _by_layout(_dense_fetching_add, _sparse_fetching_add)
+descend = _by_layout(_dense_descend, _sparse_descend)
 
 
 @inline
 def look_ahead(model: Model, indices: Array, t: int, k: int) -> int:
-    """Start to fetch the sample that comes AHEAD after entry k of batch t, and return its index."""
+    """The sample that comes AHEAD after entry k of batch t. Asks for its target."""
     later: int = indices.flat[min(t * indices.shape[1] + k + AHEAD, indices.size - 1)]
-    fetch(model[0], later, 0)
     prefetch(model[1], later)
     return later
+
+
+@jit
+def loss_value(loss: int, z: float, y: float) -> float:
+    if loss == LOGISTIC:
+        return max(-y * z, 0.0) + math.log1p(math.exp(-abs(z)))
+    if loss == SIGMOID:
+        return 1 / (1 + math.exp(y * z))
+    square = (z - y) ** 2
+    if loss == ROBUST:
+        return math.log1p(square / 2)
+    return math.sqrt(1 + square) - 1 if loss == PSEUDO_HUBER else square / 2
 
 
 @jit

@@ -43,7 +43,13 @@ _scatter_strip, _scatter_line = (on_vectors(LINE, partial(_write_scatter, size))
 
 @helper
 def add_row_product(
-    out: Array, row: int, values: Array, columns: Array, right: Array, shift: Array | None, ratios: Array | None
+    out: Array,
+    row: int,
+    values: Array,
+    columns: Array,
+    right: Array,
+    shift: Array | None,
+    ratios: Array | None,
 ) -> None:
     """out[row] += values @ (right + ratios[row] * shift)[columns]. The matrices have whole lines."""
     arrays, split = (out, values, columns, right, shift, ratios), out.shape[1] // STRIP * STRIP

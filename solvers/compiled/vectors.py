@@ -42,7 +42,9 @@ class Vectors:
 
     def spread(self, number: Any) -> Any:
         first = self.builder.insert_element(self.kind(ir.Undefined), number, cgutils.int32_t(0))
-        return self.builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, self.kind.count)(None))
+        return self.builder.shuffle_vector(
+            first, first, ir.VectorType(cgutils.int32_t, self.kind.count)(None)
+        )
 
     def multiply_add(self, a: Any, b: Any, c: Any) -> Any:
         return self.builder.fadd(self.builder.fmul(a, b, flags=["contract"]), c, flags=["contract"])

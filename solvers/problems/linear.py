@@ -127,10 +127,7 @@ class LinearModel(FiniteSum):
     def _value(self, x: Array, predictions: Array, targets: Array) -> float:
         w = x[:-1] if self.free_intercept else x
         penalty = self.l2 * (w @ w) / 2 + (self.nonconvex and self.nonconvex * np.sum(w * w / (1 + w * w)))
-        # In blocks, whose temporaries stay in the cache.
-        blocks = (slice(start, start + 8192) for start in range(0, len(targets), 8192))
-        total = sum(LOSSES[self.loss].value(predictions[block], targets[block]).sum() for block in blocks)
-        return float(total / len(targets) + penalty)
+        return float(LOSSES[self.loss].value(predictions, targets).mean() + penalty)
 
     def shared_gradient(self, x: Array) -> Array:
         gradient: Array = self.l2 * x
@@ -159,12 +156,14 @@ class LinearModel(FiniteSum):
 
     def snapshot(self, x: Array) -> Snapshot:
         x = checks.vector("x", x, self.features.shape[1])
-        predictions, slopes, mean = np.empty(self.n), np.empty(self.n), np.zeros(len(x))
-        linear.full_pass(self._model, x, predictions, slopes, mean)
-        mean /= self.n
-        return Snapshot(
-            x, self._value(x, predictions, self.targets), mean + self.shared_gradient(x), (slopes, mean)
+        losses, slopes, mean, gradient = (
+            np.empty(self.n),
+            np.empty(self.n),
+            np.zeros(len(x)),
+            np.empty(len(x)),
         )
+        penalty = linear.full_pass(self._model, x, losses, slopes, mean, gradient)
+        return Snapshot(x, float(np.add.reduce(losses)) / self.n + penalty, gradient, (slopes, mean))
 
     @property
     def _loops(self) -> Any:

@@ -36,7 +36,8 @@ class Network(FiniteSum):
 
     `features` has the rows a_i, dense or SciPy sparse; `labels` run from 0 to `classes` - 1.
     Features in float64 run on plain NumPy. All others run in float32 on compiled loops, and a C-ordered
-    float32 array, memory-mapped or not, is used in place. `test` is a pair of held-out features and labels.
+    float32 array, memory-mapped or not, is used in place; if it is mostly zeros, its nonzeros are copied.
+    `test` is a pair of held-out features and labels.
     ReLU is not smooth, and so lies outside the theory.
 
     >>> from solvers import SVRG, minimize

@@ -8,7 +8,7 @@ from importlib import import_module
 import typer
 
 from svrg_workbench.cli.options import WithPairs
-from svrg_workbench.garbage import collect_rarely
+from svrg_workbench.process import tune
 from svrg_workbench.report import NotebookFailed
 
 COMMANDS = (
@@ -42,7 +42,7 @@ for name in COMMANDS:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Bad input ends in one line and status 2."""
     if arguments is None:  # Otherwise the process is the caller's.
-        collect_rarely()
+        tune()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A letter that the console lacks is spelled out, as Python does on standard error.
         sys.stdout.reconfigure(errors="backslashreplace")

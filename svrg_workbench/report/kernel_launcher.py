@@ -5,12 +5,12 @@ ipykernel's own watch misses a command that dies while the kernel starts, or who
 
 import sys
 
-from svrg_workbench.garbage import collect_rarely
 from svrg_workbench.lifeline import end_with
+from svrg_workbench.process import tune
 
 if __name__ == "__main__":
     end_with(int(sys.argv.pop(1)))
-    collect_rarely()
+    tune()
     from ipykernel.kernelapp import launch_new_instance
 
     launch_new_instance()

@@ -28,12 +28,12 @@ def taking(monkeypatch):
 
 def test_ratios_leave_out_the_first_call_and_are_held_to_their_targets(taking):
     peers = [
-        Peer("slow", taking(0.1, 9, 8, 9), target=3, mean_target=3),
+        Peer("slow", taking(0.1, 9, 8, 9), target=3),
         Peer("near", taking(2.4), target=1.5),
         Peer("limit", taking(1), target=1 / 1.7),
         Peer("beside", taking(2)),
     ]
-    again = Comparison("more", taking(1), [Peer("slow", taking(1), mean_target=3)])
+    again = Comparison("more", taking(1), [Peer("slow", taking(1))])
     rows = list(speed_rows([Comparison("work", taking(60, 3, 2), peers), again]))
     assert [(*row.cells[-2:], row.met) for row in rows] == [
         ("4.00x faster", "3x", True),
@@ -41,7 +41,6 @@ def test_ratios_leave_out_the_first_call_and_are_held_to_their_targets(taking):
         ("2.00x slower", "within 1.7x", False),
         ("1.00x faster", "", None),
         ("1.00x faster", "", None),
-        ("2.00x faster", "3x", False),
     ]
     assert str(rows[1]).endswith("| **not met** |")
 
@@ -53,10 +52,18 @@ def test_a_peer_that_computes_something_else_stops_the_run(taking, ends_at):
         list(speed_rows([comparison]))
 
 
-def test_only_the_tables_of_the_page_are_rewritten():
+def test_only_the_tables_for_one_kind_of_processor_are_rewritten():
     page = PAGE.read_text("utf-8")
-    rewritten = with_tables(with_tables(page, "STALE"), "FRESH")
-    assert "FRESH" in rewritten and "STALE" not in rewritten
+    other = with_tables(page, "AVX-512", "OTHER")
+    rewritten = with_tables(with_tables(other, "AVX2", "STALE"), "AVX2", "FRESH")
+    assert "FRESH" in rewritten and "OTHER" in rewritten and "STALE" not in rewritten
     assert rewritten.splitlines()[0] == page.splitlines()[0] and rewritten.endswith(page[-200:])
     with pytest.raises(ValueError, match="put them back"):
-        with_tables("no markers", "FRESH")
+        with_tables("no markers", "AVX2", "FRESH")
+
+
+def test_a_new_kind_of_processor_gets_tables_of_its_own():
+    page = PAGE.read_text("utf-8")
+    added = with_tables(with_tables(page, "NEON", "STALE"), "NEON", "FRESH")
+    assert added.count("## Measurements with NEON") == 1 and "STALE" not in added
+    assert added.replace("FRESH", "").count("\n|") == page.count("\n|")

@@ -1,11 +1,17 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
 import numpy as np
 import pytest
 from scipy import sparse
 
 from solvers import SGD, SVRG, Network, check_gradient, minimize
 from solvers.compiled import network as bridge
-from solvers.compiled import output_layer
-from solvers.compiled.first_layer import PANEL
+from solvers.compiled import output_layer, processor
+from solvers.compiled.first_layer import PANELS, panel_length
 from solvers.problems.network import ACTIVATIONS
 
 
@@ -56,16 +62,90 @@ def test_compiled_iterates_for_each_activation(activation, method):
     assert_same_iterates(*samples(n=130, classes=10), method, activation=activation, l2=0.01)
 
 
+# Inputs, hidden units, classes and batch.
+AWKWARD = [
+    (1, 1, 2, 1),
+    (9, 16, 11, 3),
+    (319, 15, 3, 10),
+    (320, 32, 20, 11),
+    (645, 37, 2, 70),
+    (90, 100, 10, 10),
+]
+
+
+@pytest.mark.parametrize("panel", PANELS)
 @pytest.mark.parametrize("wide", [False, True])
-@pytest.mark.parametrize(
-    ("inputs", "hidden", "classes", "batch"),
-    [(1, 1, 2, 1), (9, 16, 11, 3), (PANEL - 1, 15, 3, 10), (PANEL, 32, 20, 11), (2 * PANEL + 5, 37, 2, 70)],
-)
-def test_compiled_iterates_for_awkward_shapes(monkeypatch, wide, inputs, hidden, classes, batch):
+@pytest.mark.parametrize(("inputs", "hidden", "classes", "batch"), AWKWARD)
+def test_compiled_iterates_for_awkward_shapes(monkeypatch, panel, wide, inputs, hidden, classes, batch):
+    monkeypatch.setattr(bridge, "MOSTLY_ZERO", 0)
+    monkeypatch.setattr("solvers.compiled.first_layer.panel_length", lambda width: panel)
     if wide:
         monkeypatch.setattr(bridge, "CACHE_BYTES", 0)
     for method in methods(batch):
         assert_same_iterates(*samples(inputs=inputs, classes=classes), method, hidden=hidden, l2=0.02)
+
+
+# The package reads the registers as it is imported, so their module is put in place before it.
+WITH_REGISTERS = """
+import sys
+from importlib import util
+
+name, file, kind = "solvers.compiled.processor", *sys.argv[1:]
+processor = sys.modules[name] = util.module_from_spec(spec := util.spec_from_file_location(name, file))
+spec.loader.exec_module(processor)
+processor.REGISTERS = getattr(processor, kind)
+
+from solvers.compiled import tiles
+from test_network import AWKWARD, assert_same_iterates, methods, samples
+
+for inputs, hidden, classes, batch in AWKWARD:
+    for method in methods(batch):
+        assert_same_iterates(*samples(inputs=inputs, classes=classes), method, hidden=hidden, l2=0.02)
+print(tiles.TALL, tiles.WIDE)
+"""
+TILES = {"AVX512": "10 32", "AVX2": "5 16", "SSE": "5 8", "NEON": "10 8"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [kind for kind in TILES if getattr(processor, kind) != processor.REGISTERS])
+def test_compiled_iterates_with_the_tiles_of_other_processors(tmp_path, kind):
+    """LLVM splits or joins the vectors to fit this processor."""
+    printed = subprocess.check_output(
+        [sys.executable, "-c", WITH_REGISTERS, processor.__file__, kind],
+        cwd=Path(__file__).parent,
+        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
+        text=True,
+    )
+    assert printed.strip() == TILES[kind]
+
+
+@pytest.mark.parametrize(
+    ("kilobytes", "length"), [(32, 80), (256, 80), (512, 160), (1024, 320), (16384, 320)]
+)
+def test_panels_follow_the_cache(monkeypatch, tmp_path, kilobytes, length):
+    for level, size in (1, 48), (2, kilobytes):
+        (folder := tmp_path / f"index{level}").mkdir()
+        (folder / "level").write_text(f"{level}\n")
+        (folder / "size").write_text(f"{size}K\n")
+    monkeypatch.setattr(processor, "CACHE_BYTES", processor.second_level_cache(tmp_path))
+    assert panel_length(112) == length
+
+
+def test_an_unknown_cache_has_a_common_size(tmp_path):
+    (tmp_path / "index0").mkdir()
+    assert processor.second_level_cache(tmp_path) == processor.second_level_cache(tmp_path / "none") == 2**19
+
+
+@pytest.mark.parametrize("hidden", [8, 47, 100, 130])
+@pytest.mark.parametrize("method", methods(10))
+def test_mostly_zero_features_are_skipped_and_give_the_same_iterates(monkeypatch, hidden, method):
+    monkeypatch.setattr(bridge, "_ENTRIES_AT_A_TIME", 200)
+    features, labels = samples(inputs=60)
+    assert not Network(features, labels)._compiled.is_sparse
+    features[features < 0.8] = 0
+    features[::2] *= -1
+    assert Network(features, labels)._compiled.is_sparse
+    assert_same_iterates(features, labels, method, hidden=hidden, l2=0.02)
 
 
 @pytest.mark.parametrize("l2", [0.0, 9.0, 20.0], ids=["none", "rescaled", "decays to zero"])
@@ -109,11 +189,16 @@ def test_the_trace_does_not_change_the_iterates():
     np.testing.assert_array_equal(*(run.x for run in runs))
 
 
+@numba.njit
+def activate(activation, z, values, slopes):
+    output_layer.activate(activation, z, values, slopes)
+
+
 @pytest.mark.parametrize("activation", ACTIVATIONS)
 def test_vectorised_activations(activation):
     z = np.r_[np.linspace(-40, 40, 20001), -1e30, 1e30, np.nan].astype(np.float32)
     values, slopes = np.empty_like(z), np.empty_like(z)
-    output_layer.activate(output_layer.ACTIVATIONS.index(activation), z, values, slopes)
+    activate(output_layer.ACTIVATIONS.index(activation), z, values, slopes)
     exact = ACTIVATIONS[activation](z[:-1].astype(float))
     np.testing.assert_allclose([values[:-1], slopes[:-1]], exact, rtol=4e-7, atol=1e-7)
     assert np.isnan(values[-1])
