@@ -33,8 +33,10 @@ class Buffers(NamedTuple):
 
 
 def panel_length(width: int) -> int:
-    """This panel and the next, of the layer and of its shift, may take 60% of the second-level cache."""
-    fitting = int(0.6 * processor.CACHE_BYTES) // (2 * 2 * 4 * width)
+    """This panel and the next, of the layer and of its shift, take a share of the second-level cache."""
+    # Wider tiles cross a panel fewer times, and so mind less that it is far from the first-level cache.
+    share = 0.6 if processor.REGISTERS == processor.AVX512 else 0.3
+    fitting = int(share * processor.CACHE_BYTES) // (2 * 2 * 4 * width)
     return max((length for length in PANELS if length <= fitting), default=SPAN)
 
 

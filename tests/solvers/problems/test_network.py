@@ -120,9 +120,11 @@ def test_compiled_iterates_with_the_tiles_of_other_processors(tmp_path, kind):
 
 
 @pytest.mark.parametrize(
-    ("kilobytes", "length"), [(32, 80), (256, 80), (512, 160), (1024, 320), (16384, 320)]
+    ("kind", "kilobytes", "length"),
+    [("AVX2", 32, 80), ("AVX2", 512, 80), ("AVX2", 1280, 160), ("AVX512", 1024, 320), ("NEON", 16384, 320)],
 )
-def test_panels_follow_the_cache(monkeypatch, tmp_path, kilobytes, length):
+def test_panels_follow_the_cache(monkeypatch, tmp_path, kind, kilobytes, length):
+    monkeypatch.setattr(processor, "REGISTERS", getattr(processor, kind))
     for level, size in (1, 48), (2, kilobytes):
         (folder := tmp_path / f"index{level}").mkdir()
         (folder / "level").write_text(f"{level}\n")
