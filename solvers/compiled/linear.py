@@ -36,7 +36,7 @@ def full_pass(model: Model, x: Array, losses: Array, slopes: Array, mean: Array,
         prediction = fetching_dot(rows, i, x, later)
         slopes[i] = slope(loss, prediction, targets[i])
         fetching_add(rows, i, slopes[i], mean, later)
-        losses[i] = loss_value(loss, prediction, targets[i])
+        losses[i] = loss_value(loss, prediction, targets[i], slopes[i])
     penalty = 0.0
     for j in range(len(x)):
         mean[j] /= len(targets)

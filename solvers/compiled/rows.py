@@ -25,6 +25,9 @@ LOGISTIC, LEAST_SQUARES, SIGMOID, ROBUST, PSEUDO_HUBER = range(5)
 AHEAD = 3
 """How many samples before its use a row is asked for. A random row of large data is never in the cache."""
 
+IN_CACHE = 2**15
+"""Data of no more entries stays in the cache, and need not be asked for."""
+
 STRETCH = 128
 """Entries of a dense row between two requests for a later row. One burst would stall the work."""
 
@@ -72,6 +75,16 @@ def _sparse_add(rows: Rows, i: int, factor: float, x: Array) -> None:
 
 
 @inline
+def _is_short(rows: Rows, later: int, half: int) -> bool:
+    """Whether a row is one stretch, which needs no loop over stretches. If so, asks for the whole half."""
+    if rows.shape[1] > STRETCH:
+        return False
+    if rows.size > IN_CACHE:
+        fetch(rows, later, half)
+    return True
+
+
+@inline
 def _stretch(rows: Rows, start: int, later: int, half: int) -> range:
     """The columns from `start` on. Asks for as large a share of one half of the row `later`."""
     d = rows.shape[1]
@@ -83,6 +96,9 @@ def _stretch(rows: Rows, start: int, later: int, half: int) -> range:
 
 def _dense_fetching_dot(rows: Rows, i: int, x: Array, later: int) -> float:
     total = 0.0
+    if _is_short(rows, later, 0):
+        total += dot(rows, i, x)
+        return total
     for start in range(0, len(x), STRETCH):
         for j in _stretch(rows, start, later, 0):
             total += rows[i, j] * x[j]
@@ -96,6 +112,9 @@ def _sparse_fetching_dot(rows: Rows, i: int, x: Array, later: int) -> float:
 
 
 def _dense_fetching_add(rows: Rows, i: int, factor: float, x: Array, later: int) -> None:
+    if _is_short(rows, later, 1):
+        add(rows, i, factor, x)
+        return
     for start in range(0, len(x), STRETCH):
         for j in _stretch(rows, start, later, 1):
             x[j] += factor * rows[i, j]
@@ -109,6 +128,10 @@ def _sparse_fetching_add(rows: Rows, i: int, factor: float, x: Array, later: int
 def _dense_descend(
     rows: Rows, i: int, factor: float, x: Array, later: int, shrink: float, step: float, mean: Array
 ) -> None:
+    if _is_short(rows, later, 1):
+        for j in range(len(x)):
+            x[j] += factor * rows[i, j] - shrink * x[j] - step * mean[j]
+        return
     for start in range(0, len(x), STRETCH):
         for j in _stretch(rows, start, later, 1):
             x[j] += factor * rows[i, j] - shrink * x[j] - step * mean[j]
@@ -163,9 +186,9 @@ def look_ahead(model: Model, indices: Array, t: int, k: int) -> int:
 
 
 @jit
-def loss_value(loss: int, z: float, y: float) -> float:
-    if loss == LOGISTIC:
-        return max(-y * z, 0.0) + math.log1p(math.exp(-abs(z)))
+def loss_value(loss: int, z: float, y: float, slope: float) -> float:
+    if loss == LOGISTIC:  # The slope's size is 1/(1 + exp(yz)), which spares a second exp.
+        return -math.log1p(-abs(slope)) if y * z > 0 else -y * z - math.log(abs(slope))
     if loss == SIGMOID:
         return 1 / (1 + math.exp(y * z))
     square = (z - y) ** 2

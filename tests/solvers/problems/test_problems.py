@@ -145,6 +145,21 @@ def test_huge_margins_stay_finite(loss, size):
     assert np.isfinite(problem.snapshot(x).value)
 
 
+@pytest.mark.parametrize("loss", LOSSES)
+@pytest.mark.parametrize(("n", "d"), [(5, 1), (300, 128), (7, 129), (9, 300)])
+@pytest.mark.parametrize("size", [0.01, 3.0, 500.0])
+def test_the_compiled_loops_equal_the_plain_ones_for_rows_of_any_length(loss, n, d, size):
+    random = np.random.default_rng(0)
+    rows = np.column_stack([random.normal(size=(n, d - 1)) / d, np.ones(n)])
+    problem = LinearModel(rows, random.choice([-1, 1], n), loss, l2=1e-9, nonconvex=0.1, free_intercept=True)
+    plain, x = FiniteSum(n, problem.oracle), size * random.normal(size=d)
+    assert problem.snapshot(x).value == pytest.approx(plain.snapshot(x).value, rel=1e-12)
+    for method in SVRG(0.1, 4), SVRG(0.1, 4, batch=3), SARAH(0.1, 4):
+        np.testing.assert_allclose(
+            *(minimize(p, x, method, 8).x for p in (problem, plain)), atol=1e-12 * size
+        )
+
+
 def read_only(array):
     array = array.copy()
     array.flags.writeable = False
