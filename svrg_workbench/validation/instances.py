@@ -1,7 +1,9 @@
 """A problem with its starting point, and the values that it gives to the theory's symbols."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +15,8 @@ from solvers.problems import SYNTHETIC
 from solvers.problems.separable import Quadratic
 from theory import symbols
 
+Outcome = TypeVar("Outcome")
+
 
 @dataclass(frozen=True, eq=False)
 class Instance:
@@ -21,6 +25,13 @@ class Instance:
     name: str
     problem: FiniteSum
     x0: Array
+    _runs: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def once(self, run: Callable[..., Outcome], *settings: Hashable) -> Outcome:
+        """run(problem, x0, *settings), shared by the checks on this very instance. It must be seeded."""
+        if (key := (run, *settings)) not in self._runs:
+            self._runs[key] = run(self.problem, self.x0, *settings)
+        return cast(Outcome, self._runs[key])
 
     @cached_property
     def values(self) -> dict[Symbol, float]:

@@ -32,6 +32,7 @@ class Found(NamedTuple):
 def validate(ids: Sequence[str], workers: int) -> Found:
     """What the jobs for these statements find, in the suite's order."""
     ids = tuple(ids)
+    _jobs.cache_clear()  # Their instances remember runs.
     count = len(_jobs(ids))
     if (workers := min(workers, count)) == 1:
         parts = [_run(ids, number) for number in _progress(range(count))]

@@ -6,15 +6,15 @@ the gradient flow, and the exponents then follow from the step. So the fit is re
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, tee
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from solvers import GDSVRG, MSVRG, SVRG
+from solvers import GDSVRG, MSVRG, SVRG, FiniteSum
 from solvers.checks import Array
 from svrg_workbench.validation.checks import Check
 from svrg_workbench.validation.guarantees import Guarantee
@@ -127,7 +127,7 @@ def cost(point: Guarantee, factor: float, unit: Unit, seed: int) -> float:
     # Along the gradient flow Delta/(step * eps) steps suffice, and noise may ask for more.
     for slack in (1.5, 6):
         length = math.ceil(slack * point.value(Delta) / (step * accuracy))
-        run = progress(instance.problem, instance.x0, method, length, seed)
+        run = instance.once(progress, method, length, seed)
         if math.isfinite(spent := run.calls_to(accuracy) if unit == "calls" else run.steps_to(accuracy)):
             break
     return spent
@@ -136,12 +136,18 @@ def cost(point: Guarantee, factor: float, unit: Unit, seed: int) -> float:
 def _restarted_cost(point: Guarantee, method: GDSVRG, seed: int) -> float:
     problem, x0, accuracy = point.instance.problem, point.instance.x0, point.value(eps)
     calls, levels = [0], [float(np.sum(problem.snapshot(x0).gradient ** 2))]
-    for ifo, level in islice(restarts(problem, x0, method, seed), point.value(K)):
+    _, replay = tee(point.instance.once(_kept_restarts, method, seed))
+    for ifo, level in islice(replay, point.value(K)):
         calls.append(ifo)
         levels.append(level)
         if not accuracy < level < levels[-2]:
             break
     return crossing(np.array(calls), np.array(levels), accuracy)
+
+
+def _kept_restarts(problem: FiniteSum, x0: Array, method: GDSVRG, seed: int) -> Iterator[tuple[int, float]]:
+    """Copies of this replay the restarts so far, so that a finer accuracy goes on from a coarser one."""
+    return tee(restarts(problem, x0, method, seed))[0]
 
 
 def _costs(point: Guarantee, factor: float, unit: Unit, seeds: int = SEEDS) -> Array:

@@ -100,18 +100,14 @@ def gradient_dominated() -> Iterator[Job]:
         yield sampled(id, made("rank-deficient-least-squares", 64, 16), {K: 1})
 
     # Each starts where the gradient is 1, so that eps is also the share that remains.
-    steep = opposed(0.25, 512, start=4)
+    steep = {ratio: opposed(1 / ratio, 512, start=ratio) for ratio in (4, 8, 16)}
     logs = [digits * math.log(10) for digits in (6, 10, 16)]
-    yield fitted("corollary-5", "log(1/eps)", logs, lambda log: (steep, {eps: math.exp(-log)}))
-    yield fitted(
-        "corollary-5", "tau", (2, 4, 8), lambda tau: (opposed(0.5 / tau, 512, start=2 * tau), {eps: 1e-8})
-    )
+    yield fitted("corollary-5", "log(1/eps)", logs, lambda log: (steep[4], {eps: math.exp(-log)}))
+    yield fitted("corollary-5", "tau", (2, 4, 8), lambda tau: (steep[2 * tau], {eps: 1e-8}))
 
     yield propagated("corollary-6", opposed(0.25, 64, start=4), {eps: Fraction(1, 2)})
     yield counted("corollary-6", opposed(0.25, 64, start=4), {eps: Fraction(1, 2)})
-    yield fitted(
-        "corollary-6", "L/lambda", (4, 8, 16), lambda ratio: (opposed(1 / ratio, 512, ratio), {eps: 1e-8})
-    )
+    yield fitted("corollary-6", "L/lambda", (4, 8, 16), lambda ratio: (steep[ratio], {eps: 1e-8}))
 
 
 def convex() -> Iterator[Job]:

@@ -12,7 +12,7 @@ from mutants.edits import scaled
 from solvers import GDSVRG, MSVRG, SVRG, FiniteSum, Run
 from solvers.problems.separable import Quadratic
 from svrg_workbench.report.cells import outputs
-from svrg_workbench.validation import epochs, guarantees, inequalities, statistics, stepwise, suite
+from svrg_workbench.validation import epochs, guarantees, inequalities, scaling, statistics, stepwise, suite
 from svrg_workbench.validation.guarantees import Guarantee, NotApplicable
 from svrg_workbench.validation.instances import Instance, made, opposed
 from svrg_workbench.validation.plans import TOPICS
@@ -199,3 +199,17 @@ def test_a_notebook_refuses_what_its_theorem_does_not_cover(svrg, tmp_path, note
     done = svrg("report", notebook, "-p", key, value, "--out", str(tmp_path))
     assert done.status == 2
     assert words in done.err
+
+
+def test_fits_on_one_instance_share_their_runs_and_find_what_they_find_alone(monkeypatch):
+    def cost(instance, accuracy):
+        return scaling.cost(Guarantee("corollary-5", instance, {eps: accuracy}), 8, "calls", seed=0)
+
+    alone = [cost(opposed(0.25, 16, start=4), accuracy) for accuracy in (1e-2, 1e-6)]
+    shared = opposed(0.25, 16, start=4)
+    assert [cost(shared, accuracy) for accuracy in (1e-2, 1e-6)] == alone
+    assert alone[0] < alone[1] < float("inf")
+    monkeypatch.setattr("svrg_workbench.validation.sampling.minimize", None)
+    assert cost(shared, 1e-2) == alone[0]
+    with pytest.raises(TypeError):
+        cost(opposed(0.25, 16, start=4), 1e-2)
