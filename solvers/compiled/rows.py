@@ -95,10 +95,9 @@ def _stretch(rows: Rows, start: int, later: int, half: int) -> range:
 
 
 def _dense_fetching_dot(rows: Rows, i: int, x: Array, later: int) -> float:
-    total = 0.0
     if _is_short(rows, later, 0):
-        total += dot(rows, i, x)
-        return total
+        return float(dot(rows, i, x))
+    total = 0.0
     for start in range(0, len(x), STRETCH):
         for j in _stretch(rows, start, later, 0):
             total += rows[i, j] * x[j]
@@ -107,8 +106,7 @@ def _dense_fetching_dot(rows: Rows, i: int, x: Array, later: int) -> float:
 
 def _sparse_fetching_dot(rows: Rows, i: int, x: Array, later: int) -> float:
     fetch(rows, later, 0)
-    total: float = dot(rows, i, x)
-    return total
+    return float(dot(rows, i, x))
 
 
 def _dense_fetching_add(rows: Rows, i: int, factor: float, x: Array, later: int) -> None:
