@@ -7,11 +7,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from svrg_workbench.cli import main
-from svrg_workbench.process import tune
 
-tune()
 # Tests run side by side, so BLAS threads would only compete.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# As the command sets it. Garbage is collected as usual, so that a test which leaks a file is the one to fail.
+os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
 # No test, example or subprocess may download from anywhere but loopback.
 os.environ["SVRG_OFFLINE"] = "1"
 
